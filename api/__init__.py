@@ -16,11 +16,11 @@ if TYPE_CHECKING:
     from .core.errors import ClutchfeaError, ComputeError, InputError
     from .design import scatter, size, sweep
     from .functions import load, run, save
-    from .study.case import Case
+    from .study.case.case import Case
+    from .study.design.scatter import Scatter
+    from .study.design.sizing import Sizing
+    from .study.design.sweep import Sweep
     from .study.result import Result
-    from .study.scatter_study import Scatter
-    from .study.sizing import Sizing
-    from .study.sweep import Sweep
 
 __all__ = [
     "Case",
@@ -44,10 +44,10 @@ _HOMES = {
     **dict.fromkeys(("ClutchfeaError", "ComputeError", "InputError"), ".core.errors"),
     **dict.fromkeys(("load", "run", "save"), ".functions"),
     **dict.fromkeys(("scatter", "size", "sweep"), ".design"),
-    "Scatter": ".study.scatter_study",
-    "Sizing": ".study.sizing",
-    "Sweep": ".study.sweep",
-    "Case": ".study.case",
+    "Scatter": ".study.design.scatter",
+    "Sizing": ".study.design.sizing",
+    "Sweep": ".study.design.sweep",
+    "Case": ".study.case.case",
     "Result": ".study.result",
 }
 

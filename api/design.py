@@ -6,11 +6,11 @@ from pathlib import Path
 
 from .core.errors import InputError
 from .report.study_folder import check_study_folder, write_study
-from .study.case import Case, open_case
-from .study.scatter_study import Scatter, scatter_case
-from .study.sizing import Sizing, size_case
-from .study.sweep import Sweep, sweep_case
-from .study.variants import Means
+from .study.case.case import Case, open_case
+from .study.design.scatter import Scatter, scatter_case
+from .study.design.sizing import Sizing, size_case
+from .study.design.sweep import Sweep, sweep_case
+from .study.design.variants import Means
 
 
 def sweep(

@@ -3,10 +3,10 @@
 from os import PathLike
 from pathlib import Path
 
-from .study.case import Case, open_case
-from .study.reader import read_model
+from .study.analysis.runner import run_case
+from .study.case.case import Case, open_case
+from .study.case.reader import read_model
 from .study.result import Result
-from .study.runner import run_case
 
 
 def load(path: str | PathLike[str], *, allow_code: bool = False) -> Case:

@@ -21,7 +21,7 @@ def pytest_configure(config: pytest.Config) -> None:
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
     if file_path.suffix.lower() != ".toml" or file_path.name == "pyproject.toml":
         return None
-    from .study.case_files import is_case_file
+    from .study.case.case_files import is_case_file
 
     return CaseFile.from_parent(parent, path=file_path) if is_case_file(file_path) else None
 
@@ -53,8 +53,8 @@ class CaseTest(pytest.Item):
 
     def _faults(self) -> tuple[list[str], bool]:
         from .functions import run
-        from .report.checks import case_verdict, checks_of
-        from .study.baseline import drifts, read_baseline
+        from .report.summary.checks import case_verdict, checks_of
+        from .study.regression.baseline import drifts, read_baseline
 
         stored: Path | None = self.config.getoption("clutchfea_baseline")
         baseline = stored and read_baseline(self.config.invocation_params.dir / stored)

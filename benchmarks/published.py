@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import clutchfea
-from clutchfea.core import kinds as k
-from clutchfea.study.case import bundled_cases
+from clutchfea.core.quantities import kinds as k
+from clutchfea.study.case.case import bundled_cases
 
 FAMILIES = ("nafems", "macneal_harder", "ansys")
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"

@@ -17,14 +17,14 @@ import numpy as np
 from pydantic import ValidationError
 
 from clutchfea.core.errors import ClutchfeaError
-from clutchfea.core.loads import ForceLoad
-from clutchfea.core.materials import Material
-from clutchfea.core.mesh import Mesh
-from clutchfea.core.supports import Fixed
+from clutchfea.core.mesh.mesh import Mesh
+from clutchfea.core.tables.loads import ForceLoad
+from clutchfea.core.tables.materials import Material
+from clutchfea.core.tables.supports import Fixed
 from clutchfea.fem.structure import Structure
 from clutchfea.geometry.catalogue import PARTS
 from clutchfea.geometry.mesher import Mesher
-from clutchfea.geometry.part import Part
+from clutchfea.geometry.modelling.part import Part
 
 Range = tuple[float, float]
 

@@ -22,7 +22,7 @@ from speed_programs import PEERS, Program, Row, Settings, best_of, run_ours, run
 from speed_tables import markdown
 
 from clutchfea.core.errors import ClutchfeaError
-from clutchfea.fem.threads import thread_count
+from clutchfea.core.machine.threads import thread_count
 from clutchfea.fem.warm_up import warm_up
 
 _LARGEST_FLANGE = 2_500_000

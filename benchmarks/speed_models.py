@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from clutchfea.core.loads import ForceLoad, TorqueLoad
-from clutchfea.core.materials import Material
-from clutchfea.core.mesh import Mesh, Region
-from clutchfea.core.supports import Fixed
+from clutchfea.core.mesh.mesh import Mesh, Region
+from clutchfea.core.tables.loads import ForceLoad, TorqueLoad
+from clutchfea.core.tables.materials import Material
+from clutchfea.core.tables.supports import Fixed
 from clutchfea.fem.structure import Structure
 from clutchfea.geometry.mesher import Mesher
-from clutchfea.geometry.part import Part
+from clutchfea.geometry.modelling.part import Part
 from clutchfea.geometry.parts.box import Box
 from clutchfea.geometry.parts.file import FilePart
 from clutchfea.geometry.parts.input_flange import InputFlange

@@ -116,7 +116,7 @@ def build_parser() -> argparse.ArgumentParser:
         "name", nargs="?", metavar="NAME", help="one to describe; schema prints the JSON Schema"
     )
 
-    new = command("new", "starters:new", "write a commented case to start from")
+    new = command("new", "new:new", "write a commented case to start from")
     new.add_argument(
         "name", metavar="NAME", help="a new name, a bundled case or part to copy, or a STEP or mesh file"
     )

@@ -4,8 +4,8 @@ from argparse import Namespace
 from pathlib import Path
 
 from ..core.errors import InputError, suggestion
-from ..study.case import Case, open_case, origin_of, read_setting
-from ..study.model import Model, PartModel
+from ..study.case.case import Case, open_case, origin_of, read_setting
+from ..study.case.model import Model, PartModel
 
 
 def case_from(source: str, arguments: Namespace) -> Case:

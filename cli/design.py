@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from ..core.display import DisplayUnits
-from ..report.scatter_page import scatter_tables
+from ..core.quantities.display import DisplayUnits
+from ..report.files.study_table import input_columns, kinds_of
+from ..report.html.scatter_page import scatter_tables
+from ..report.html.sweep_page import tally
 from ..report.study_folder import check_study_folder, write_study
-from ..report.study_table import input_columns, kinds_of
-from ..report.sweep_page import tally
-from ..study.point import Point, Value, named, own_units
-from ..study.scatter_study import scatter_case
-from ..study.sizing import Sizing, size_case
-from ..study.sweep import Sweep, sweep_case
-from ..study.variants import Means
+from ..study.design.design_point import Point, Value, named, own_units
+from ..study.design.scatter import scatter_case
+from ..study.design.sizing import Sizing, size_case
+from ..study.design.sweep import Sweep, sweep_case
+from ..study.design.variants import Means
 from .cases import case_from
 from .messages import plain, progress_for, show_warnings
 

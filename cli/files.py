@@ -5,17 +5,17 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..core.errors import InputError
-from ..core.mesh import Mesh
-from ..study.model import Model, PartModel
-from ..study.preview import first_mesh
-from ..study.reader import read_model
-from ..study.runner import faults_located
+from ..core.mesh.mesh import Mesh
+from ..study.analysis.preview import first_mesh
+from ..study.analysis.runner import faults_located
+from ..study.case.model import Model, PartModel
+from ..study.case.reader import read_model
 from .cases import case_from, chosen_parts, refuse_input_as_output
 from .messages import show_warnings
 
 
 def mesh(arguments: Namespace) -> int:
-    from ..geometry.mesh_writers import write_mesh
+    from ..geometry.mesh_files.mesh_writers import write_mesh
 
     return _write(
         arguments,
@@ -26,7 +26,7 @@ def mesh(arguments: Namespace) -> int:
 
 
 def export(arguments: Namespace) -> int:
-    from ..study.export import export_deck
+    from ..study.analysis.export import export_deck
 
     return _write(arguments, (".inp",), export_deck, to_solve=True)
 

@@ -9,13 +9,13 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ..core import kinds as k
-from ..core.display import DisplayUnits
 from ..core.errors import InputError, suggestion
-from ..core.material_library import MATERIALS
-from ..study.case import bundled_cases
-from ..study.reference import about, heading, json_schema, keys_of, tables
-from ..verify.catalogue import HAND_CALCULATIONS
+from ..core.quantities import kinds as k
+from ..core.quantities.display import DisplayUnits
+from ..core.tables.material_library import MATERIALS
+from ..study.case.case import bundled_cases
+from ..study.case.reference import about, heading, json_schema, keys_of, tables
+from ..verify.formulas.catalogue import HAND_CALCULATIONS
 
 _GROUPS = ("cases", "parts", "clutches", "materials", "hand")
 
@@ -54,7 +54,7 @@ def _describe(name: str) -> None:
     if hand := HAND_CALCULATIONS.get(name):
         _show(hand.title, [("range", hand.validity), ("quantities", ", ".join(hand.quantities))])
     if entry := next((entry for key, entry in MATERIALS.items() if key.lower() == name.lower()), None):
-        from ..study.fields import quantities_of
+        from ..study.case.fields import quantities_of
 
         values = {key: q for key, q in quantities_of(entry.material).items() if isinstance(q, k.Quantity)}
         rows = [(key, DisplayUnits().text(quantity.value, quantity.kind)) for key, quantity in values.items()]

@@ -4,16 +4,16 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from ..core.display import DisplayUnits
 from ..core.errors import ComputeError, InputError
-from ..core.kinds import AREA, LENGTH
-from ..study.case import Case, bundled_cases
-from ..study.preview import case_view, first_mesh
-from ..study.reader import read_model
-from ..study.runner import faults_located
-from ..study.starter import case_for_file, is_part_file
+from ..core.quantities.display import DisplayUnits
+from ..core.quantities.kinds import AREA, LENGTH
+from ..study.analysis.preview import case_view, first_mesh
+from ..study.analysis.runner import faults_located
+from ..study.case.case import Case, bundled_cases
+from ..study.case.reader import read_model
 from .cases import case_from, chosen_parts
 from .messages import plain, show_warnings
+from .starter_cases import case_for_file, is_part_file
 
 
 def view(arguments: Namespace) -> int:

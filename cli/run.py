@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.errors import ClutchfeaError, InputError
-from ..study.case import Case
-from ..study.model import Model
-from ..study.reader import read_model
+from ..study.analysis.runner import run_model
+from ..study.case.case import Case
+from ..study.case.model import Model
+from ..study.case.reader import read_model
 from ..study.result import Result
-from ..study.runner import run_model
 from .cases import case_from
 from .messages import as_our_error, progress_for, show_error, show_notes, show_warnings
 
 if TYPE_CHECKING:
-    from ..report.renderer import Renderer
+    from ..report.render.renderer import Renderer
 
 
 def run(arguments: Namespace) -> int:
@@ -48,14 +48,14 @@ def run(arguments: Namespace) -> int:
                 outcomes[case.name] = ours = as_our_error(error)
                 show_error(ours)
     if len(outcomes) > 1 and ready and not arguments.no_html:
-        from ..report.index import write_index
+        from ..report.html.index import write_index
 
         write_index(list(outcomes.items()), arguments.out)
     return max(outcome.exit_code for outcome in outcomes.values())
 
 
 def _renderer() -> "Renderer":
-    from ..report.renderer import Renderer
+    from ..report.render.renderer import Renderer
 
     return Renderer()
 
@@ -76,7 +76,7 @@ def _run_one(
         progress("writing the results")
     show_warnings(write_results(result, folder, not arguments.no_html, renderer))
     if arguments.json:
-        from ..report.json_result import to_json
+        from ..report.files.json_result import to_json
 
         print(json.dumps(to_json(result), allow_nan=False), flush=True)
     else:

@@ -7,15 +7,15 @@ from pathlib import Path
 from rich.console import Console
 
 from ..core.errors import ClutchfeaError, InputError
-from ..report.junit import write_junit
+from ..report.files.junit import write_junit
 from ..report.terminal import verification_table
-from ..study.baseline import Baseline, drifts, read_baseline, save_baseline
-from ..study.batch import Outcome
-from ..study.case import Case, bundled_cases
-from ..study.case_files import is_case_file, toml_files
-from ..study.regression import solve_cases
+from ..study.case.case import Case, bundled_cases
+from ..study.case.case_files import is_case_file, toml_files
+from ..study.design.variants import Means
+from ..study.jobs.batch import Outcome
+from ..study.regression.baseline import Baseline, drifts, read_baseline, save_baseline
+from ..study.regression.suite import solve_cases
 from ..study.result import Result
-from ..study.variants import Means
 from .cases import case_from
 from .messages import plain, progress_for, show_error, show_warnings
 

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from pydantic import Field
 
-from ..core import kinds as k
 from ..core.errors import InputError
-from ..core.schema import Modulus, Number, Stress
-from .sheet import DesignSheet
+from ..core.quantities import kinds as k
+from ..core.tables.schema import Modulus, Number, Stress
 from .tolerances import TolerancedClutch
+from .worksheet import DesignSheet
 
 
 class BallClutch(TolerancedClutch):

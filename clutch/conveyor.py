@@ -7,16 +7,16 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..core import kinds as k
 from ..core.errors import InputError
-from ..core.plot import Curve, Plot
-from ..core.schema import Angle, Length, Mass, Measure, Number, Speed, Stiffness, Torque
+from ..core.quantities import kinds as k
+from ..core.quantities.plot import Curve, Plot
+from ..core.tables.schema import Angle, Length, Mass, Measure, Number, Speed, Stiffness, Torque
 from .contact import refuse_self_locking
 from .conveyor_model import Drive
 from .conveyor_run import MAX_STEPS, Run, energy_error, simulate
 from .design import Design
-from .sheet import DesignSheet, curve
 from .tolerances import TolerancedClutch, friction_range
+from .worksheet import DesignSheet, curve
 
 _ASSUMPTIONS = (
     "The jam starts from steady running. The drive torque stays constant, and the shafts have no damping.",

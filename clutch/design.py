@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from ..core.kinds import Kind
-from ..core.plot import Plot
-from ..core.schema import Table
-from ..core.worked import Step
+from ..core.quantities.kinds import Kind
+from ..core.quantities.plot import Plot
+from ..core.quantities.worked import Step
+from ..core.tables.schema import Table
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field, PlainValidator, ValidationInfo, WithJsonSchema
 
-from ..core import kinds as k
 from ..core.errors import InputError
-from ..core.plot import Plot
-from ..core.schema import Count, Density, Length, Measure, Modulus, Number, Speed, Stress, Torque
-from ..core.series import Series, read_series
+from ..core.quantities import kinds as k
+from ..core.quantities.plot import Plot
+from ..core.tables.schema import Count, Density, Length, Measure, Modulus, Number, Speed, Stress, Torque
+from ..core.tables.series import Series, read_series
 from .design import Clutch, Design
 from .one_mass import Response, respond
-from .sheet import DesignSheet, curve
+from .worksheet import DesignSheet, curve
 
 _ASSUMPTIONS = (
     "The fingers share the load equally. Each is a cantilever on a rigid hub, loaded at its tip.",

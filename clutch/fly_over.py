@@ -6,13 +6,13 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..core import kinds as k
 from ..core.errors import InputError
-from ..core.plot import Plot
-from ..core.schema import Angle, Force, Length, Mass, Speed, Stiffness
+from ..core.quantities import kinds as k
+from ..core.quantities.plot import Plot
+from ..core.tables.schema import Angle, Force, Length, Mass, Speed, Stiffness
 from .design import Design
-from .sheet import DesignSheet, curve, first_crossing
 from .tolerances import TolerancedClutch
+from .worksheet import DesignSheet, curve, first_crossing
 
 _ASSUMPTIONS = (
     "The slip speed is constant, and the ball follows the ramp without bouncing up to its edge.",

@@ -6,13 +6,13 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..core import kinds as k
-from ..core.plot import Plot
-from ..core.schema import Angle, Length, Number, Stiffness, Stress
+from ..core.quantities import kinds as k
+from ..core.quantities.plot import Plot
+from ..core.tables.schema import Angle, Length, Number, Stiffness, Stress
 from .contact import BallClutch, refuse_self_locking
 from .design import Design
-from .sheet import DesignSheet, curve
 from .tolerances import friction_range
+from .worksheet import DesignSheet, curve
 
 _ONE_FINGER = (
     "One working finger is assumed to carry the whole torque. Two equal fingers opposite each other on a "

@@ -5,13 +5,13 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..core import kinds as k
 from ..core.errors import InputError
-from ..core.plot import Plot
-from ..core.schema import Angle, Count, Length, Modulus, Number, Stress, Torque
+from ..core.quantities import kinds as k
+from ..core.quantities.plot import Plot
+from ..core.tables.schema import Angle, Count, Length, Modulus, Number, Stress, Torque
 from .design import Design
-from .sheet import DesignSheet, curve
 from .tolerances import TolerancedClutch, friction_range
+from .worksheet import DesignSheet, curve
 
 _ASSUMPTIONS = (
     "Each leaf is a slender cantilever with small slopes, clamped rigidly, and slides on its neighbours.",

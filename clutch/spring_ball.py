@@ -6,15 +6,15 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from ..core import kinds as k
 from ..core.errors import InputError
-from ..core.plot import Plot
-from ..core.schema import Angle, Count, Length, Measure, Number, Speed, Torque
+from ..core.quantities import kinds as k
+from ..core.quantities.plot import Plot
+from ..core.tables.schema import Angle, Count, Length, Measure, Number, Speed, Torque
 from .contact import BallClutch, refuse_self_locking
 from .design import Design
-from .sheet import DesignSheet, curve
 from .springs import CoilSpring, DiscSpring
 from .tolerances import friction_range
+from .worksheet import DesignSheet, curve
 
 _ASSUMPTIONS = (
     "The balls share the load equally and slide, with the same friction at the groove and in the pocket.",

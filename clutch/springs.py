@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from ..core import kinds as k
 from ..core.errors import InputError
-from ..core.schema import Count, Length, Modulus, Number, Stress, Table
-from .sheet import DesignSheet, first_crossing
+from ..core.quantities import kinds as k
+from ..core.tables.schema import Count, Length, Modulus, Number, Stress, Table
+from .worksheet import DesignSheet, first_crossing
 
 # The coils of a spring are never evenly spaced, so some touch before the whole is solid.
 _LEAST_GAP_PER_WIRE = 0.1

@@ -2,10 +2,10 @@
 
 from pydantic import Field
 
-from ..core import kinds as k
-from ..core.schema import Number
+from ..core.quantities import kinds as k
+from ..core.tables.schema import Number
 from .design import Clutch
-from .sheet import DesignSheet
+from .worksheet import DesignSheet
 
 
 class TolerancedClutch(Clutch):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .schema import Vector
+from .tables.schema import Vector
 
 
 @dataclass(frozen=True)

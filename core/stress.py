@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .probes import STRESS_COMPONENTS
+from .tables.probes import STRESS_COMPONENTS
 
 
 def von_mises(stress: np.ndarray) -> np.ndarray:

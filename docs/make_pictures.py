@@ -7,7 +7,7 @@ from pathlib import Path
 from rich.console import Console
 
 import clutchfea
-from clutchfea.core.files import write_atomically
+from clutchfea.core.io.files import write_atomically
 from clutchfea.report.terminal import summary
 
 images = Path(__file__).parent / "images"

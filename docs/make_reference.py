@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from clutchfea.study.reference import about, heading, json_schema, keys_of, tables
+from clutchfea.study.case.reference import about, heading, json_schema, keys_of, tables
 
 INTRO = """\
 # Case reference

@@ -6,21 +6,21 @@ from functools import cached_property
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.loads import BearingLoad, GravityLoad, Load, PressureLoad, RotationLoad, TemperatureLoad
-from ..core.materials import Material
-from ..core.mesh import Mesh
+from ..core.machine.threads import serial_blas, together
+from ..core.mesh.mesh import Mesh
 from ..core.resultant import Resultant
 from ..core.stress import von_mises
-from ..core.supports import Support
-from .free_motion import eased, find_free_motions
-from .nodal_load import NodalLoad, total_load
-from .recovery import Recovery
-from .restraint import grip_supports, joined, restrain
-from .solid import Solid
-from .solution import Solution
-from .system import ElasticSystem, Held
-from .threads import serial_blas, together
-from .tractions import RegionLoad, region_load
+from ..core.tables.loads import BearingLoad, GravityLoad, Load, PressureLoad, RotationLoad, TemperatureLoad
+from ..core.tables.materials import Material
+from ..core.tables.supports import Support
+from .model.constraints import grip_supports, joined, restrain
+from .model.free_motion import eased, find_free_motions
+from .model.nodal_load import NodalLoad, total_load
+from .model.solid import Solid
+from .model.solution import Solution
+from .model.tractions import RegionLoad, region_load
+from .recovery.nodal_stress import Recovery
+from .solver.system import ElasticSystem, Held
 
 MAX_IMBALANCE = 1e-3
 """Of the loads on a free body, as a share of their size: room for values typed to four digits."""

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..core.errors import ComputeError
-from . import compiled
+from .engines import compiled
 
 
 def warm_up() -> Path:
@@ -31,7 +31,7 @@ def _compile(name: str, precision: str) -> tuple[str, list[str], bytes]:
     import llvmlite.binding as llvm
     from numba import cfunc, types
 
-    from . import kernels
+    from .engines import kernels
 
     source = getattr(kernels, name)
     arguments = [

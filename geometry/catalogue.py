@@ -4,7 +4,7 @@ from importlib import import_module
 from pkgutil import iter_modules
 
 from . import parts
-from .part import Part
+from .modelling.part import Part
 
 
 def _find_parts() -> dict[str, type[Part]]:

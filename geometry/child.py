@@ -13,9 +13,9 @@ from typing import IO, Any
 
 import psutil
 
-from ..core.children import child_environment
 from ..core.errors import ClutchfeaError, ComputeError
-from .part import Part
+from ..core.machine.child_process import child_environment
+from .modelling.part import Part
 
 MEMORY_SHARE = 0.6
 """Of the machine's memory, that the child may use."""

@@ -8,16 +8,16 @@ import numpy as np
 
 from ..core.cad_section import CadSection
 from ..core.errors import ComputeError
-from ..core.mesh import Mesh
-from ..core.schema import Vector
-from . import sizing
+from ..core.mesh.mesh import Mesh
+from ..core.tables.schema import Vector
 from .child import Child, ChildDiedError
-from .faces import FaceInfo, list_faces
-from .model import FirstMesh
-from .part import Part
-from .selection import carry_regions, select_regions
-from .selectors import Selector
-from .survey import Survey
+from .modelling.part import Part
+from .part_model import FirstMesh
+from .quality import element_sizes as sizing
+from .regions.face_survey import Survey
+from .regions.faces import FaceInfo, list_faces
+from .regions.selection import carry_regions, select_regions
+from .regions.selectors import Selector
 
 
 class Mesher:

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.mesh import Mesh
-from .shapes import plane_axes
-from .surface import flat_pieces, unit
+from ..core.mesh.mesh import Mesh
+from .regions.face_measures import flat_pieces, unit
+from .regions.surface_fits import plane_axes
 
 Outline = list[list[np.ndarray]]
 """For each face of the cut, the curves round it as (points, xyz). Curves share their ends exactly."""

@@ -6,10 +6,10 @@ import queue
 import threading
 from typing import Any
 
-from ..core.children import listen_to_parent
 from ..core.errors import ClutchfeaError, ComputeError
+from ..core.machine.child_process import listen_to_parent
 from .gmsh_session import start_gmsh
-from .part import Part
+from .modelling.part import Part
 
 
 def main() -> None:
@@ -30,11 +30,11 @@ def main() -> None:
 
 def _open(part: Part) -> object:
     if source := part.mesh_file():
-        from .mesh_model import MeshModel
+        from .mesh_files.mesh_model import MeshModel
 
         return MeshModel(*source)
     start_gmsh()
-    from .cad_model import CadModel
+    from .cad.cad_model import CadModel
 
     return CadModel(part)
 

@@ -8,18 +8,18 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from ..core.errors import ComputeError, InputError
-from ..core.files import bears, refuse_foreign, write_error
+from ..core.io.files import bears, refuse_foreign, write_error
 from ..study.result import Result
-from . import vtu
-from .file_set import KEYSTONE, replace_set, settled
-from .json_result import json_text
-from .markup import PAGE_MARK
-from .model import Model
-from .outline import Solved, solved
-from .page import report_html
-from .pictures import Pictures, take_pictures
-from .renderer import Renderer
-from .saved import view_data
+from .files import vtu
+from .files.file_set import KEYSTONE, replace_set, settled
+from .files.json_result import json_text
+from .files.saved import view_data
+from .html.markup import PAGE_MARK
+from .html.page import report_html
+from .html.pictures import Pictures, take_pictures
+from .render.renderer import Renderer
+from .scene.scene import Model
+from .summary.contents import Solved, solved
 
 _JSON_MARK = b'"generator": "clutchfea"'
 _NAMES = (KEYSTONE, "result.vtu", "report.html")

@@ -7,12 +7,12 @@ from typing import Any
 
 from ..core.errors import InputError
 from ..study.result import Result
-from . import vtu
-from .checks import checks_of
-from .findings import findings, key_figures
-from .markup import badge, bullets, number, sign, table, tag
-from .model import Model
-from .outline import all_warnings, solved
+from .files import vtu
+from .html.markup import badge, bullets, number, sign, table, tag
+from .scene.scene import Model
+from .summary.checks import checks_of
+from .summary.contents import all_warnings, solved
+from .summary.findings import findings, key_figures
 
 # A notebook's own theme styles the rest, so that this reads well on a dark one too.
 _STYLE = (

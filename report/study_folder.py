@@ -5,15 +5,15 @@ import tempfile
 from pathlib import Path
 
 from ..core.errors import InputError
-from ..core.files import locked, write_atomically, write_error
-from ..study.journal import STATE
-from ..study.scatter_study import Scatter
-from ..study.sweep import Sweep
+from ..core.io.files import locked, write_atomically, write_error
+from ..study.design.journal import STATE
+from ..study.design.scatter import Scatter
+from ..study.design.sweep import Sweep
+from .files.study_table import csv_bytes
 from .folder import refuse_foreign
-from .markup import PAGE_MARK
-from .scatter_page import scatter_html
-from .study_table import csv_bytes
-from .sweep_page import sweep_html
+from .html.markup import PAGE_MARK
+from .html.scatter_page import scatter_html
+from .html.sweep_page import sweep_html
 
 
 def check_study_folder(folder: Path, name: str) -> None:

@@ -10,13 +10,13 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from ..core import kinds as k
 from ..core.errors import ClutchfeaError
+from ..core.quantities import kinds as k
 from ..study.result import Result
-from . import wording as w
-from .checks import Check, case_verdict, checks_of
-from .findings import findings, key_figures
-from .outline import solved
+from .summary import wording as w
+from .summary.checks import Check, case_verdict, checks_of
+from .summary.contents import solved
+from .summary.findings import findings, key_figures
 
 SCREEN_LINES = 23
 """Leaves one line of a 24-line terminal for the prompt."""

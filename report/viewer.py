@@ -11,17 +11,17 @@ from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 from ..core.errors import ComputeError, InputError
-from ..core.files import SIGNATURE, write_output
-from ..core.mesh import Mesh
-from ..study.preview import CaseView
-from .drawing import Shot
-from .face_shots import face_shots
-from .looks import look_of
-from .model import Model
-from .renderer import NO_DISPLAY, Renderer
-from .saved import read_models
-from .shots import both_sides, main_view, shot_of
-from .wording import printable
+from ..core.io.files import SIGNATURE, write_output
+from ..core.mesh.mesh import Mesh
+from ..study.analysis.preview import CaseView
+from .files.saved import read_models
+from .render.renderer import NO_DISPLAY, Renderer
+from .scene.face_shots import face_shots
+from .scene.layers import look_of
+from .scene.primitives import Shot
+from .scene.scene import Model
+from .scene.shots import both_sides, main_view, shot_of
+from .summary.wording import printable
 
 _FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}
 

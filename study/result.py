@@ -12,18 +12,18 @@ import numpy as np
 
 from ..clutch.design import Design
 from ..core.checks import Convergence, ProbeVerdict, Verdict
-from ..core.display import DisplayUnits
 from ..core.frozen import freeze_mappings
-from ..core.kinds import Kind, Quantity
-from ..core.loads import Load
-from ..core.materials import Material
-from ..core.mesh import Mesh
-from ..core.plot import Plot
+from ..core.mesh.mesh import Mesh
+from ..core.quantities.display import DisplayUnits
+from ..core.quantities.kinds import Kind, Quantity
+from ..core.quantities.plot import Plot
+from ..core.quantities.worked import Step
 from ..core.resultant import Resultant
-from ..core.schema import Vector
-from ..core.supports import Support
-from ..core.worked import Step
-from .tables import Published, ReportSettings
+from ..core.tables.loads import Load
+from ..core.tables.materials import Material
+from ..core.tables.schema import Vector
+from ..core.tables.supports import Support
+from .case.tables import Published, ReportSettings
 
 RESULT_FORMAT = 1
 

@@ -90,7 +90,7 @@ def is_gone(process):
 def busy_workers(parent):
     """Those below `parent` that are in the middle of a point, since they have a mesher."""
     try:
-        workers = [p for p in parent.children(recursive=True) if "clutchfea.study.worker" in p.cmdline()]
+        workers = [p for p in parent.children(recursive=True) if "clutchfea.study.jobs.worker" in p.cmdline()]
         return [worker for worker in workers if worker.children()]
     except psutil.Error:
         return []

@@ -6,15 +6,15 @@ from functools import cache
 import numpy as np
 from skfem import MeshTet1, MeshTet2
 
-from clutchfea.core import kinds
-from clutchfea.core.formula import Varying
-from clutchfea.core.kinds import Quantity
-from clutchfea.core.loads import TemperatureLoad
-from clutchfea.core.materials import Material
-from clutchfea.core.mesh import TET_EDGES, Mesh, Region
-from clutchfea.core.probes import Place, Section
-from clutchfea.fem.readings import read
-from clutchfea.fem.shapes import TET_FACES
+from clutchfea.core.mesh.mesh import TET_EDGES, Mesh, Region
+from clutchfea.core.quantities import kinds
+from clutchfea.core.quantities.formula import Varying
+from clutchfea.core.quantities.kinds import Quantity
+from clutchfea.core.tables.loads import TemperatureLoad
+from clutchfea.core.tables.materials import Material
+from clutchfea.core.tables.probes import Place, Section
+from clutchfea.fem.model.shapes import TET_FACES
+from clutchfea.fem.probes.readings import read
 from clutchfea.fem.structure import Structure
 
 E, NU, RHO, ALPHA = 210e3, 0.3, 7.85e-9, 12e-6

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from clutchfea.geometry.catalogue import PARTS
-from clutchfea.geometry.jacobian import volumes
 from clutchfea.geometry.mesher import Mesher
-from clutchfea.geometry.selectors import Selector
-from clutchfea.geometry.surface import area_and_centre
+from clutchfea.geometry.quality.jacobian import volumes
+from clutchfea.geometry.regions.face_measures import area_and_centre
+from clutchfea.geometry.regions.selectors import Selector
 
 ROUND = 5e-4
 """Twelve quadratic arcs lose 1.5e-4 of a circle's area, and eight across a fillet 8e-4 of the fillet's."""

@@ -9,15 +9,15 @@ import numpy as np
 from fem_support import STEEL, G, ring
 
 from clutchfea.clutch.design import Design, DesignCheck, Output, PaperRow
-from clutchfea.core import kinds as k
-from clutchfea.core.kinds import Quantity
-from clutchfea.core.loads import TorqueLoad
-from clutchfea.core.plot import Curve, Plot
+from clutchfea.core.quantities import kinds as k
+from clutchfea.core.quantities.kinds import Quantity
+from clutchfea.core.quantities.plot import Curve, Plot
+from clutchfea.core.quantities.worked import Worksheet
 from clutchfea.core.resultant import Resultant
-from clutchfea.core.supports import Fixed
-from clutchfea.core.worked import Worksheet
+from clutchfea.core.tables.loads import TorqueLoad
+from clutchfea.core.tables.supports import Fixed
 from clutchfea.study import result as r
-from clutchfea.study.tables import Published
+from clutchfea.study.case.tables import Published
 
 INNER, OUTER, LENGTH, TORQUE = 10.0, 20.0, 60.0, 500e3
 POLAR = math.pi / 2 * (OUTER**4 - INNER**4)

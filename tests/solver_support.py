@@ -6,11 +6,11 @@ from scipy.sparse.linalg import splu
 from skfem import Basis, BilinearForm, ElementTetP2, ElementVector, MeshTet1, MeshTet2
 from skfem.models.elasticity import lame_parameters, linear_elasticity
 
-from clutchfea.core.mesh import Mesh
-from clutchfea.fem.assembly import stiffness_matrix
-from clutchfea.fem.shapes import TET_NODES, shape_slopes
-from clutchfea.fem.stiffness import Stiffness
-from clutchfea.fem.system import Held
+from clutchfea.core.mesh.mesh import Mesh
+from clutchfea.fem.engines.assembly import stiffness_matrix
+from clutchfea.fem.engines.matrix_free import Stiffness
+from clutchfea.fem.model.shapes import TET_NODES, shape_slopes
+from clutchfea.fem.solver.system import Held
 
 NOTHING_HELD = Held(np.empty(0, dtype=int), np.empty((0, 3, 3)))
 

@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 
 import clutchfea
 from clutchfea import InputError
-from clutchfea.core import kinds as k
-from clutchfea.core.formula import FUNCTIONS, evaluate, names_in
-from clutchfea.core.kinds import Quantity
-from clutchfea.core.units import SYMBOLS, read_quantity
-from clutchfea.study.case import bundled_cases, open_case
-from clutchfea.study.reader import read_model
+from clutchfea.core.quantities import kinds as k
+from clutchfea.core.quantities.formula import FUNCTIONS, evaluate, names_in
+from clutchfea.core.quantities.kinds import Quantity
+from clutchfea.core.quantities.units import SYMBOLS, read_quantity
+from clutchfea.study.case.case import bundled_cases, open_case
+from clutchfea.study.case.reader import read_model
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)
 

@@ -7,10 +7,10 @@ from case_support import BAR, bar, written
 
 import clutchfea
 from clutchfea import InputError
-from clutchfea.core.text import MAX_TEXT_BYTES
-from clutchfea.study.case import bundled_cases, read_setting
-from clutchfea.study.reader import read_model
-from clutchfea.study.reference import json_schema
+from clutchfea.core.io.text import MAX_TEXT_BYTES
+from clutchfea.study.case.case import bundled_cases, read_setting
+from clutchfea.study.case.reader import read_model
+from clutchfea.study.case.reference import json_schema
 
 
 def problems(case):

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from clutchfea.core import kinds as k
-from clutchfea.core.csv_table import MAX_COLUMNS, read_columns, read_table
 from clutchfea.core.errors import InputError
+from clutchfea.core.io.csv_table import MAX_COLUMNS, read_columns, read_table
+from clutchfea.core.quantities import kinds as k
 
 TIMES, FORCES = [0.0, 0.02, 0.5], [-1.5, 250.0, 1250.5]
 HEADER, BODY = "time [s],force [N]\n", "0,-1.5\n0.02,250\n0.5,1250.5\n"

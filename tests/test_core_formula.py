@@ -3,9 +3,9 @@ import math
 import pytest
 
 from clutchfea import InputError
-from clutchfea.core import kinds as k
-from clutchfea.core.formula import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH, evaluate
-from clutchfea.core.kinds import Quantity
+from clutchfea.core.quantities import kinds as k
+from clutchfea.core.quantities.formula import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH, evaluate
+from clutchfea.core.quantities.kinds import Quantity
 
 VALUES = {
     "T": Quantity(1250, k.TORQUE),

@@ -3,9 +3,9 @@ import math
 import pytest
 
 from clutchfea import InputError
-from clutchfea.core import kinds as k
-from clutchfea.core.display import DisplayUnits, banded
-from clutchfea.core.units import SYMBOLS, in_unit, read_quantity
+from clutchfea.core.quantities import kinds as k
+from clutchfea.core.quantities.display import DisplayUnits, banded
+from clutchfea.core.quantities.units import SYMBOLS, in_unit, read_quantity
 
 # By definition: the inch is 25.4 mm, the pound 0.45359237 kg and standard gravity 9.80665 m/s^2.
 LBF = 0.45359237 * 9.80665

@@ -9,7 +9,7 @@ from scipy import stats
 
 import clutchfea
 from clutchfea import InputError
-from clutchfea.study.distributions import read_distribution
+from clutchfea.study.design.distributions import read_distribution
 
 TORQUE = "clutch.release_torque"
 

@@ -9,10 +9,10 @@ from design_support import CLUTCH, ROD, command, release_torque, written
 
 import clutchfea
 from clutchfea import InputError
-from clutchfea.core import kinds as k
-from clutchfea.study.point import Value
-from clutchfea.study.search import Trial, just_meet, least_cost, slopes_by
-from clutchfea.study.targets import Target
+from clutchfea.core.quantities import kinds as k
+from clutchfea.study.design.design_point import Value
+from clutchfea.study.design.search import Trial, just_meet, least_cost, slopes_by
+from clutchfea.study.design.targets import Target
 
 # A search stops within 0.6 % of an FE target, and 0.002 % of a clutch's.
 FE_WINDOW, CLUTCH_WINDOW = 0.006, 2e-5

@@ -9,8 +9,8 @@ import clutchfea
 from clutchfea import InputError
 from clutchfea.fem.structure import Structure
 from clutchfea.geometry.mesher import Mesher
-from clutchfea.study import journal
-from clutchfea.study.varied_keys import read_values
+from clutchfea.study.design import journal
+from clutchfea.study.design.varied_keys import read_values
 
 TORQUE = "clutch.release_torque"
 

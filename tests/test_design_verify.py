@@ -9,10 +9,10 @@ import pytest
 from design_support import CLUTCH, ROD, command, written
 
 import clutchfea
-from clutchfea.core.kinds import STRESS
-from clutchfea.study.baseline import drifts, read_baseline
-from clutchfea.study.case import bundled_cases
-from clutchfea.study.case_files import is_case_file
+from clutchfea.core.quantities.kinds import STRESS
+from clutchfea.study.case.case import bundled_cases
+from clutchfea.study.case.case_files import is_case_file
+from clutchfea.study.regression.baseline import drifts, read_baseline
 from clutchfea.study.result import ProbeResult, Result
 
 CLUTCH_TEXT = bundled_cases()[CLUTCH].read_text("utf-8")

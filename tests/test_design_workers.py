@@ -10,9 +10,9 @@ import pytest
 from design_support import EXACT, ROD, busy_workers, command, is_gone, rows_of, wait_for, written
 
 import clutchfea
-from clutchfea.study import cluster, workers
-from clutchfea.study.case import open_case
-from clutchfea.study.journal import STATE
+from clutchfea.study.case.case import open_case
+from clutchfea.study.design.journal import STATE
+from clutchfea.study.jobs import cluster, workers
 
 LENGTHS = "part.length=20..50 mm:4"
 STRETCHES = [0.001, 0.0015, 0.002, 0.0025]

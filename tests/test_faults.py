@@ -123,7 +123,7 @@ def test_ctrl_c(tmp_path, earlier, step):
 
 def test_a_killed_run_takes_its_mesher_renderer_and_compiler_with_it(tmp_path, earlier):
     with_part_script(tmp_path, HANGING_PART)
-    compiling = "from clutchfea.fem.compiled import prepare\nprepare(compile_missing=True)"
+    compiling = "from clutchfea.fem.engines.compiled import prepare\nprepare(compile_missing=True)"
     arguments = command(*QUICK, "--allow-code", before=compiling)
     with started(tmp_path, *arguments, NUMBA_CACHE_DIR=str(tmp_path / "kernels")) as process:
         family = family_once_stalled(process, tmp_path)

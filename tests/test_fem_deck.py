@@ -11,7 +11,7 @@ import pytest
 from fem_support import STEEL, bar, formula_of_position, grid, ring, with_bodies, with_edge, with_nodes
 
 from clutchfea.core.errors import InputError
-from clutchfea.core.loads import (
+from clutchfea.core.tables.loads import (
     BearingLoad,
     ForceLoad,
     GravityLoad,
@@ -21,11 +21,11 @@ from clutchfea.core.loads import (
     TemperatureLoad,
     TorqueLoad,
 )
-from clutchfea.core.supports import Cylindrical, Displacement, Elastic, Fixed, Roller
-from clutchfea.fem.deck import Transient, write_deck
-from clutchfea.fem.modal import find_modes
+from clutchfea.core.tables.supports import Cylindrical, Displacement, Elastic, Fixed, Roller
+from clutchfea.fem.calculix.deck import Transient, write_deck
+from clutchfea.fem.dynamics.modal import find_modes
+from clutchfea.fem.dynamics.transient import respond
 from clutchfea.fem.structure import Structure
-from clutchfea.fem.transient import respond
 
 needs_ccx = pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
 

@@ -6,17 +6,17 @@ from fem_support import RHO, STEEL, E, bar, formula_of_time
 from scipy.integrate import solve_ivp
 
 from clutchfea.core.errors import InputError
-from clutchfea.core.loads import ForceLoad, GravityLoad, PressureLoad, TemperatureLoad
-from clutchfea.core.probes import Place, Section
 from clutchfea.core.stress import stress_measure, von_mises
-from clutchfea.core.supports import Displacement, Fixed
-from clutchfea.fem import envelope
-from clutchfea.fem.histories import load_history
-from clutchfea.fem.modal import find_modes
-from clutchfea.fem.oscillators import Oscillators
-from clutchfea.fem.readings import read
+from clutchfea.core.tables.loads import ForceLoad, GravityLoad, PressureLoad, TemperatureLoad
+from clutchfea.core.tables.probes import Place, Section
+from clutchfea.core.tables.supports import Displacement, Fixed
+from clutchfea.fem.dynamics import envelope
+from clutchfea.fem.dynamics.histories import load_history
+from clutchfea.fem.dynamics.modal import find_modes
+from clutchfea.fem.dynamics.oscillators import Oscillators
+from clutchfea.fem.dynamics.transient import respond
+from clutchfea.fem.probes.readings import read
 from clutchfea.fem.structure import Structure
-from clutchfea.fem.transient import respond
 
 TIP = Place(on="x1")
 LENGTH, WIDTH, HEIGHT = 200.0, 6.0, 4.0

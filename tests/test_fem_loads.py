@@ -25,7 +25,8 @@ from fem_support import (
 from skfem.helpers import div, dot
 
 from clutchfea.core.errors import InputError
-from clutchfea.core.loads import (
+from clutchfea.core.mesh.mesh import Region
+from clutchfea.core.tables.loads import (
     BearingLoad,
     ForceLoad,
     GravityLoad,
@@ -35,10 +36,9 @@ from clutchfea.core.loads import (
     TemperatureLoad,
     TorqueLoad,
 )
-from clutchfea.core.mesh import Region
-from clutchfea.core.supports import Cylindrical, Displacement, Fixed, Roller
+from clutchfea.core.tables.supports import Cylindrical, Displacement, Fixed, Roller
+from clutchfea.fem.model.boundary import region_geometry
 from clutchfea.fem.structure import Structure
-from clutchfea.fem.surface import region_geometry
 
 SECTOR = [Roller(on="y0"), Roller(on="y1"), Roller(on="z0")]
 

@@ -21,12 +21,12 @@ from fem_support import (
 )
 
 from clutchfea.core.errors import InputError
-from clutchfea.core.loads import ForceLoad, MomentLoad, PressureLoad, TorqueLoad
-from clutchfea.core.probes import Place
 from clutchfea.core.stress import von_mises
-from clutchfea.core.supports import Displacement, Fixed, Roller
-from clutchfea.fem.cells import Samples
-from clutchfea.fem.readings import cut, linearise, locate, read, stress_at
+from clutchfea.core.tables.loads import ForceLoad, MomentLoad, PressureLoad, TorqueLoad
+from clutchfea.core.tables.probes import Place
+from clutchfea.core.tables.supports import Displacement, Fixed, Roller
+from clutchfea.fem.probes.cells import Samples
+from clutchfea.fem.probes.readings import cut, linearise, locate, read, stress_at
 from clutchfea.fem.structure import Structure
 from clutchfea.geometry.parts.tube import Tube
 

@@ -22,10 +22,10 @@ from fem_support import (
 from scipy.spatial.transform import Rotation
 
 from clutchfea.core.errors import InputError
-from clutchfea.core.loads import ForceLoad, MomentLoad, PressureLoad, TorqueLoad
 from clutchfea.core.stress import as_matrices
-from clutchfea.core.supports import Cylindrical, Displacement, Elastic, Fixed, Roller
-from clutchfea.fem.normals import true_normals
+from clutchfea.core.tables.loads import ForceLoad, MomentLoad, PressureLoad, TorqueLoad
+from clutchfea.core.tables.supports import Cylindrical, Displacement, Elastic, Fixed, Roller
+from clutchfea.fem.model.normals import true_normals
 from clutchfea.fem.structure import Structure
 
 TURN = Rotation.from_rotvec([0.3, -0.7, 1.1]).as_matrix()

@@ -13,12 +13,12 @@ from geometry_support import ROUND, area, assert_sound, mesh_of, mesher, part, r
 from pydantic import ValidationError
 
 from clutchfea.core.errors import InputError
-from clutchfea.core.mesh import Region
-from clutchfea.geometry.mesh_model import MeshModel
-from clutchfea.geometry.mesh_writers import write_mesh
-from clutchfea.geometry.selection import select_regions
-from clutchfea.geometry.selectors import Selector
-from clutchfea.geometry.survey import Survey
+from clutchfea.core.mesh.mesh import Region
+from clutchfea.geometry.mesh_files.mesh_model import MeshModel
+from clutchfea.geometry.mesh_files.mesh_writers import write_mesh
+from clutchfea.geometry.regions.face_survey import Survey
+from clutchfea.geometry.regions.selection import select_regions
+from clutchfea.geometry.regions.selectors import Selector
 
 FILES = """
 def option(**values):

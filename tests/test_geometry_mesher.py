@@ -12,12 +12,12 @@ import pytest
 from geometry_support import ROUND, area, assert_sound, mesh_of, mesher, part, volume
 
 from clutchfea.core.errors import ComputeError, InputError
-from clutchfea.core.mesh import TET_EDGES
+from clutchfea.core.mesh.mesh import TET_EDGES
+from clutchfea.core.mesh.topology import number_edges, outer_surface
 from clutchfea.geometry import child
-from clutchfea.geometry.jacobian import scaled_jacobians, volumes
-from clutchfea.geometry.mending import mended_mesh
 from clutchfea.geometry.mesher import Mesher
-from clutchfea.geometry.topology import number_edges, outer_surface
+from clutchfea.geometry.quality.jacobian import scaled_jacobians, volumes
+from clutchfea.geometry.quality.repair import mended_mesh
 
 SHAFT = part(
     "stepped_shaft", large_diameter=30, large_length=20, small_diameter=20, small_length=25, fillet_radius=2

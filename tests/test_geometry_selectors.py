@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from clutchfea.core.errors import InputError
-from clutchfea.geometry.selection import select_regions
-from clutchfea.geometry.selectors import Selector
-from clutchfea.geometry.survey import Survey
+from clutchfea.geometry.regions.face_survey import Survey
+from clutchfea.geometry.regions.selection import select_regions
+from clutchfea.geometry.regions.selectors import Selector
 
 THROUGH_HOLE, SUNK_HOLE, SINK = 160 * pi, 136 * pi, pi * (7**2 - 4**2) * sqrt(2)
 HOLES = {"cylinder": "z", "diameter": "8 mm"}

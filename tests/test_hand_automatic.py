@@ -9,15 +9,15 @@ from pytest import approx
 
 import clutchfea
 from clutchfea.core.bar import Rectangle
-from clutchfea.core.loads import ForceLoad, PressureLoad, TorqueLoad
-from clutchfea.core.supports import Fixed
+from clutchfea.core.tables.loads import ForceLoad, PressureLoad, TorqueLoad
+from clutchfea.core.tables.supports import Fixed
 from clutchfea.geometry.mesher import Mesher
 from clutchfea.geometry.parts.keyed_shaft import KeyedShaft
 from clutchfea.geometry.parts.stepped_shaft import SteppedShaft
 from clutchfea.geometry.parts.tube import Tube
-from clutchfea.study.hand_check import HandCheck, plan_hand_check
-from clutchfea.verify import sections
-from clutchfea.verify.beam_section import analysed, closed_form
+from clutchfea.study.hand.hand_check import HandCheck, plan_hand_check
+from clutchfea.verify.beam_check.beam_section import analysed, closed_form
+from clutchfea.verify.formulas import sections
 
 
 def plan(part, *loads, supports=("root",), **check):

@@ -10,16 +10,16 @@ from pytest import approx
 
 from clutchfea.core.bar import Rectangle, Round
 from clutchfea.core.errors import InputError
-from clutchfea.core.loads import GravityLoad, PressureLoad, TemperatureLoad, TorqueLoad
-from clutchfea.core.materials import Material
-from clutchfea.core.probes import STRESS_COMPONENTS, STRESS_MEASURES
+from clutchfea.core.quantities.worked import Worksheet
 from clutchfea.core.stress import stress_measure
-from clutchfea.core.supports import Cylindrical, Displacement, Fixed, Roller
-from clutchfea.core.worked import Worksheet
-from clutchfea.study.hand_inputs import check_hand, hand_value, nominal_beside
-from clutchfea.study.tables import Probe
-from clutchfea.verify import sections
-from clutchfea.verify.asme import asme_shaft_allowable
+from clutchfea.core.tables.loads import GravityLoad, PressureLoad, TemperatureLoad, TorqueLoad
+from clutchfea.core.tables.materials import Material
+from clutchfea.core.tables.probes import STRESS_COMPONENTS, STRESS_MEASURES
+from clutchfea.core.tables.supports import Cylindrical, Displacement, Fixed, Roller
+from clutchfea.study.case.tables import Probe
+from clutchfea.study.hand.hand_inputs import check_hand, hand_value, nominal_beside
+from clutchfea.verify.formulas import sections
+from clutchfea.verify.strength.asme import asme_shaft_allowable
 
 # Published figures have three or four digits.
 PRINTED = 1e-3

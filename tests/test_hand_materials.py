@@ -1,7 +1,7 @@
 import pytest
 
 from clutchfea.core.errors import InputError
-from clutchfea.core.material_library import MATERIALS, find_material
+from clutchfea.core.tables.material_library import MATERIALS, find_material
 
 
 def test_en24_is_that_of_the_torque_limiter_paper():

@@ -6,8 +6,8 @@ import sys
 import pytest
 
 import clutchfea
-from clutchfea.study.case import bundled_cases
-from clutchfea.study.starter import files_beside
+from clutchfea.cli.starter_cases import files_beside
+from clutchfea.study.case.case import bundled_cases
 
 PUBLISHED = [name for name in bundled_cases() if name.startswith(("nafems", "macneal_harder", "ansys"))]
 

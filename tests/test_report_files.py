@@ -15,12 +15,12 @@ import numpy as np
 import pytest
 from report_support import TORQUE, VON_MISES, clutch_alone, modal_tube, probe, several, sharp_tube, tube
 
-from clutchfea.core.display import DisplayUnits
 from clutchfea.core.errors import ComputeError, InputError
-from clutchfea.core.files import locked, write_atomically
+from clutchfea.core.io.files import locked, write_atomically
+from clutchfea.core.quantities.display import DisplayUnits
+from clutchfea.report.files.json_result import json_text, to_json
+from clutchfea.report.files.saved import read_models
 from clutchfea.report.folder import check_writable, write_results
-from clutchfea.report.json_result import json_text, to_json
-from clutchfea.report.saved import read_models
 
 PUBLIC_KEYS = {
     *("format", "title", "verdict", "mesh", "probes", "reactions", "peak", "governing", "strength"),

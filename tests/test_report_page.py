@@ -9,19 +9,19 @@ import numpy as np
 import pytest
 from report_support import HOSTILE, clutch_alone, modal_tube, probe, several, sharp_tube, torsion_fields, tube
 
-from clutchfea.core import kinds as k
-from clutchfea.core.display import DisplayUnits
 from clutchfea.core.errors import InputError
-from clutchfea.core.kinds import Quantity
-from clutchfea.core.plot import Curve, Plot
-from clutchfea.core.worked import Step
-from clutchfea.report import web_view
-from clutchfea.report.charts import chart
-from clutchfea.report.index import write_index
-from clutchfea.report.mathml import equation
-from clutchfea.report.page import PageTable, report_html, simple_page
+from clutchfea.core.quantities import kinds as k
+from clutchfea.core.quantities.display import DisplayUnits
+from clutchfea.core.quantities.kinds import Quantity
+from clutchfea.core.quantities.plot import Curve, Plot
+from clutchfea.core.quantities.worked import Step
+from clutchfea.report.html import web_view
+from clutchfea.report.html.charts import chart
+from clutchfea.report.html.index import write_index
+from clutchfea.report.html.mathml import equation
+from clutchfea.report.html.page import PageTable, report_html, simple_page
+from clutchfea.study.case.tables import ReportSettings
 from clutchfea.study.result import Comparison, Worked
-from clutchfea.study.tables import ReportSettings
 
 
 class Page(HTMLParser):

@@ -15,22 +15,23 @@ from PIL import Image, ImageColor
 from report_support import HOSTILE, OUTER, VON_MISES, clutch_alone, modal_tube, sharp_tube, tube
 
 from clutchfea.core.errors import ComputeError, InputError
-from clutchfea.core.loads import ForceLoad, GravityLoad, PressureLoad, TemperatureLoad, TorqueLoad
-from clutchfea.core.mesh import Region
-from clutchfea.core.supports import Fixed
-from clutchfea.report import folder, pictures
-from clutchfea.report.camera import Camera, Sight
-from clutchfea.report.drawing import BANDS, SINGULAR
-from clutchfea.report.face_shots import face_shots
-from clutchfea.report.glyphs import marks_of
-from clutchfea.report.lettering import place_labels
-from clutchfea.report.looks import look_of
-from clutchfea.report.model import Model
-from clutchfea.report.outline import governing
-from clutchfea.report.renderer import Renderer
-from clutchfea.report.shots import main_view, section, shot_of
+from clutchfea.core.mesh.mesh import Region
+from clutchfea.core.tables.loads import ForceLoad, GravityLoad, PressureLoad, TemperatureLoad, TorqueLoad
+from clutchfea.core.tables.supports import Fixed
+from clutchfea.report import folder
+from clutchfea.report.html import pictures
+from clutchfea.report.render.annotations import place_labels
+from clutchfea.report.render.renderer import Renderer
+from clutchfea.report.scene.camera import Camera, Sight
+from clutchfea.report.scene.face_shots import face_shots
+from clutchfea.report.scene.glyphs import marks_of
+from clutchfea.report.scene.layers import look_of
+from clutchfea.report.scene.primitives import BANDS, SINGULAR
+from clutchfea.report.scene.scene import Model
+from clutchfea.report.scene.shots import main_view, section, shot_of
+from clutchfea.report.summary.contents import governing
 from clutchfea.report.viewer import shots_of, view_case, view_result
-from clutchfea.study.preview import CaseView
+from clutchfea.study.analysis.preview import CaseView
 
 
 def model_of(result):
@@ -203,7 +204,9 @@ def test_a_child_that_takes_too_long_is_stopped():
 
 
 def test_the_child_ends_with_its_parent():
-    script = "from clutchfea.report.renderer import Renderer\nwith Renderer(): print(flush=True); input()"
+    script = (
+        "from clutchfea.report.render.renderer import Renderer\nwith Renderer(): print(flush=True); input()"
+    )
     with subprocess.Popen(
         [sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE
     ) as parent:

@@ -10,13 +10,13 @@ import pytest
 from report_support import HOSTILE, clutch_alone, modal_tube, probe, several, sharp_tube, tube
 from rich.console import Console
 
-from clutchfea.core import kinds as k
-from clutchfea.core.display import DisplayUnits
 from clutchfea.core.errors import InputError
-from clutchfea.core.kinds import Quantity
-from clutchfea.report import wording
-from clutchfea.report.findings import findings, key_figures
-from clutchfea.report.junit import write_junit
+from clutchfea.core.quantities import kinds as k
+from clutchfea.core.quantities.display import DisplayUnits
+from clutchfea.core.quantities.kinds import Quantity
+from clutchfea.report.files.junit import write_junit
+from clutchfea.report.summary import wording
+from clutchfea.report.summary.findings import findings, key_figures
 from clutchfea.report.terminal import summary, verification_table
 from clutchfea.study.result import Worked
 

@@ -17,13 +17,15 @@ from solver_support import (
     wavy,
 )
 
-from clutchfea.fem import cholesky, compiled, products, stiffness
-from clutchfea.fem.assembly import block_rows
-from clutchfea.fem.coarse import corner_problem
-from clutchfea.fem.dissection import dissect
-from clutchfea.fem.equations import Equations
-from clutchfea.fem.ladder import Ladder
-from clutchfea.fem.system import ElasticSystem
+from clutchfea.fem.engines import compiled
+from clutchfea.fem.engines import matrix_free as stiffness
+from clutchfea.fem.engines.assembly import block_rows
+from clutchfea.fem.solver import cholesky, products
+from clutchfea.fem.solver.coarse import corner_problem
+from clutchfea.fem.solver.equations import Equations
+from clutchfea.fem.solver.ordering import dissect
+from clutchfea.fem.solver.strategy import Ladder
+from clutchfea.fem.solver.system import ElasticSystem
 from clutchfea.fem.warm_up import warm_up
 
 ROUND_OFF = {np.float64: 1e-13, np.float32: 2e-5}  # Some hundreds of epsilons, for sums of that many terms.

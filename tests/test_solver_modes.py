@@ -19,11 +19,11 @@ from solver_support import (
 )
 
 from clutchfea.core.errors import InputError
-from clutchfea.fem import ladder
-from clutchfea.fem.assembly import mass_matrix
-from clutchfea.fem.stiffness import Stiffness
-from clutchfea.fem.system import ElasticSystem
-from clutchfea.fem.threads import serial_blas
+from clutchfea.core.machine.threads import serial_blas
+from clutchfea.fem.engines.assembly import mass_matrix
+from clutchfea.fem.engines.matrix_free import Stiffness
+from clutchfea.fem.solver import strategy as ladder
+from clutchfea.fem.solver.system import ElasticSystem
 
 PROMISED = 1e-6
 

@@ -11,7 +11,8 @@ import psutil
 import pytest
 
 from clutchfea.core.errors import ComputeError, InputError
-from clutchfea.fem import compiled, memory, threads
+from clutchfea.core.machine import memory, threads
+from clutchfea.fem.engines import compiled
 from clutchfea.fem.warm_up import warm_up
 
 COLD_START = """

@@ -21,8 +21,8 @@ from solver_support import (
 from threadpoolctl import threadpool_info
 
 from clutchfea.core.errors import ComputeError
-from clutchfea.fem import ladder
-from clutchfea.fem.system import ElasticSystem, Held
+from clutchfea.fem.solver import strategy as ladder
+from clutchfea.fem.solver.system import ElasticSystem, Held
 
 PROMISED = 1e-6
 

@@ -14,9 +14,9 @@ from case_support import BAR, bar, shaft, written
 import clutchfea
 from clutchfea import InputError
 from clutchfea.cli.main import main
-from clutchfea.study.case import read_setting
-from clutchfea.study.preview import first_mesh
-from clutchfea.study.reader import read_model
+from clutchfea.study.analysis.preview import first_mesh
+from clutchfea.study.case.case import read_setting
+from clutchfea.study.case.reader import read_model
 
 TIP = {"name": "tip", "quantity": "displacement", "on": "tip"}
 MIDDLE = {"name": "middle", "quantity": "stress_xx", "at": ["50 mm", "0 mm", "5 mm"]}

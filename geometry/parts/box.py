@@ -5,9 +5,9 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from ...core.bar import Bar, Rectangle, Span
-from ...core.schema import Length, Vector
-from .. import solids
-from ..part import Part, require_meshable
+from ...core.tables.schema import Length, Vector
+from ..modelling import solids
+from ..modelling.part import Part, require_meshable
 
 
 class Box(Part):

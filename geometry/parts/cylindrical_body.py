@@ -5,11 +5,11 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from ...core.bar import Bar, Notch, Round, Span
-from ...core.schema import Count, Length, Vector
-from .. import solids
-from ..outline import Outline
-from ..part import present, require_above, require_below, require_meshable, require_spaced
-from ..turned_part import TurnedPart
+from ...core.tables.schema import Count, Length, Vector
+from ..modelling import solids
+from ..modelling.outline import Outline
+from ..modelling.part import present, require_above, require_below, require_meshable, require_spaced
+from ..modelling.turned_part import TurnedPart
 
 
 class CylindricalBody(TurnedPart):

@@ -5,11 +5,11 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from ...core.bar import Bar, Notch, Round, Span
-from ...core.schema import Length, Vector
-from .. import solids
-from ..outline import Outline, shaft_outline
-from ..part import require_above, require_below, require_meshable
-from ..turned_part import TurnedPart
+from ...core.tables.schema import Length, Vector
+from ..modelling import solids
+from ..modelling.outline import Outline, shaft_outline
+from ..modelling.part import require_above, require_below, require_meshable
+from ..modelling.turned_part import TurnedPart
 
 
 class DrilledShaft(TurnedPart):

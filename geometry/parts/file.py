@@ -5,11 +5,11 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...core import kinds as k
 from ...core.errors import InputError
-from ...core.schema import InputFile
-from ...core.units import unit_of
-from ..part import Part
+from ...core.quantities import kinds as k
+from ...core.quantities.units import unit_of
+from ...core.tables.schema import InputFile
+from ..modelling.part import Part
 
 CAD_FORMATS = {
     ".step": "step",
@@ -76,6 +76,6 @@ class FilePart(Part):
         return ()
 
     def build(self) -> None:
-        from ..cad_import import import_cad
+        from ..cad.cad_import import import_cad
 
         import_cad(self.path, self._form or "", self.scale())

@@ -7,10 +7,10 @@ from pydantic import Field, model_validator
 
 from ...core.bar import Bar, Notch, Rectangle, Round, Span
 from ...core.errors import InputError
-from ...core.schema import Length, Number, Vector
-from .. import solids
-from ..outline import Outline
-from ..part import Part, present, require_above, require_below, require_meshable
+from ...core.tables.schema import Length, Number, Vector
+from ..modelling import solids
+from ..modelling.outline import Outline
+from ..modelling.part import Part, present, require_above, require_below, require_meshable
 
 _NOSE_ANGLE = math.radians(30)
 """Between the axis and the cone that leads from the shank to a smaller ball."""

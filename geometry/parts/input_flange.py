@@ -7,12 +7,12 @@ from pydantic import Field, model_validator
 
 from ...core.bar import Bar, Notch, Round, Span
 from ...core.errors import InputError
-from ...core.schema import Angle, Count, Length, Vector
-from .. import solids
-from ..keyseat import Keyseat
-from ..outline import Outline
-from ..part import present, require_above, require_below, require_meshable, require_spaced
-from ..turned_part import TurnedPart
+from ...core.tables.schema import Angle, Count, Length, Vector
+from ..modelling import solids
+from ..modelling.keyseat import Keyseat
+from ..modelling.outline import Outline
+from ..modelling.part import present, require_above, require_below, require_meshable, require_spaced
+from ..modelling.turned_part import TurnedPart
 
 
 class InputFlange(TurnedPart):

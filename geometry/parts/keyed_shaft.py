@@ -5,11 +5,11 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from ...core.bar import Bar, Round, Span
-from ...core.schema import Length, Vector
-from .. import solids
-from ..keyseat import Keyseat
-from ..outline import Outline, shaft_outline
-from ..turned_part import TurnedPart
+from ...core.tables.schema import Length, Vector
+from ..modelling import solids
+from ..modelling.keyseat import Keyseat
+from ..modelling.outline import Outline, shaft_outline
+from ..modelling.turned_part import TurnedPart
 
 
 class KeyedShaft(TurnedPart):

@@ -12,8 +12,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PlainValidator, ValidationInfo, WithJsonSchema, model_validator
 
 from ...core.errors import InputError
-from ...core.schema import InputFile, read_value
-from ..part import Part
+from ...core.tables.schema import InputFile, read_value
+from ..modelling.part import Part
 
 
 def _read_argument(raw: object, info: ValidationInfo) -> float:
@@ -77,7 +77,7 @@ class ScriptPart(Part):
             raise InputError("The script has shut gmsh down", "Leave out gmsh.finalize()", "function")
         shape = getattr(shape, "part", shape)  # A builder holds its shape.
         if hasattr(shape, "wrapped"):
-            from ..cad_import import import_cad
+            from ..cad.cad_import import import_cad
 
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder) / "shape.brep"

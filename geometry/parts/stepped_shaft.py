@@ -5,10 +5,10 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from ...core.bar import Bar, Notch, Round, Span
-from ...core.schema import Length
-from ..outline import Outline, fillet_length
-from ..part import require_below, require_meshable
-from ..turned_part import TurnedPart
+from ...core.tables.schema import Length
+from ..modelling.outline import Outline, fillet_length
+from ..modelling.part import require_below, require_meshable
+from ..modelling.turned_part import TurnedPart
 
 
 class SteppedShaft(TurnedPart):

@@ -5,10 +5,10 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from ...core.bar import Bar, Round, Span
-from ...core.schema import Length
-from ..outline import Outline, shaft_outline
-from ..part import require_below, require_meshable
-from ..turned_part import TurnedPart
+from ...core.tables.schema import Length
+from ..modelling.outline import Outline, shaft_outline
+from ..modelling.part import require_below, require_meshable
+from ..modelling.turned_part import TurnedPart
 
 
 class Tube(TurnedPart):

@@ -1,0 +1,51 @@
+"""Text files as editors, Windows and spreadsheets save them."""
+
+import codecs
+from pathlib import Path
+
+from ..errors import InputError
+
+MAX_TEXT_BYTES = 5_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path) -> str:
+    """The text of a file in UTF-8, UTF-16 or Windows-1252, with plain line ends."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_TEXT_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"Cannot read the file: {error.strerror}", "Check its path", file=str(path)
+        ) from None
+    if len(data) > MAX_TEXT_BYTES:
+        raise InputError(
+            f"The file is over {MAX_TEXT_BYTES // 10**6} MB", "Is it the right file?", file=str(path)
+        )
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeError:
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError("This is not a text file", "Save it as text, in UTF-8", file=str(path))
+
+
+def _encodings(data: bytes) -> list[str]:
+    marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
+    if marked:
+        return marked[:1]
+    # UTF-16 without a mark: every other byte of Latin text is zero.
+    if data[1::2].count(0) > len(data) / 4:
+        return ["utf-16-le"]
+    if data[0::2].count(0) > len(data) / 4:
+        return ["utf-16-be"]
+    return ["utf-8", "cp1252"]

@@ -1,0 +1,1 @@
+"""Quantities with units: reading them, computing with them and showing them."""

@@ -1,0 +1,1 @@
+"""The tables of a case that several packages read."""

@@ -1,0 +1,149 @@
+"""The `[[load]]` tables."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PlainValidator, ValidationInfo, WithJsonSchema, model_validator
+
+from ..errors import InputError
+from ..quantities import kinds as k
+from ..quantities.formula import Varying
+from ..quantities.numbers import split_number
+from .schema import (
+    Acceleration,
+    Direction,
+    Force,
+    Measure,
+    Point,
+    Pressure,
+    Speed,
+    Table,
+    Torque,
+    is_formula,
+    read_varying,
+)
+from .series import Series, read_series
+
+
+def _read_history(raw: object, info: ValidationInfo) -> Varying | Series:
+    if is_formula(raw) or isinstance(raw, Varying | int | float):
+        return read_varying(raw, k.NUMBER, {"t": k.TIME}, info.context)
+    return read_series(raw, k.TIME, k.NUMBER, info.context)
+
+
+def _read_temperature(raw: object, info: ValidationInfo) -> Varying:
+    return read_varying(raw, k.TEMPERATURE, dict.fromkeys("xyz", k.LENGTH), info.context)
+
+
+History = Annotated[
+    Varying | Series,
+    PlainValidator(_read_history),
+    WithJsonSchema({"type": ["string", "array", "number"], "x-kind": "formula of t, table or CSV file"}),
+]
+TemperatureField = Annotated[
+    Varying,
+    PlainValidator(_read_temperature),
+    WithJsonSchema({"type": "string", "x-kind": "temperature, or formula of x, y, z"}),
+]
+
+
+class _Load(Table):
+    name: str | None = Field(default=None, description="Lets formulas and --set reach it.")
+    part: str | None = Field(default=None, description="The part, in a case with several.")
+    case: str | None = Field(default=None, description="Its load case. Without one it acts in all of them.")
+    history: History | None = Field(
+        default=None,
+        description="Transient analysis: the factor on the load in time. Without one, a step at 0.",
+    )
+
+
+class SurfaceLoad(_Load):
+    on: str = Field(description="The region that is loaded.")
+
+
+class ForceLoad(SurfaceLoad):
+    """A total force, spread evenly over a region."""
+
+    kind: Literal["force"] = "force"
+    value: tuple[Force, Force, Force] = Field(description="The total, as [x, y, z].")
+    at: Point | None = Field(default=None, description="A remote point where it acts; adds its moment.")
+
+
+class TorqueLoad(SurfaceLoad):
+    """A pure couple about an axis, as shear that grows with the distance from the region's centre."""
+
+    kind: Literal["torque"] = "torque"
+    axis: Direction = Field(description="Positive torque turns right-handed about it.")
+    value: Torque = Field(description="The total.")
+
+
+class MomentLoad(SurfaceLoad):
+    """A pure couple, as a traction that varies linearly over a region."""
+
+    kind: Literal["moment"] = "moment"
+    value: tuple[Torque, Torque, Torque] = Field(description="The total, as [x, y, z].")
+
+
+class PressureLoad(SurfaceLoad):
+    """A uniform pressure."""
+
+    kind: Literal["pressure"] = "pressure"
+    value: Pressure = Field(description="Positive pushes on the face.")
+
+
+class BearingLoad(SurfaceLoad):
+    """A radial force on a cylindrical face, as a cosine pressure on the half that it pushes against."""
+
+    kind: Literal["bearing"] = "bearing"
+    value: tuple[Force, Force, Force] = Field(description="The total, as [x, y, z], across the axis.")
+
+
+class GravityLoad(_Load):
+    """The part's own weight."""
+
+    kind: Literal["gravity"] = "gravity"
+    value: tuple[Acceleration, Acceleration, Acceleration] = Field(description="Points the way things fall.")
+
+
+class RotationLoad(_Load):
+    """Centrifugal load at a steady speed."""
+
+    kind: Literal["rotation"] = "rotation"
+    axis: Direction = Field(description="The direction of the axis.")
+    value: Speed = Field(description="The speed of rotation.")
+    through: Point = Field(default=(0.0, 0.0, 0.0), description="A point on the axis.")
+
+
+class TemperatureLoad(_Load):
+    """Thermal strain from a temperature of `value` above `reference`."""
+
+    kind: Literal["temperature"] = "temperature"
+    value: TemperatureField = Field(
+        description="The rise; or, with `reference`, the temperature on its scale."
+    )
+    reference: Annotated[float, Measure(k.TEMPERATURE)] = Field(
+        default=0.0, description="The temperature at which the part is free of strain."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_scale(cls, raw: Any) -> Any:
+        """Temperatures are read as differences, which is right only if both count from the same zero."""
+        typed = [raw.get(key) for key in ("value", "reference")] if isinstance(raw, dict) else []
+        units = [split_number(t)[1].upper() for t in typed if isinstance(t, str) and not is_formula(t)]
+        if len({"C" if "C" in u or "℃" in u else "F" if "F" in u or "℉" in u else "K" for u in units}) > 1:
+            raise InputError(
+                "value and reference are on different scales", "Use one unit for both", "reference"
+            )
+        return raw
+
+
+Load = (
+    ForceLoad
+    | TorqueLoad
+    | MomentLoad
+    | PressureLoad
+    | BearingLoad
+    | GravityLoad
+    | RotationLoad
+    | TemperatureLoad
+)

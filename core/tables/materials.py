@@ -1,0 +1,28 @@
+"""An isotropic, linear elastic material."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from ..quantities import kinds as k
+from .schema import Density, Measure, Modulus, Number, Stress, Table
+
+
+class Material(Table):
+    """A library name, properties, or a name with overrides."""
+
+    name: str | None = Field(default=None, description="A name from `clutchfea list`.")
+    youngs_modulus: Modulus = Field(gt=0, description="Young's modulus.")
+    poisson_ratio: Number = Field(gt=-1, lt=0.5, description="Poisson's ratio.")
+    density: Density | None = Field(
+        default=None, gt=0, description="For mass, weight, rotation and vibration."
+    )
+    yield_strength: Stress | None = Field(default=None, gt=0, description="For the safety factor.")
+    ultimate_strength: Stress | None = Field(default=None, gt=0, description="Tensile strength.")
+    thermal_expansion: Annotated[float, Measure(k.EXPANSION)] | None = Field(
+        default=None, description="For temperature loads."
+    )
+
+    @property
+    def shear_modulus(self) -> Modulus:
+        return self.youngs_modulus / (2 * (1 + self.poisson_ratio))

@@ -1,0 +1,1 @@
+"""A model as a CalculiX or Abaqus input deck."""

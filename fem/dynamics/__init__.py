@@ -1,0 +1,1 @@
+"""Modal analysis, and transient analysis by mode acceleration."""

@@ -1,0 +1,1 @@
+"""The discrete model: materials, constraints and nodal loads on a mesh."""

@@ -1,0 +1,130 @@
+"""Integration over a region: its curved faces, its edges or its nodes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.mesh.mesh import Mesh
+from .shapes import TET_FACES, TRIANGLE_NODES, quadrature, shape_slopes, shape_values, sum_at, unit
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """Quadrature on triangles, edges or nodes. Weights are areas, lengths or 1."""
+
+    nodes: np.ndarray
+    """(cells, k), with k = 6, 3 or 1."""
+    shape: np.ndarray
+    """(q, k): the shape functions at the quadrature points."""
+    points: np.ndarray
+    """(cells, q, 3)."""
+    weights: np.ndarray
+    """(cells, q)."""
+    normals: np.ndarray
+    """(cells, q, 3), outward. Zero on edges and nodes."""
+
+    @property
+    def size(self) -> float:
+        return float(self.weights.sum())
+
+    @property
+    def centroid(self) -> np.ndarray:
+        return self.integrate(self.points) / self.size
+
+    def integrate(self, values: np.ndarray) -> np.ndarray:
+        return np.tensordot(self.weights, values, 2)
+
+    def nodal_forces(self, traction: np.ndarray, node_count: int) -> np.ndarray:
+        """The consistent nodal forces of a traction given at the quadrature points."""
+        return sum_at(self.nodes, self.shape.T @ (self.weights[..., None] * traction), node_count)
+
+
+def surface_patch(mesh: Mesh, triangles: np.ndarray, order: int = 6) -> Patch:
+    """On some of `mesh.triangles`. Order 6 is exact for the force and moment of a pressure.
+
+    The last six points are the nodes, with no weight, so that a traction is known there too.
+    """
+    nodes = mesh.triangles[triangles]
+    local, weights = quadrature(2, order)
+    local, weights = np.concatenate([local, TRIANGLE_NODES]), np.concatenate([weights, np.zeros(6)])
+    shape, area = shape_values(local), area_vectors(mesh.points[nodes], local)
+    return Patch(
+        nodes, shape, shape @ mesh.points[nodes], weights * np.linalg.norm(area, axis=-1), unit(area)
+    )
+
+
+def area_vectors(positions: np.ndarray, local: np.ndarray) -> np.ndarray:
+    """(triangles, q, 3): the normal times true over local area, from node positions (triangles, 6, 3)."""
+    slopes = shape_slopes(local)
+    return np.cross(slopes[:, 0] @ positions, slopes[:, 1] @ positions)
+
+
+def region_triangles(mesh: Mesh, name: str) -> np.ndarray:
+    """A region's triangles. A node set stands for the triangles that it covers, if it holds nothing else."""
+    region = mesh.region(name)
+    if len(region.triangles) or len(region.edges):
+        return region.triangles
+    covered = np.flatnonzero(np.isin(mesh.triangles, region.nodes).all(axis=1))
+    return covered if np.isin(region.nodes, mesh.triangles[covered]).all() else covered[:0]
+
+
+def region_faces(mesh: Mesh, name: str, user: str) -> np.ndarray:
+    """The triangles of a region that must be made of faces, because `user` needs their normals."""
+    triangles = region_triangles(mesh, name)
+    if not len(triangles) or not np.isin(mesh.region_nodes(name), mesh.triangles[triangles]).all():
+        raise InputError(f'{user} needs faces, but "{name}" holds edges or nodes', "Select faces alone", "on")
+    return triangles
+
+
+def region_patch(mesh: Mesh, name: str, order: int = 6) -> Patch:
+    """On a region's faces, edges or nodes. A mixture has no even spread, and is refused."""
+    region, triangles = mesh.region(name), region_triangles(mesh, name)
+    if len(triangles):
+        patch = surface_patch(mesh, triangles, order)
+    elif len(region.edges):
+        local, weights = quadrature(1, order)
+        positions, shape = mesh.points[region.edges], shape_values(local)
+        tangents = shape_slopes(local)[:, 0] @ positions
+        lengths = weights * np.linalg.norm(tangents, axis=-1)
+        patch = Patch(region.edges, shape, shape @ positions, lengths, np.zeros_like(tangents))
+    elif len(region.nodes):
+        nodes = np.unique(region.nodes)[:, None]
+        patch = Patch(
+            nodes, np.ones((1, 1)), mesh.points[nodes], np.ones(nodes.shape), 0 * mesh.points[nodes]
+        )
+    else:
+        raise InputError(f'The region "{name}" is empty', "Check its selector", "on")
+    if not np.isin(mesh.region_nodes(name), patch.nodes).all():
+        raise InputError(f'The region "{name}" mixes faces, edges and nodes', "Use one region for each", "on")
+    return patch
+
+
+def region_geometry(mesh: Mesh, name: str) -> tuple[float, np.ndarray]:
+    """The area and the centroid. For edges the first is their length; for nodes, their number."""
+    patch = region_patch(mesh, name)
+    return patch.size, patch.centroid
+
+
+def polar_tensor(arms: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """J, such that the field t x arm has the moment J t."""
+    second = (arms * weights[..., None]).reshape(-1, 3).T @ arms.reshape(-1, 3)
+    return np.trace(second) * np.eye(3) - second
+
+
+def face_keys(mesh: Mesh, faces: np.ndarray) -> np.ndarray:
+    """A number for each triangle (..., 6), in any order of its nodes: two mid-side nodes fix it."""
+    a, b, c = np.moveaxis(faces[..., 3:], -1, 0)
+    return np.minimum(np.minimum(a, b), c).astype(np.int64) * len(mesh.points) + np.maximum(
+        np.maximum(a, b), c
+    )
+
+
+def element_neighbours(mesh: Mesh) -> np.ndarray:
+    """(m, 4): the element beyond each face, or -1."""
+    keys = face_keys(mesh, mesh.tets[:, TET_FACES]).ravel()
+    order = np.argsort(keys)
+    twins = np.flatnonzero(np.diff(keys[order]) == 0)
+    neighbours = np.full(len(keys), -1)
+    neighbours[order[twins]], neighbours[order[twins + 1]] = order[twins + 1] // 4, order[twins] // 4
+    return neighbours.reshape(-1, 4)

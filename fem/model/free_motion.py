@@ -1,0 +1,177 @@
+"""The motions that strain nothing and that no support resists, found before any stiffness is assembled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.linalg import eigh
+from scipy.sparse.csgraph import connected_components
+
+from ...core.errors import InputError
+from ...core.mesh.mesh import Mesh
+from .boundary import element_neighbours
+from .constraints import Grip, joined
+from .shapes import unit
+from .wording import direction_text, point_text
+
+_SLACK = 1e-5
+"""A motion is free if the supports feel less than this share of it."""
+
+_MAX_PIECES = 100
+
+
+@dataclass(frozen=True, eq=False)
+class FreeMotions:
+    fields: np.ndarray
+    """(r, n, 3): a slide by 1 mm, or a turn by 1 rad."""
+    words: tuple[str, ...]
+    is_turn: tuple[bool, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class _Pieces:
+    """Rigid pieces. A motion holds six numbers for each: its slide, and its turn times the part's size."""
+
+    count: int
+    of_node: np.ndarray
+    """One of the pieces that each node belongs to."""
+    arms: np.ndarray
+    """Each node's position from the middle of the part, over the part's size."""
+
+    def rows(
+        self, nodes: np.ndarray, directions: np.ndarray, pieces: np.ndarray | None = None
+    ) -> sp.csr_array:
+        """Turns a motion into how far each node moves in its direction."""
+        directions = np.broadcast_to(directions, (len(nodes), 3))
+        entries = np.concatenate([directions, np.cross(self.arms[nodes], directions)], axis=1)
+        columns = 6 * (self.of_node[nodes] if pieces is None else pieces)[:, None] + np.arange(6)
+        starts = 6 * np.arange(len(nodes) + 1)
+        return sp.csr_array((entries.ravel(), columns.ravel(), starts), shape=(len(nodes), 6 * self.count))
+
+
+def find_free_motions(mesh: Mesh, grips: Sequence[Grip], allow_free: bool) -> FreeMotions:
+    """The rigid motions of the whole part that are left free. Any other free motion is refused."""
+    centre, size = (mesh.points.min(axis=0) + mesh.points.max(axis=0)) / 2, mesh.diagonal
+    arms, grip = (mesh.points - centre) / size, joined(grips)
+    motions = _plain_motions(_unresisted(_Pieces(1, np.zeros(len(arms), dtype=int), arms), grip, []))
+    _refuse_loose_pieces(mesh, arms, grip, len(motions), centre)
+    words = tuple(_describe(mesh, motion, centre) for motion in motions)
+    if words and not allow_free:
+        raise InputError(
+            f"The part is free to {_listed(words)}",
+            "Add a support that stops this; or, if steady loads balance, set analysis.free_body = true",
+            "support",
+        )
+    is_turn = tuple(bool(motion[3:].any()) for motion in motions)
+    fields = [(m[:3] + np.cross(m[3:], arms)) * (size if m[3:].any() else 1) for m in motions]
+    return FreeMotions(np.array(fields).reshape(-1, *arms.shape), words, is_turn)
+
+
+def eased(grip: Grip, motions: FreeMotions) -> Grip:
+    """With its directions turned, within their doubt, until they do not resist the free motions at all."""
+    if not len(motions.fields):
+        return grip
+    local = motions.fields[:, grip.nodes] / np.abs(motions.fields).max(axis=(1, 2), keepdims=True)
+    strength, axes = np.linalg.eigh(np.einsum("rki,rkj->kij", local, local))
+    along = np.einsum("ki,kij->kj", grip.directions, axes)
+    slight = (strength > 1e-12) & (np.abs(along) < np.minimum(10 * grip.doubt[:, None] + 1e-3, 0.5))
+    return replace(grip, directions=unit(grip.directions - np.einsum("kij,kj->ki", axes, along * slight)))
+
+
+def _unresisted(pieces: _Pieces, grip: Grip, joints: list[sp.csr_array]) -> np.ndarray:
+    """An orthonormal basis (r, 6 * pieces) of the motions that are felt no more than doubt explains.
+
+    Sure directions are taken first, so that one of them is not drowned by the doubt of many others.
+    """
+    rows, sure = pieces.rows(grip.nodes, grip.directions), grip.doubt < _SLACK
+    firm = sp.csr_array(sp.vstack([rows[sure], *joints]))
+    felt, axes = np.linalg.eigh((firm.T @ firm).toarray())
+    basis = axes[:, felt <= _SLACK**2 * felt[-1]]
+    if sure.all() or not basis.size:
+        return basis.T
+    resisted = (rows[~sure] @ basis) / grip.doubt[~sure, None]
+    travel = np.concatenate([pieces.rows(grip.nodes[~sure], axis) @ basis for axis in np.eye(3)])
+    felt, axes = eigh(resisted.T @ resisted, travel.T @ travel + _SLACK**2 * np.eye(basis.shape[1]))
+    return np.linalg.qr(basis @ axes[:, felt < 4])[0].T
+
+
+def _refuse_loose_pieces(mesh: Mesh, arms: np.ndarray, grip: Grip, allowed: int, centre: np.ndarray) -> None:
+    """Elements that share faces move as one. Pieces that share only an edge or a point are hinged."""
+    count, of_tet = _face_connected(mesh)
+    if count == 1:
+        return
+    if count > _MAX_PIECES:
+        raise InputError(
+            f"The mesh is in {count} pieces that share no face", "Merge its coincident nodes", "part"
+        )
+    nodes, owners = np.divmod(np.unique(mesh.tets.astype(np.int64) * count + of_tet[:, None]), count)
+    of_node = np.empty(len(arms), dtype=int)
+    of_node[nodes] = owners
+    pieces, shared = _Pieces(count, of_node, arms), owners != of_node[nodes]
+    joints = [
+        pieces.rows(nodes[shared], a) - pieces.rows(nodes[shared], a, owners[shared]) for a in np.eye(3)
+    ]
+    motions = _unresisted(pieces, grip, joints).reshape(-1, count, 6)
+    if len(motions) <= allowed:
+        return
+    # The piece to name is the one that moves most against the best held, or else the largest, piece.
+    held = np.bincount(of_node[grip.nodes], minlength=count) > 0
+    freedom = np.round(np.linalg.norm(motions, axis=(0, 2)), 6)
+    anchor = np.lexsort((-np.bincount(of_tet), freedom, ~held))[0]
+    relative = motions - motions[:, anchor, None]
+    loose = int(np.linalg.norm(relative, axis=(0, 2)).argmax())
+    _, strength, axes = np.linalg.svd(relative[:, loose])
+    own = _plain_motions(axes[: (strength > 1e-3 * strength[0]).sum()])
+    names = " and ".join(f'"{mesh.bodies[body]}"' for body in np.unique(mesh.tet_body[of_tet == loose]))
+    middle = point_text(mesh, mesh.points[nodes[owners == loose]].mean(axis=0))
+    touches = np.isin(nodes[owners == loose], nodes[owners != loose]).any()
+    contact = "meets the rest only at an edge or a point" if touches else "touches nothing"
+    raise InputError(
+        f"The body {names} at {middle} {contact}, "
+        f"and is free to {_listed([_describe(mesh, motion, centre) for motion in own])}",
+        "Join it to the rest over a face, support it, or take it out",
+        "part",
+    )
+
+
+def _face_connected(mesh: Mesh) -> tuple[int, np.ndarray]:
+    neighbours = element_neighbours(mesh)
+    joined_faces = neighbours > np.arange(len(neighbours))[:, None]
+    links = (np.ones(joined_faces.sum(), dtype=bool), (np.nonzero(joined_faces)[0], neighbours[joined_faces]))
+    return connected_components(sp.coo_array(links, shape=(len(mesh.tets),) * 2), directed=False)
+
+
+def _plain_motions(basis: np.ndarray) -> np.ndarray:
+    """The same space of motions (r, 6), as slides and then turns, along the axes where that is possible."""
+    if not len(basis):
+        return basis
+    mixing, strength, _ = np.linalg.svd(basis[:, 3:])
+    turn_count = int((strength > 1e-3).sum())
+    mixed = mixing.T @ basis
+    slides = _aligned(mixed[turn_count:, :3]) @ mixed[turn_count:, :3]
+    turns = _aligned(mixed[:turn_count, 3:]) @ mixed[:turn_count]
+    turns[:, :3] -= turns[:, :3] @ slides.T @ slides
+    return np.concatenate([np.c_[slides, np.zeros_like(slides)], turns])
+
+
+def _aligned(vectors: np.ndarray) -> np.ndarray:
+    """The matrix that mixes `vectors` (r, 3) into orthonormal ones that are as near the axes as may be."""
+    left, chosen = np.linalg.pinv(vectors) @ vectors, []
+    for _ in vectors:
+        chosen.append(unit(left[np.round(np.diag(left), 4).argmax()]))
+        left = left - np.outer(chosen[-1], chosen[-1])
+    return np.reshape(chosen, (-1, 3)) @ np.linalg.pinv(vectors)
+
+
+def _describe(mesh: Mesh, motion: np.ndarray, centre: np.ndarray) -> str:
+    slide, turn = motion[:3], motion[3:]
+    if not turn.any():
+        return f"slide along {direction_text(slide)}"
+    axis, through = direction_text(turn), point_text(mesh, centre + mesh.diagonal * np.cross(turn, slide))
+    verb = "screw" if abs(slide @ turn) > 1e-2 else "turn"
+    return f"{verb} about the {f'{axis} axis' if len(axis) == 1 else f'axis {axis}'} through {through}"
+
+
+def _listed(words: Sequence[str]) -> str:
+    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} and {words[-1]}"

@@ -1,0 +1,143 @@
+"""The normals of the true faces, found from the mesh.
+
+The triangles' own normals wobble. A roller that used them would grip a shaft that is free to turn, so planes,
+cylinders and other quadrics are recognised from their nodes, which lie on the true face.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.mesh.mesh import Mesh
+from .boundary import area_vectors
+from .shapes import TRIANGLE_NODES, sum_at, unit
+
+_ON_FACE = 2e-5
+"""Nodes this near a fitted surface, for its size, lie on it. Mesh files carry as few as six digits."""
+
+
+@dataclass(frozen=True, eq=False)
+class Normals:
+    vectors: np.ndarray
+    """(triangles, 6, 3): outward, at each node of each triangle."""
+    doubt: np.ndarray
+    """(triangles, 6): the angle by which each may be wrong."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cylinder:
+    centre: np.ndarray
+    axis: np.ndarray
+    radius: float
+    misfit: float
+    """The greatest distance of a node from it, over the radius."""
+
+    def radial(self, points: np.ndarray) -> np.ndarray:
+        arms = points - self.centre
+        return unit(arms - (arms @ self.axis)[..., None] * self.axis)
+
+
+def by_face(mesh: Mesh, triangles: np.ndarray) -> list[np.ndarray]:
+    """Positions in `triangles`, grouped by the smooth face that they lie on."""
+    faces = mesh.triangle_face[triangles]
+    order = np.argsort(faces, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(faces[order])) + 1)
+
+
+def true_normals(mesh: Mesh, triangles: np.ndarray) -> Normals:
+    vectors, doubt = np.empty((len(triangles), 6, 3)), np.empty((len(triangles), 6))
+    for rows in by_face(mesh, triangles):
+        vectors[rows], doubt[rows] = _face_normals(mesh.points, mesh.triangles[triangles[rows]])
+    return Normals(vectors, doubt)
+
+
+def cylinder_of(mesh: Mesh, triangles: np.ndarray, name: str) -> Cylinder:
+    """The cylinder that the triangles of one face of the region `name` lie on."""
+    cylinder = _fit_cylinder(mesh.points, mesh.triangles[triangles])
+    if cylinder is None or cylinder.misfit > 2e-3:
+        raise InputError(
+            f'"{name}" holds a face that is not cylindrical', "Select bores or journals alone", "on"
+        )
+    return cylinder
+
+
+def _face_normals(points: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray | float]:
+    own = unit(area_vectors(points[nodes], TRIANGLE_NODES))
+    cloud = points[np.unique(nodes)]
+    centre, size = cloud.mean(axis=0), np.linalg.norm(np.ptp(cloud, axis=0))
+    _, spread, axes = np.linalg.svd(cloud - centre, full_matrices=False)
+    if spread[2] < 10 * _ON_FACE * spread[1]:
+        fitted, doubt = np.broadcast_to(axes[2], own.shape), spread[2] / spread[1]
+    elif (cylinder := _fit_cylinder(points, nodes)) and cylinder.misfit < 10 * _ON_FACE:
+        fitted, doubt = cylinder.radial(points[nodes]), cylinder.misfit
+    elif quadric := _quadric_normals((points - centre) / size, nodes):
+        fitted, doubt = quadric
+    else:
+        return _averaged(points, own, nodes)
+    agreement = (fitted * own).sum(axis=-1, keepdims=True)
+    # A fit that the triangles contradict is a coincidence; a cone has no normal at its apex.
+    if np.abs(agreement).min() < 0.7:
+        mean, wobble = _averaged(points, own, nodes)
+        sound = np.abs(agreement) >= 0.7
+        return np.where(sound, fitted * np.sign(agreement), mean), np.where(sound[..., 0], doubt, wobble)
+    return fitted * np.sign(agreement), doubt
+
+
+def _averaged(points: np.ndarray, own: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, float]:
+    mean = unit(sum_at(nodes, own, nodes.max() + 1))[nodes]
+    wobble = float(np.sqrt(((own - mean) ** 2).sum(axis=-1).mean()))
+    # Flat facets lean to either side of the true normal, so their mean is much nearer to it than they are.
+    return mean, wobble if _is_curved(points, nodes) else wobble / 2
+
+
+def _is_curved(points: np.ndarray, nodes: np.ndarray) -> bool:
+    corners = points[nodes[:, :3]]
+    following = np.roll(corners, -1, axis=1)
+    bulge = np.linalg.norm(points[nodes[:, 3:]] - (corners + following) / 2, axis=-1)
+    return bool((bulge > 1e-3 * np.linalg.norm(following - corners, axis=-1)).any())
+
+
+def _nodes_on_face(points: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+    """Their positions. The mid-side nodes of a straight-sided mesh are left out: they lie on chords."""
+    return points[np.unique(nodes if _is_curved(points, nodes) else nodes[:, :3])]
+
+
+def _fit_cylinder(points: np.ndarray, nodes: np.ndarray) -> Cylinder | None:
+    """By Gauss-Newton, from the axis that is most nearly across the triangles' normals."""
+    areas = area_vectors(points[nodes], TRIANGLE_NODES).reshape(-1, 3)
+    spread, frame = np.linalg.eigh(areas.T @ unit(areas))
+    cloud = _nodes_on_face(points, nodes)
+    if spread[1] < 1e-6 * spread[2] or len(cloud) < 6:
+        return None
+    axis, across, centre = frame[:, 0], frame[:, 1:], cloud.mean(axis=0)
+    flat = (cloud - centre) @ across
+    circle = np.linalg.lstsq(np.c_[2 * flat, np.ones(len(flat))], (flat**2).sum(axis=1))[0]
+    centre = centre + across @ circle[:2]
+    for _ in range(8):
+        flat, along = (cloud - centre) @ across, (cloud - centre) @ axis
+        outward = unit(flat)
+        slopes = np.c_[outward, outward * along[:, None], np.ones(len(flat))]
+        step = np.linalg.lstsq(slopes, np.linalg.norm(flat, axis=1))[0]
+        centre, axis = centre + across @ step[:2], unit(axis + across @ step[2:4])
+        across = np.linalg.svd(axis[None])[2][1:].T
+    radii = np.linalg.norm((cloud - centre) @ across, axis=1)
+    return Cylinder(centre, axis, float(radii.mean()), float(np.abs(radii / radii.mean() - 1).max()))
+
+
+def _quadric_normals(points: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, float] | None:
+    """Of the one cone, sphere or other quadric through the nodes, if any. `points` are of order 1."""
+    cloud = _nodes_on_face(points, nodes)
+    if len(cloud) < 12:
+        return None
+    i, j = np.triu_indices(4)
+    extended = np.c_[cloud, np.ones(len(cloud))]
+    _, singular, rows = np.linalg.svd(extended[:, i] * extended[:, j], full_matrices=False)
+    if singular[-1] > _ON_FACE * singular[0] or singular[-1] > 1e-3 * singular[-2] or singular[-2] < 1e-9:
+        return None
+    form = np.zeros((4, 4))
+    form[i, j] = rows[-1]
+    form += form.T
+    gradient = points[nodes] @ form[:3, :3] + form[3, :3]
+    gradient[np.linalg.norm(gradient, axis=-1) < 1e-4 * np.abs(gradient).max()] = 0
+    return unit(gradient), float(singular[-1] / singular[-2])

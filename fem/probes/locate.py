@@ -1,0 +1,143 @@
+"""Finds the curved element that holds a point."""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...core.mesh.mesh import TET_EDGES, Mesh
+from ..model.boundary import area_vectors, element_neighbours
+from ..model.shapes import (
+    OPPOSITE_CORNER,
+    TRIANGLE_NODES,
+    barycentric,
+    chunks,
+    invert,
+    shape_slopes,
+    shape_values,
+    sum_at,
+    unit,
+)
+
+_STARTS, _WALK = 6, 30
+
+
+@dataclass(frozen=True, eq=False)
+class Located:
+    elements: np.ndarray
+    """(p,): the element that holds each point, or else one near it."""
+    local: np.ndarray
+    """(p, 3): the point's local coordinates in it; for one well outside, those of a point of the element."""
+    inside: np.ndarray
+    """(p,): in the mesh, or no further out than the true surface may lie."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Index:
+    trees: list[tuple[KDTree, np.ndarray]]
+    """Of the centres of elements of like size, with those elements. In one tree, small would hide large."""
+    neighbours: np.ndarray
+    allowance: np.ndarray
+    """How far outside each element a point still counts as on the part."""
+
+
+_indexes: WeakKeyDictionary[Mesh, _Index] = WeakKeyDictionary()
+
+
+def locate(mesh: Mesh, points: np.ndarray) -> Located:
+    points = np.asarray(points, dtype=float).reshape(-1, 3)
+    if mesh not in _indexes:
+        _indexes[mesh] = _build_index(mesh)
+    index = _indexes[mesh]
+    elements, local = np.zeros(len(points), dtype=int), np.zeros_like(points)
+    gap, settled = np.full(len(points), np.inf), 1e-9 * mesh.diagonal
+
+    def walk(rows: np.ndarray, current: np.ndarray, steps: int) -> None:
+        """From element to element, each time across the face that the point lies furthest beyond."""
+        before = np.full_like(current, -1)
+        for _ in range(steps):
+            found, distance = _invert_map(mesh.points[mesh.tets[current]], points[rows])
+            better = distance < gap[rows]
+            elements[rows[better]], local[rows[better]] = current[better], found[better]
+            gap[rows[better]] = distance[better]
+            beyond = index.neighbours[current]
+            depth = np.where(
+                (beyond >= 0) & (beyond != before[:, None]), barycentric(found)[:, OPPOSITE_CORNER], 0
+            )
+            going = (depth.min(axis=1) < 0) & (gap[rows] > settled)
+            if not going.any():
+                return
+            rows, before, current = rows[going], current[going], beyond[going, depth[going].argmin(axis=1)]
+
+    for part in chunks(len(points)):
+        rows = np.arange(len(points))[part]
+        walk(rows, _ranked_candidates(mesh, index, points[rows], 4)[:, 0], _WALK)
+        # A walk can end at a gap in the part, so the rest start again from other elements near them.
+        rows = rows[gap[rows] > settled]
+        for starts in _ranked_candidates(mesh, index, points[rows], 24).T if len(rows) else ():
+            if (left := gap[rows] > settled).any():
+                walk(rows[left], starts[left], 3)
+    inside = gap <= index.allowance[elements]
+    # A slight extrapolation reaches the true surface; a long one, out of a sliver, would be wild.
+    wild = ~inside | (barycentric(local).min(axis=1) < -0.1)
+    local[wild] = _clipped(local[wild])
+    return Located(elements, local, inside)
+
+
+def _build_index(mesh: Mesh) -> _Index:
+    sizes, centres = mesh.element_sizes(), mesh.points[mesh.tets[:, :4]].mean(axis=1)
+    grade = np.floor(np.log(sizes.max() / sizes) / np.log(3))
+    groups = [np.flatnonzero(grade == g) for g in np.unique(grade)]
+    # Typed coordinates are rounded, and a curved face bulges past its triangles: far more if they are flat.
+    normals = unit(area_vectors(mesh.points[mesh.triangles], TRIANGLE_NODES[:3]))
+    mean = unit(sum_at(mesh.triangle_face, normals[:, 0], mesh.triangle_face.max() + 1))
+    leaning = np.linalg.norm(normals - mean[mesh.triangle_face, None], axis=-1).max(axis=1) > 1e-3
+    on_curve = np.zeros(len(mesh.points), dtype=bool)
+    on_curve[mesh.triangles[np.isin(mesh.triangle_face, mesh.triangle_face[leaning])]] = True
+    chords = mesh.points[mesh.tets[mesh.triangle_tet][:, TET_EDGES]].mean(axis=2)
+    is_faceted = np.abs(mesh.points[mesh.tets[mesh.triangle_tet, 4:]] - chords).max() < 1e-6 * mesh.diagonal
+    bulge = on_curve[mesh.tets].any(axis=1) * sizes * (0.15 if is_faceted else 0.02)
+    return _Index(
+        [(KDTree(centres[g], balanced_tree=False), g) for g in groups],
+        element_neighbours(mesh),
+        bulge + 1e-4 * mesh.diagonal,
+    )
+
+
+def _ranked_candidates(mesh: Mesh, index: _Index, points: np.ndarray, neighbours: int) -> np.ndarray:
+    """(p, c): nearby elements, first those that would hold the point best if their sides were straight."""
+    near = np.concatenate(
+        [
+            group[np.reshape(tree.query(points, min(neighbours, len(group)))[1], (len(points), -1))]
+            for tree, group in index.trees
+        ],
+        axis=1,
+    )
+    corners = mesh.points[mesh.tets[near, :4]]
+    inverse, _ = invert(corners[:, :, 1:] - corners[:, :, :1])
+    local = np.einsum("pci,pcij->pcj", points[:, None] - corners[:, :, 0], inverse)
+    order = np.argsort(-barycentric(local).min(axis=2), axis=1)
+    return np.take_along_axis(near, order[:, :_STARTS], axis=1)
+
+
+def _invert_map(positions: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Local coordinates by Newton's method, and a bound on the distance from each point to its element."""
+    positions = positions - points[:, None]
+    local = step = np.full_like(points, 0.25)
+    for _ in range(8):
+        miss = np.einsum("pa,pai->pi", shape_values(local), positions)
+        step = np.nan_to_num(np.einsum("pi,pij->pj", miss, invert(shape_slopes(local) @ positions)[0]))
+        before, local = local, np.clip(local - step, -0.5, 1.5)
+        if np.abs(local - before).max() < 1e-7:
+            break
+    # Far from its element the map may have no inverse; that of the straight-sided element then shows the way.
+    lost = np.abs(step).max(axis=1) > 1e-4
+    corners = positions[lost, :4]
+    local[lost] = -np.einsum("pi,pij->pj", corners[:, 0], invert(corners[:, 1:] - corners[:, :1])[0])
+    return local, np.linalg.norm(np.einsum("pa,pai->pi", shape_values(_clipped(local)), positions), axis=1)
+
+
+def _clipped(local: np.ndarray) -> np.ndarray:
+    weights = np.maximum(barycentric(local), 0)
+    return weights[:, 1:] / weights.sum(axis=1, keepdims=True)

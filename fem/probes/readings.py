@@ -1,0 +1,103 @@
+"""Values read from a solution: at a point, on a region, a section or a line, or over the whole part."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.tables.probes import LINEARISED, Place
+from ...core.tables.schema import Vector
+from ..model.solution import Solution
+from .cells import Samples
+from .locate import locate
+from .sampler import Gauge, linear_parts
+from .section import Cut, cut
+
+__all__ = ["Reading", "cut", "linearise", "locate", "read", "stress_at"]
+
+_SEARCHED_CELLS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    value: float
+    at: Vector | None
+    """Where it was found; None for a mean over more than a point."""
+    scatter: float
+    """The solution's stress scatter there, in MPa; 0 for motion."""
+    elements: np.ndarray
+    """Those that decide the value."""
+
+
+def read(solution: Solution, quantity: str, place: Place | Cut, reduction: str) -> Reading:
+    """A place that misses the part is refused with the key "at", "on", "section" or "line"."""
+    gauge = Gauge(solution.mesh, solution.sides, quantity, place, reduction)
+    if gauge.is_extreme:
+        return _extreme(solution, gauge)
+    linear_part = gauge.linear_part(solution.displacement, solution.side_stress)
+    at, elements = None, gauge.cells.elements
+    if isinstance(place, Place) and place.at is not None:
+        at, elements = place.at, _around(solution, elements)
+    elif isinstance(place, Place) and place.line is not None and reduction in LINEARISED[1:]:
+        at = place.line[int(gauge.worse_end(gauge.measure(linear_part)))]
+    scatter = _scatter(solution, gauge, gauge.samples).ravel()
+    spread = max(scatter[0], scatter[-1]) if reduction == "peak" else gauge.weights @ scatter
+    return Reading(float(gauge.value(linear_part)), at, float(spread), np.unique(elements))
+
+
+def stress_at(solution: Solution, points: np.ndarray) -> np.ndarray:
+    """(p, 6). A point outside the part has NaN."""
+    found = locate(solution.mesh, points)
+    stress = Samples(found.elements, found.local[:, None]).interpolate(
+        solution.side_stress, solution.sides.tets
+    )
+    return np.where(found.inside[:, None], stress[:, 0], np.nan)
+
+
+def linearise(solution: Solution, starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each line's membrane stress (p, 6), and bending stress at its start. NaN if it leaves the part."""
+    # Gauss points crowd towards the ends, where a notch's stress is steep.
+    along, weights = np.polynomial.legendre.leggauss(24)
+    along, weights = (along + 1) / 2, weights / 2
+    points = starts[:, None] + along[:, None] * (ends - starts)[:, None]
+    return linear_parts(stress_at(solution, points).reshape(len(starts), len(along), 6), along, weights)
+
+
+def _extreme(solution: Solution, gauge: Gauge) -> Reading:
+    sense, cells = (1 if gauge.reduction == "max" else -1), gauge.cells
+
+    def score(samples: Samples) -> np.ndarray:
+        return sense * gauge.measure(gauge.sample(samples, solution.displacement, solution.side_stress))
+
+    if cells.dimension == 3 and gauge.is_stress:
+        at_nodes = sense * gauge.measure(solution.side_stress)[solution.sides.tets]
+    else:
+        at_nodes = score(cells)
+    highest = at_nodes.max(axis=1)
+    # Between its nodes a quadratic rises above them by less than half of their range.
+    reach = highest + (highest - at_nodes.min(axis=1)) / 2
+    rivals = np.flatnonzero(reach >= highest.max())
+    best = cells.search(score, rivals[np.argsort(-highest[rivals])[:_SEARCHED_CELLS]])
+    top = float(score(best)[0, 0])
+    scatter = _scatter(solution, gauge, cells).mean(axis=1)
+    could_be = highest + scatter / 2 >= top
+    # An extreme picks out the noise of all its near rivals, so their scatter counts as well as its own.
+    near = scatter[highest + scatter / 4 >= top]
+    spread = max(_scatter(solution, gauge, best)[0, 0], np.quantile(near, 0.9) if len(near) else 0.0)
+    x, y, z = gauge.positions(best)[0].tolist()
+    elements = np.union1d(cells.elements[could_be], _around(solution, best.elements))
+    return Reading(sense * top, (x, y, z), float(spread), elements)
+
+
+def _scatter(solution: Solution, gauge: Gauge, samples: Samples) -> np.ndarray:
+    """(c, q). A quadratic through positive values can dip below them all, so it is held at their least."""
+    if not gauge.is_stress:
+        return np.zeros((len(samples.elements), samples.local.shape[1]))
+    tets = solution.sides.tets
+    least = solution.side_scatter[tets[samples.elements]].min(axis=1, keepdims=True)
+    return np.maximum(samples.interpolate(solution.side_scatter[:, None], tets)[..., 0], least)
+
+
+def _around(solution: Solution, elements: np.ndarray) -> np.ndarray:
+    """The elements that share a corner with these: their stress is recovered together."""
+    corners = solution.mesh.tets[:, :4]
+    return np.flatnonzero(np.isin(corners, corners[elements]).any(axis=1))

@@ -1,0 +1,100 @@
+"""A quantity at a place, split into a part that is linear in the fields and a rule that gives the value.
+
+A static reading applies the rule once. A history applies it to sums of the linear parts of the modes.
+"""
+
+import numpy as np
+
+from ...core.mesh.mesh import Mesh
+from ...core.stress import stress_measure
+from ...core.tables.probes import LINEARISED, STRESS_COMPONENTS, Place
+from ..model.boundary import polar_tensor
+from ..recovery.nodal_stress import Sides
+from .cells import Samples
+from .places import cells_at
+from .section import Cut
+
+
+class Gauge:
+    def __init__(self, mesh: Mesh, sides: Sides, quantity: str, place: Place | Cut, reduction: str) -> None:
+        self.mesh, self.sides, self.quantity, self.reduction = mesh, sides, quantity, reduction
+        self.cells = cells_at(mesh, place)
+        self.is_stress = not quantity.startswith(("displacement", "rotation"))
+        on_area = isinstance(place, Cut) or place.on is not None or place.section is not None
+        self._fits_turn = quantity.startswith("rotation") and (
+            on_area or (reduction == "mean" and self.cells.dimension == 3)
+        )
+        self.is_extreme = reduction in ("max", "min") and not self._fits_turn
+        self.samples, weights = (self.cells, np.ones(1)) if self.is_extreme else self.cells.quadrature(mesh)
+        self.weights = weights.ravel() / weights.sum()
+
+    def positions(self, samples: Samples) -> np.ndarray:
+        return samples.interpolate(self.mesh.points, self.mesh.tets).reshape(-1, 3)
+
+    def sample(self, samples: Samples, displacement: np.ndarray, side_stress: np.ndarray) -> np.ndarray:
+        """(c, q, components): the stress, displacement or rotation."""
+        if self.is_stress:
+            return samples.interpolate(side_stress, self.sides.tets)
+        if self.quantity.startswith("rotation"):
+            return samples.half_curl(self.mesh, displacement)
+        return samples.interpolate(displacement, self.mesh.tets)
+
+    def measure(self, components: np.ndarray) -> np.ndarray:
+        """The quantity, from its tensor or vector."""
+        if self.is_stress:
+            return stress_measure(components, self.quantity)
+        if self.quantity == "displacement":
+            return np.linalg.norm(components, axis=-1)
+        return components[..., "xyz".index(self.quantity[-1])]
+
+    def linear_part(self, displacement: np.ndarray, side_stress: np.ndarray) -> np.ndarray:
+        """(p, components), for any reduction but an extreme."""
+        if self._fits_turn and (turn := self._rigid_turn(displacement)) is not None:
+            return turn[None]
+        values = self.sample(self.samples, displacement, side_stress).reshape(len(self.weights), -1)
+        if self.reduction in LINEARISED:
+            membrane, bending = linear_parts(values, np.linspace(0, 1, len(values)), self.weights)
+            ends = np.array([bending, -bending])
+            return {
+                "membrane": np.array([membrane, membrane]),
+                "bending": ends,
+                "membrane_plus_bending": membrane + ends,
+                "peak": values[[0, -1]] - membrane - ends,
+            }[self.reduction]
+        is_linear = self.quantity in STRESS_COMPONENTS or self.quantity[-2] == "_"
+        return (self.weights @ values)[None] if is_linear else values
+
+    def value(self, linear_part: np.ndarray) -> np.ndarray:
+        """(...), from sums of linear parts (..., p, components)."""
+        values = self.measure(linear_part)
+        if self.reduction in LINEARISED:
+            return np.take_along_axis(values, self.worse_end(values)[..., None], axis=-1)[..., 0]
+        return values[..., 0] if values.shape[-1] == 1 else values @ self.weights
+
+    def worse_end(self, values: np.ndarray) -> np.ndarray:
+        """The end of greater magnitude. Within 5 % it is the tensile one, so that no mesh flips the sign."""
+        if self.quantity in ("max_principal", "min_principal"):
+            return values.argmax(axis=-1) if self.quantity == "max_principal" else values.argmin(axis=-1)
+        return np.maximum(values, -0.95 * values).argmax(axis=-1)
+
+    def _rigid_turn(self, displacement: np.ndarray) -> np.ndarray | None:
+        """By least squares. None if the place is a point or a straight edge that cannot show this turn."""
+        arms = self.positions(self.samples)
+        arms -= self.weights @ arms
+        polar = polar_tensor(arms, self.weights)
+        inverse = np.linalg.pinv(polar + 1e-30 * np.eye(3), rtol=1e-9, hermitian=True)
+        if (
+            np.trace(polar) < (1e-9 * self.mesh.diagonal) ** 2
+            or self.measure(np.diag(inverse @ polar)) < 1 - 1e-6
+        ):
+            return None
+        motion = self.samples.interpolate(displacement, self.mesh.tets).reshape(-1, 3)
+        return inverse @ (self.weights @ np.cross(arms, motion))
+
+
+def linear_parts(stress: np.ndarray, along: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean of stress (..., q, 6) on a line, and the linear stress of like moment at the line's start.
+
+    `along` runs from 0 to 1, and the weights add up to 1. The wall is taken as flat: all points count alike.
+    """
+    return weights @ stress, (6 * weights * (0.5 - along)) @ stress

@@ -1,0 +1,1 @@
+"""Stress recovery and error indicators."""

@@ -1,0 +1,100 @@
+"""Smooth nodal stress from the elements' own, and the error that their difference indicates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.machine.threads import in_parallel
+from ..model.nodal_load import NodalLoad
+from ..model.shapes import TET_NODES, barycentric, chunks, quadrature, shape_values
+from ..model.solid import GAUSS_POINTS, Solid
+from .surface_stress import SurfaceStress
+
+_TO_NODES = barycentric(TET_NODES) @ np.linalg.inv(barycentric(GAUSS_POINTS))
+"""Extrapolates linearly from the Gauss points."""
+
+_TWICE_THE_SHEARS = np.array([1.0, 1, 1, 2, 2, 2])
+
+
+@dataclass(frozen=True, eq=False)
+class Sides:
+    """A copy of each node for each material that meets there. The first n are the nodes themselves."""
+
+    tets: np.ndarray
+    """(m, 10): the side that each element has of each of its nodes."""
+    nodes: np.ndarray
+    """The node of each side."""
+
+    @classmethod
+    def of(cls, solid: Solid) -> "Sides":
+        tets, count, groups = solid.mesh.tets, len(solid.mesh.points), solid.material_groups()[:, None]
+        if not groups.any():
+            return cls(tets, np.arange(count))
+        first = np.empty(count, dtype=int)
+        first[tets] = groups
+        further = first[tets] != groups
+        keys, index = np.unique((groups * count + tets)[further], return_inverse=True)
+        sides = tets.copy()
+        sides[further] = count + index
+        return cls(sides, np.concatenate([np.arange(count), keys % count]))
+
+
+@dataclass(frozen=True, eq=False)
+class Recovered:
+    stress: np.ndarray
+    """(sides, 6)."""
+    scatter: np.ndarray
+    """(sides,): the root mean square of the tensor norm of raw less recovered stress."""
+    element_error: np.ndarray
+    energy: float
+
+
+class Recovery:
+    """Stress is the mean of the elements' own at each node, but for the surface that no support holds."""
+
+    def __init__(self, solid: Solid, supported_nodes: np.ndarray) -> None:
+        self._solid, self.sides = solid, Sides.of(solid)
+        self._element_counts = np.bincount(self.sides.tets.ravel())
+        held = np.isin(solid.mesh.triangles[:, 3:], supported_nodes).all(axis=1)
+        self._surface = SurfaceStress(solid, self.sides.tets, np.flatnonzero(~held))
+
+    def stress(self, displacement: np.ndarray, load: NodalLoad | None = None) -> np.ndarray:
+        """(sides, 6)."""
+        return self._stresses(displacement, load)[1]
+
+    def _stresses(self, displacement: np.ndarray, load: NodalLoad | None) -> tuple[np.ndarray, np.ndarray]:
+        traction, rise = (None, None) if load is None else (load.traction, load.temperature)
+        gauss, index = self._solid.gauss_stress(displacement, rise), self._side_index()
+        sums = in_parallel(lambda component: np.bincount(index, (_TO_NODES @ component).ravel()), gauss)
+        stress = np.stack(sums, axis=1) / self._element_counts[:, None]
+        self._surface.improve(stress, displacement, traction, rise)
+        return gauss, stress
+
+    def recover(self, displacement: np.ndarray, load: NodalLoad | None = None) -> Recovered:
+        solid, tets = self._solid, self.sides.tets
+        gauss, stress = self._stresses(displacement, load)
+        by_component = np.ascontiguousarray(stress.T)
+        local, weights = quadrature(3, 5)
+        shape = shape_values(local)
+        # The mean square of a quadratic is the sum of the squares of these mixtures of its nodal values.
+        mixtures = np.linalg.cholesky(shape.T * (6 * weights) @ shape).T
+        squares, error = np.empty((10, len(tets))), np.empty(len(tets))
+
+        def measure(part: slice) -> float:
+            jump = np.take(by_component, tets[part].T, axis=1) - _TO_NODES @ gauss[..., part]
+            squares[:, part] = np.einsum("c,cae->ae", _TWICE_THE_SHEARS, jump * jump)
+            error[part] = self._times_strain(mixtures @ jump, part).sum(axis=0) * solid.volumes[part]
+            return float((self._times_strain(gauss[..., part], part) * solid.gauss_volumes[:, part]).sum())
+
+        energy = sum(in_parallel(measure, chunks(len(tets), 1024)))
+        scatter = np.sqrt(np.bincount(self._side_index(), squares.ravel()) / self._element_counts)
+        return Recovered(stress, scatter, error, energy)
+
+    def _side_index(self) -> np.ndarray:
+        return self.sides.tets.T.astype(np.intp, order="C").ravel()
+
+    def _times_strain(self, stress: np.ndarray, part: slice) -> np.ndarray:
+        """(q, elements): stress (6, q, elements) times its own strain."""
+        ratio, trace = self._solid.poisson_ratio[part], stress[0] + stress[1] + stress[2]
+        product = (1 + ratio) * np.einsum("c,cqe->qe", _TWICE_THE_SHEARS, stress * stress) - ratio * trace**2
+        return product / self._solid.youngs_modulus[part]

@@ -1,0 +1,44 @@
+"""Evens out the stress scatter, so that refinement follows the mesh's fineness and not one element's luck."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.solution import Solution
+
+_PASSES = 3
+# One badly shaped element can spoil a node on its own, so a share of each node's own scatter is kept.
+_OWN_SHARE = 0.4
+# Inside the part stress is a plain average, which is further off for the same scatter.
+_INSIDE = 1.4
+
+
+def surface_sides(solution: Solution) -> np.ndarray:
+    """`mesh.triangles`, in the numbering of `solution.side_stress`."""
+    mesh = solution.mesh
+    if len(solution.sides.nodes) == len(mesh.points):
+        return mesh.triangles
+    position = (mesh.tets[mesh.triangle_tet][:, None] == mesh.triangles[..., None]).argmax(axis=-1)
+    return np.take_along_axis(solution.sides.tets[mesh.triangle_tet], position, axis=1)
+
+
+def with_even_scatter(solution: Solution) -> Solution:
+    """The surface is evened on its own, since its stress is recovered in another way."""
+    own, surface = solution.side_scatter, surface_sides(solution)
+    if not own.any():
+        return solution
+    # Logarithms keep a singular edge's huge scatter from spreading.
+    logarithm = np.log(own + 1e-3 * own.mean() + 1e-300)
+    even = _averaged(logarithm, solution.sides.tets, 1) + np.log(_INSIDE)
+    even[surface] = _averaged(logarithm, surface, _PASSES)[surface]
+    return replace(solution, side_scatter=np.maximum(np.exp(even), _OWN_SHARE * own))
+
+
+def _averaged(values: np.ndarray, cells: np.ndarray, passes: int) -> np.ndarray:
+    counts = np.maximum(np.bincount(cells.ravel(), minlength=len(values)), 1)
+    for _ in range(passes):
+        values = (
+            np.bincount(cells.ravel(), np.repeat(values[cells].mean(axis=1), cells.shape[1]), len(values))
+            / counts
+        )
+    return values

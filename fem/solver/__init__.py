@@ -1,0 +1,1 @@
+"""Linear algebra: multigrid-preconditioned conjugate gradients, Cholesky factors and eigenvalues."""

@@ -1,0 +1,115 @@
+"""Preconditioned conjugate gradients in double precision, and the tests that a solution must pass."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy.linalg import eigvalsh_tridiagonal
+
+from ...core.errors import ComputeError
+from .equations import Equations
+
+ENERGY_TOLERANCE = 2e-8
+"""The error in the energy norm, as a share of the solution's."""
+FORCE_TOLERANCE = 2e-8
+"""The unbalanced forces, as a share of the loads and reactions. This guards the stress in small or stiff
+parts that hold little of the energy."""
+
+_EPSILON = float(np.finfo(float).eps)
+_RESTARTS = 3
+
+
+def improve(
+    equations: Equations,
+    precondition: Callable[[np.ndarray], np.ndarray],
+    forces: np.ndarray,
+    u: np.ndarray,
+    too_slow: Callable[[int], bool],
+) -> tuple[bool, int]:
+    """Improve u in place, keeping its held directions. Gives whether it converged, and the iterations.
+
+    Rounding u to double precision already unbalances a node by epsilon times its stiffness and its travel. In
+    a slender part that is more than the tolerance, and no solver can do better, so it is allowed for.
+    """
+    iterations, stiffness = 0, np.repeat(equations.node_stiffness, 3).reshape(-1, 3)
+    internal = equations.product(u) if u.any() else np.zeros_like(u)
+    residual = equations.project(forces - internal)
+    for _ in range(_RESTARTS):
+        direction, lengths, sizes = np.zeros_like(u), [], []
+        while unbalanced := _norm(residual):
+            # Scaled, because the preconditioner works in single precision.
+            step = equations.project(precondition(residual * (1 / unbalanced)))
+            size = unbalanced * float(np.vdot(residual, step))
+            if not 0 < size < np.inf:
+                return False, iterations
+            direction *= size / sizes[-1] if sizes else 0.0
+            direction += unbalanced * step
+            pushed = equations.product(direction)
+            curvature = float(np.vdot(direction, pushed))
+            if not 0 < curvature < np.inf:
+                return False, iterations
+            sizes.append(size)
+            lengths.append(length := size / curvature)
+            u += length * direction
+            pushed *= length
+            internal += pushed
+            residual -= pushed
+            equations.project(residual)
+            iterations += 1
+
+            # size / (least eigenvalue) bounds the squared error before this step; the residual shows how much
+            # of it is left.
+            left = _norm(residual)
+            error, rounded = size * min(1.0, left / unbalanced) ** 2, stiffness * u
+            allowed = ENERGY_TOLERANCE**2 * abs(np.vdot(u, internal)) + _EPSILON**2 * np.vdot(u, rounded)
+            if (
+                left <= FORCE_TOLERANCE * _norm(internal) + _EPSILON * _norm(rounded)
+                and error <= allowed
+                and _is_balanced(equations, forces, residual, rounded)
+                and error <= allowed * ritz_values(lengths, sizes)[0]
+            ):
+                break
+            if too_slow(iterations):
+                return False, iterations
+
+        # The residual above was only ever updated. This is the true one.
+        solid = equations.stiffness.product(u)
+        _refuse_swamped_strains(equations, forces, u, solid)
+        internal = equations.add_springs(solid, u)
+        residual = equations.project(forces - internal)
+        rounding = 8 * _EPSILON * (_norm(stiffness * u) + _norm(forces))
+        if _norm(residual) <= 2 * FORCE_TOLERANCE * _norm(internal) + rounding:
+            return True, iterations
+    return False, iterations
+
+
+def ritz_values(lengths: Sequence[float], sizes: Sequence[float]) -> np.ndarray:
+    """Estimates of the eigenvalues of the preconditioned operator, from each step's length and r . z."""
+    inverse, ratios = 1 / np.array(lengths), np.array(sizes[1:]) / np.array(sizes[:-1])
+    diagonal = inverse + np.append(0, ratios * inverse[:-1])
+    if not len(ratios):
+        return diagonal
+    return np.asarray(eigvalsh_tridiagonal(diagonal, np.sqrt(ratios) * inverse[:-1]))
+
+
+def _is_balanced(equations: Equations, forces: np.ndarray, residual: np.ndarray, rounded: np.ndarray) -> bool:
+    """Whether the reactions add up to the loads, which in a slender part are far below the nodal forces."""
+    loads = np.abs(equations.release(forces.copy())).sum()
+    allowed = FORCE_TOLERANCE * loads + 1e-6 * _EPSILON * _norm(rounded)
+    return not loads or bool(np.abs(np.einsum("ni->i", residual)).max() <= allowed)
+
+
+def _refuse_swamped_strains(
+    equations: Equations, forces: np.ndarray, u: np.ndarray, solid: np.ndarray
+) -> None:
+    """A part that is all but free moves so far that its strains are lost in the last digits of u."""
+    stiffness, loads = equations.node_stiffness[:, None], equations.release(forces.copy())
+    noise = _EPSILON**2 * np.vdot(u, np.einsum("nii->n", equations.stiffness.diagonal)[:, None] / 3 * u)
+    if loads.any() and noise > 1e-8 * max(np.vdot(u, solid), np.vdot(loads, loads / stiffness)):
+        raise ComputeError(
+            "The part moves so far as a rigid body that its strains are lost in round-off",
+            "Hold it with stiffer supports",
+        )
+
+
+def _norm(field: np.ndarray) -> float:
+    return float(np.sqrt(np.vdot(field, field)))

@@ -1,0 +1,124 @@
+"""Multigrid cycles in single precision: Chebyshev smoothing round a correction from a coarser problem."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ...core.machine.threads import in_parallel, shares, together
+from ..engines.assembly import block_diagonal, diagonal_blocks
+from ..engines.compiled import kernel
+from ..model.shapes import invert
+from .cholesky import Cholesky, Elimination
+from .coarse import CornerProblem, rigid_clusters
+from .conjugate_gradients import ritz_values
+from .equations import Equations
+from .ordering import dissect
+from .products import FieldMatrix, block_matmul
+
+Map = Callable[[np.ndarray], np.ndarray]
+
+# The best of those tried, but the time changes little for degrees 2 to 4, spans 10 to 30, damping 1.3 to 2.
+_DEGREE = 3
+_SPAN = 15
+_DAMPING = 1.5
+
+
+class Smoother:
+    """Damps the errors whose eigenvalues, scaled by the diagonal blocks, are within `_SPAN` of the top."""
+
+    def __init__(self, product: Map, inverses: np.ndarray) -> None:
+        self.product, self._inverses = product, np.ascontiguousarray(inverses, np.float32)
+        self._spans = shares(len(inverses), 40_000)
+        self._zero = np.zeros((len(inverses), 3), np.float32)
+        self.top = self._top_eigenvalue()
+        # The estimate is from below, and an eigenvalue well above the range would be amplified.
+        high = 1.1 * self.top
+        centre, radius = (high + high / _SPAN) / 2, (high - high / _SPAN) / 2
+        self._steps, rho = [(0.0, 1 / centre)], radius / centre
+        for _ in range(_DEGREE - 1):
+            previous, rho = rho, 1 / (2 * centre / radius - rho)
+            self._steps.append((rho * previous, 2 * rho / radius))
+
+    def cycle(self, b: np.ndarray, correction: Map) -> np.ndarray:
+        """An approximate solution of A x = b, symmetric and positive definite as a function of b."""
+        x, step = np.zeros_like(b), np.zeros_like(b)
+        for index, (keep, gain) in enumerate(self._steps):
+            self._relax(keep, gain, b, self.product(x) if index else self._zero, step, x)
+        x += correction(b - self.product(x))
+        for keep, gain in self._steps:
+            self._relax(keep, gain, b, self.product(x), step, x)
+        return x
+
+    def _relax(
+        self, keep: float, gain: float, b: np.ndarray, ax: np.ndarray, step: np.ndarray, x: np.ndarray
+    ) -> None:
+        if compiled := kernel("relax", np.float32):
+            in_parallel(lambda span: compiled(*span, keep, gain, self._inverses, b, ax, step, x), self._spans)
+        else:
+            step *= keep
+            step += gain * np.einsum("nij,nj->ni", self._inverses, b - ax)
+            x += step
+
+    def _top_eigenvalue(self) -> float:
+        """From the coefficients of a few steps of conjugate gradients."""
+        residual = np.random.default_rng(0).random(self._zero.shape, np.float32) - 0.5
+        scale = np.sqrt(np.einsum("nii->n", self._inverses))[:, None]
+        residual /= np.where(scale > 0, scale, np.inf)  # So that small and soft elements are stirred as much.
+        direction, lengths, sizes = np.zeros_like(residual), [], []
+        for _ in range(10):
+            scaled = np.zeros_like(residual)
+            self._relax(0.0, 1.0, residual, self._zero, scaled, np.zeros_like(residual))
+            size = float(np.vdot(residual, scaled))
+            if sizes and size <= 1e-10 * sizes[0]:
+                break
+            direction = scaled + (size / sizes[-1] if sizes else 0.0) * direction
+            forces = self.product(direction)
+            sizes.append(size)
+            lengths.append(size / float(np.vdot(direction, forces)))
+            residual -= lengths[-1] * forces
+        return float(ritz_values(lengths, sizes)[-1])
+
+
+def fine_smoother(equations: Equations) -> Smoother:
+    """It never moves a node in a held direction."""
+    blocks, nodes, held = equations.diagonal.copy(), equations.held_nodes, equations.held_projectors
+    free = np.eye(3) - held
+    blocks[nodes] = free @ blocks[nodes] @ free + held * equations.node_stiffness[nodes, None, None]
+    inverses = invert(blocks)[0]
+    inverses[nodes] = free @ inverses[nodes] @ free
+    inverses[nodes[np.einsum("kii->k", free) < 0.5]] = 0
+    return Smoother(equations.product, inverses)
+
+
+def fine_cycle(equations: Equations, smoother: Smoother, corners: CornerProblem, solve_corners: Map) -> Map:
+    """A preconditioner for the full problem, from and to double precision."""
+    up, down = FieldMatrix(corners.interpolation), FieldMatrix(corners.interpolation.T.tocsr())
+
+    def correction(residual: np.ndarray) -> np.ndarray:
+        return equations.release(up(solve_corners(down(equations.release(residual)))))
+
+    return lambda residual: smoother.cycle(residual.astype(np.float32), correction).astype(float)
+
+
+def cluster_cycle(corners: CornerProblem) -> Map:
+    """An approximate solver of the corner problem, by smoothed aggregation with a direct solve below it."""
+    matrix, count = corners.matrix, len(corners.points)
+    inverses = invert(diagonal_blocks(matrix))[0]
+    smoother, (rigid, centres) = together(
+        lambda: Smoother(FieldMatrix(matrix), inverses), lambda: rigid_clusters(matrix, corners.points)
+    )
+    damping = block_diagonal(inverses * (_DAMPING / smoother.top), np.arange(count), count)
+    basis = rigid - damping @ block_matmul(matrix, rigid)
+    transposed = basis.T
+    reduced = block_matmul(transposed, block_matmul(matrix, basis))
+    factor, up, down = together(
+        lambda: Cholesky(Elimination(reduced, dissect(reduced, centres, leaf=24)), np.float32),
+        lambda: _in_square_blocks(basis),
+        lambda: _in_square_blocks(transposed),
+    )
+    return lambda b: smoother.cycle(b, lambda residual: up(factor.solve(down(residual))))
+
+
+def _in_square_blocks(matrix: Any) -> FieldMatrix:
+    return FieldMatrix(matrix.tocsr().tobsr((3, 3)))

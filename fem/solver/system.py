@@ -1,0 +1,140 @@
+"""The stiffness equations of a mesh, set up once and solved for any number of loads."""
+
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import ComputeError, InputError
+from ...core.machine.memory import BYTES_PER_UNKNOWN, check_memory
+from ...core.machine.threads import serial_blas
+from ...core.mesh.mesh import Mesh
+from ..engines import compiled
+from ..engines.assembly import mass_matrix
+from ..engines.matrix_free import Stiffness
+from .eigen import guarded, lowest_modes
+from .equations import Equations
+from .strategy import Ladder
+
+_WORTH_COMPILING = 20_000
+"""Unknowns. A smaller model is solved by numpy before a compiler could start."""
+_BYTES_PER_MODE = 64
+"""For each unknown: the eigen-solver holds up to eight vectors for each mode."""
+
+
+@dataclass(frozen=True)
+class Held:
+    """The directions in which supports hold nodes."""
+
+    nodes: np.ndarray
+    """(k,), each at most once."""
+    projectors: np.ndarray
+    """(k, 3, 3): the orthogonal projector onto each node's held directions."""
+
+
+class ElasticSystem:
+    """Linear elasticity on a mesh, with a material for each element.
+
+    `springs` is a sparse matrix in which the unknown of a node along an axis is number 3 * node + axis.
+    `free_motions`, (r, n, 3), are the rigid motions that neither `held` nor the springs resist.
+    """
+
+    def __init__(
+        self,
+        mesh: Mesh,
+        youngs_modulus: np.ndarray,
+        poisson_ratio: np.ndarray,
+        held: Held,
+        springs: Any = None,
+        free_motions: np.ndarray | None = None,
+    ) -> None:
+        check_memory(mesh.unknowns)
+        compiled.prepare(compile_missing=mesh.unknowns >= _WORTH_COMPILING)
+        motions = np.empty((0, *mesh.points.shape)) if free_motions is None else free_motions
+        with serial_blas():
+            self._stiffness = Stiffness(mesh, youngs_modulus, poisson_ratio)
+            self._equations = Equations(self._stiffness, held.nodes, held.projectors, springs, motions)
+        self._ladder = Ladder(self._equations)
+        self._lock = threading.Lock()  # A solve may change the method, so only one runs at a time.
+        self._last_mass: tuple[np.ndarray, Any] | None = None
+        self.iterations = 0
+        """Of the last solve."""
+
+    @property
+    def method(self) -> str:
+        """Of the last solve."""
+        return self._ladder.method
+
+    def prepare(self) -> None:
+        """Do now the set-up that the first solve would do, which keeps only one core busy."""
+        if self._equations.freedoms:
+            with self._lock, serial_blas():
+                _ = self._ladder.preconditioner
+
+    def solve(
+        self, forces: np.ndarray, prescribed: np.ndarray | None = None, guess: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The displacements (n, 3) under nodal forces, with `prescribed` read in the held directions.
+
+        With free motions the forces must balance, and the answer is orthogonal to those motions.
+        """
+        equations, forces = self._equations, self._inward(forces)
+        u = np.zeros_like(forces)
+        if prescribed is not None:
+            given = self._inward(prescribed)[equations.held_nodes]
+            u[equations.held_nodes] = np.einsum("kij,kj->ki", equations.held_projectors, given)
+        # Solving for a load of size one keeps squares of very large and very small loads in range.
+        size = max(np.abs(forces).max(), (np.abs(u) * equations.node_stiffness[:, None]).max())
+        if not np.isfinite(size):
+            raise ComputeError("A load or a prescribed displacement is not a finite number")
+        self.iterations = 0
+        if size and equations.freedoms:
+            scale = 2.0 ** np.floor(np.log2(size))
+            with self._lock, serial_blas():
+                if guess is not None:
+                    u += equations.project(self._inward(guess))
+                u /= scale
+                self.iterations = self._ladder.solve(forces / scale, u)
+            u *= scale
+        return self._outward(u)
+
+    def internal_forces(self, u: np.ndarray) -> np.ndarray:
+        """K u of the solid alone, without springs or supports."""
+        with serial_blas():
+            return self._outward(self._stiffness.product(self._inward(u)))
+
+    def mass_product(self, density: np.ndarray, u: np.ndarray) -> np.ndarray:
+        """M u, with the consistent mass."""
+        return self._outward(self._mass(density) @ self._inward(u))
+
+    def modes(self, density: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """The lowest elastic modes: circular frequencies, and mass-normalised shapes (count, n, 3)."""
+        if not 1 <= count <= self._equations.freedoms:
+            raise InputError(
+                f"This mesh has {self._equations.freedoms} modes, and {count} were asked for",
+                "Ask for fewer modes, or use a finer mesh",
+            )
+        check_memory(self._stiffness.points.size, BYTES_PER_UNKNOWN + _BYTES_PER_MODE * guarded(count))
+        with self._lock, serial_blas():
+            squares, rows, self.iterations = lowest_modes(
+                self._equations, self._ladder, self._mass(density), count
+            )
+        shapes = rows.reshape(count, -1, 3)
+        for shape in shapes:
+            # The sign is arbitrary, so it is fixed: the largest travel is positive.
+            shape[:] = self._outward(shape) * np.sign(shape.flat[np.abs(shape).argmax()])
+        return np.sqrt(squares), shapes
+
+    def _mass(self, density: np.ndarray) -> Any:
+        last = self._last_mass
+        if last is None or not np.array_equal(last[0], density):
+            with serial_blas():
+                last = self._last_mass = (density.copy(), mass_matrix(self._stiffness, density))
+        return last[1]
+
+    def _inward(self, field: np.ndarray) -> np.ndarray:
+        return np.take(np.asarray(field, float), self._stiffness.original, axis=0)
+
+    def _outward(self, field: np.ndarray) -> np.ndarray:
+        return np.take(field, self._stiffness.renumbered, axis=0)

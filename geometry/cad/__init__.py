@@ -1,0 +1,1 @@
+"""A CAD model in gmsh, and its meshing. Runs in the mesher's child process."""

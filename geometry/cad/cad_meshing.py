@@ -1,0 +1,190 @@
+"""Meshes the model that gmsh holds with curved 10-node tetrahedra. Runs in the child."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import gmsh
+import numpy as np
+
+from ...core.errors import ComputeError
+from ...core.mesh.mesh import TRIANGLE_EDGES, Mesh
+from ...core.mesh.topology import find_rows, number_edges
+from ..quality.element_sizes import GRADATION, MAX_ELEMENTS, SizeField
+from ..quality.repair import mended_mesh, open_cusps
+from .cad_bodies import Bodies
+
+ROUNDNESS = 12
+"""Elements round a circle. Quadratic arcs then lose 0.015 % of its area."""
+
+BLEND_ROUNDNESS = 8
+"""The same across fillets and other curved faces, which span only part of a turn."""
+
+_TRIANGLE3, _TRIANGLE6, _TET4 = 2, 9, 4
+_STOP_MESHING, _RAISE = 1, 2
+_DELAUNAY, _HXT, _MESHADAPT, _FRONTAL = 1, 10, 1, 6
+
+
+@dataclass(frozen=True)
+class Curvatures:
+    round_faces: dict[int, float]
+    """The radius of each cylinder that is a shaft or a hole, not a fillet."""
+    least_radius: float
+    """Away from the rims of faces. It stops sizes from following curvature to nothing at a cone's point."""
+
+
+def measure_curvatures(faces: Sequence[int]) -> Curvatures:
+    round_faces, greatest, shares = {}, 1e-30, np.linspace(0.1, 0.9, 4)
+    for tag in faces:
+        if (kind := gmsh.model.getType(2, tag)) == "Plane":
+            continue
+        low, high = np.array(gmsh.model.getParametrizationBounds(2, tag))
+        samples = (low + shares[:, None] * (high - low)).ravel()
+        found = np.array(gmsh.model.getCurvature(2, tag, samples))
+        normals = np.reshape(gmsh.model.getNormal(tag, samples), (-1, 3))
+        greatest = max(greatest, found.max())
+        if (
+            kind not in ("Torus", "Sphere")
+            and np.ptp(found) < 0.01 * found.min()
+            and (normals @ normals.T).min() < -0.1
+        ):
+            round_faces[tag] = 1 / found.mean()
+    return Curvatures(round_faces, 1 / greatest)
+
+
+def undo_script_settings() -> None:
+    """A script may end by meshing in its own way. gmsh's full reset would delete the user's settings."""
+    gmsh.model.mesh.clear()
+    gmsh.model.mesh.removeConstraints()
+    gmsh.model.mesh.removeSizeCallback()
+    _set_options(ElementOrder=1, Optimize=1, OptimizeNetgen=0, HighOrderOptimize=0)
+    _set_options(SecondOrderLinear=0, RecombineAll=0, SubdivisionAlgorithm=0)
+
+
+def _set_options(**options: float) -> None:
+    for name, value in options.items():
+        gmsh.option.setNumber(f"Mesh.{name}", value)
+
+
+def ask_for_size(size: float, wall: float, curvatures: Curvatures) -> None:
+    """One size, less where faces curve, and growing steadily away from whatever is smaller."""
+    field = _clear_fields()
+    faces, curves = ([tag for _, tag in gmsh.model.getEntities(dim)] for dim in (2, 1))
+    by_size: dict[float, list[int]] = defaultdict(list)
+    for face, radius in curvatures.round_faces.items():
+        # In a thin wall the chords must also sag by much less than its thickness.
+        limit = min(2 * math.pi * radius / ROUNDNESS, 1.2 * math.sqrt(radius * wall))
+        by_size[float(f"{limit:.4g}")].append(face)
+    tags = [field.add("Extend")]
+    field.setNumbers(tags[0], "SurfacesList", faces)
+    field.setNumbers(tags[0], "CurvesList", curves)
+    field.setNumber(tags[0], "SizeMax", size)
+    field.setNumber(tags[0], "DistMax", size / GRADATION)
+    for limit, group in by_size.items():
+        if limit < size:
+            tags.append(field.add("Constant"))
+            field.setNumbers(tags[-1], "SurfacesList", group)
+            field.setNumber(tags[-1], "VIn", 1.001 * limit)
+    least = field.add("Min")
+    field.setNumbers(least, "FieldsList", tags)
+    field.setAsBackgroundMesh(least)
+    _set_options(MeshSizeMax=size, MeshSizeMin=min(size, curvatures.least_radius) / 3)
+
+
+def ask_for_field(sizes: SizeField, curvatures: Curvatures) -> None:
+    field = _clear_fields()
+    view = gmsh.view.add("sizes")
+    rows = np.concatenate(
+        [sizes.points[sizes.tets].swapaxes(1, 2).reshape(-1, 12), sizes.sizes[sizes.tets]], axis=1
+    )
+    gmsh.view.addListData(view, "SS", len(rows), rows.ravel())
+    tag = field.add("PostView")
+    field.setNumber(tag, "ViewTag", view)
+    field.setAsBackgroundMesh(tag)
+    _set_options(
+        MeshSizeMax=sizes.sizes.max(), MeshSizeMin=min(sizes.sizes.min(), curvatures.least_radius / 3)
+    )
+
+
+def _clear_fields() -> type[gmsh.model.mesh.field]:
+    gmsh.model.mesh.clear()
+    for tag in gmsh.model.mesh.field.list():
+        gmsh.model.mesh.field.remove(tag)
+    for tag in gmsh.view.getTags():
+        gmsh.view.remove(tag)
+    return gmsh.model.mesh.field
+
+
+def generate(bodies: Bodies, attempt: int) -> Mesh:
+    """The mesh, mended where it can be. Some elements may still be inverted. Attempts differ in method."""
+    _set_options(
+        Algorithm=_MESHADAPT if attempt >= 2 else _FRONTAL,
+        MeshSizeFactor=0.85**attempt,
+        MeshSizeFromCurvature=BLEND_ROUNDNESS,
+        MinimumCircleNodes=ROUNDNESS + 1,
+        MinimumCurveNodes=3,
+        MeshSizeExtendFromBoundary=0,
+        MeshSizeFromPoints=0,
+        Renumber=0,
+        LcIntegrationPrecision=1e-3,
+    )
+    _generate(2)
+    if (triangles := len(gmsh.model.mesh.getElementsByType(_TRIANGLE3)[0])) > MAX_ELEMENTS / 2:
+        raise ComputeError(f"The part's small features need more than the limit of {MAX_ELEMENTS:,} elements")
+    # HXT is twice as quick, but labours for a minute over the flat elements that a thin wall must have.
+    is_thin = bodies.area / triangles > 4 * bodies.wall**2
+    _set_options(Algorithm3D=_DELAUNAY if (attempt + is_thin) % 2 else _HXT)
+    _generate(3)
+    return _curved_mesh(bodies)
+
+
+def _generate(dimension: int) -> None:
+    """An exception from inside the mesher would leave gmsh locked, so its errors are collected instead."""
+    gmsh.option.setNumber("General.AbortOnError", _STOP_MESHING)
+    gmsh.model.mesh.generate(dimension)
+    gmsh.option.setNumber("General.AbortOnError", _RAISE)
+    if error := gmsh.logger.getLastError():
+        raise RuntimeError(error)
+
+
+def _nodes() -> np.ndarray:
+    """The position of each node, by its tag."""
+    tags, coordinates, _ = gmsh.model.mesh.getNodes(returnParametricCoord=False)
+    points = np.zeros((int(np.max(tags)) + 1, 3))
+    points[tags] = np.reshape(coordinates, (-1, 3))
+    return points
+
+
+def _curved_mesh(bodies: Bodies) -> Mesh:
+    """gmsh puts mid-side nodes on the faces alone. For those inside, numpy is ten times quicker."""
+    corners, tet_solid = _elements(_TET4, 4, list(bodies.solids))
+    points = _nodes()
+    tet_body = np.array(list(bodies.solids.values()))[tet_solid]
+    edges, tet_edges = number_edges(corners)
+    gmsh.model.mesh.clear([(3, tag) for tag in bodies.solids])
+    gmsh.model.mesh.setOrder(2)
+    drawn, drawn_face = _elements(_TRIANGLE6, 6, [*bodies.faces, *bodies.interfaces])
+    drawn_edges = find_rows(drawn[:, np.array(TRIANGLE_EDGES)].reshape(-1, 2), edges).reshape(-1, 3)
+    middles = points[edges].mean(axis=1)
+    middles[drawn_edges] = _nodes()[drawn[:, 3:]]
+    tets, drawn[:, 3:] = np.hstack([corners, len(points) + tet_edges]), len(points) + drawn_edges
+    points, is_outer = np.concatenate([points, middles]), drawn_face < len(bodies.faces)
+    drawn, drawn_face = drawn[is_outer], drawn_face[is_outer]
+    open_cusps(points, drawn, drawn_face)
+    mesh, place = mended_mesh(points, tets, tet_body, bodies.names, drawn)
+    match = find_rows(mesh.triangles[:, :3] + 1, place[drawn[:, :3]] + 1)
+    if len(match) != len(drawn) or match.min() < 0:
+        raise RuntimeError("the elements do not fill the part's surface")
+    return replace(mesh, triangle_face=drawn_face[match])
+
+
+def _elements(kind: int, nodes: int, entities: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    """The elements of the entities, and the index of the entity that each is in."""
+    blocks = [
+        np.asarray(gmsh.model.mesh.getElementsByType(kind, tag)[1], dtype=int).reshape(-1, nodes)
+        for tag in entities
+    ]
+    if not all(len(block) for block in blocks):
+        raise RuntimeError("a face or a solid was left without elements")
+    return np.concatenate(blocks), np.repeat(np.arange(len(blocks)), [len(block) for block in blocks])

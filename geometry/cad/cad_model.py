@@ -1,0 +1,134 @@
+"""A part's CAD model, kept in gmsh between meshes. Runs in the child."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import gmsh
+import numpy as np
+
+from ...core.errors import ClutchfeaError, ComputeError, InputError
+from ...core.mesh.mesh import Mesh, Region
+from ..modelling.part import Part
+from ..part_model import FirstMesh, Model
+from ..quality import element_sizes as sizing
+from ..quality.jacobian import USABLE, volumes
+from ..quality.repair import straightened
+from ..regions.face_measures import find_edges, inner_triangles, place_text, positions
+from ..regions.selection import edge_region
+from ..section_outlines import Outline, cut_cad, spare_model
+from . import cad_meshing
+from .cad_bodies import gather_bodies
+
+_METHODS = 4
+_REMESHES = 3
+_MOST_STRAIGHTENING = 2e-3
+"""Of the part's diagonal."""
+
+
+class CadModel(Model):
+    def __init__(self, part: Part) -> None:
+        self._part = part
+        try:
+            part.build()
+            self._bodies = gather_bodies()
+        except InputError as error:
+            raise error.under("part") from None
+        cad_meshing.undo_script_settings()
+        self._curvatures = cad_meshing.measure_curvatures(self._bodies.faces)
+
+    def first(self, size: float | None, attempt: int) -> FirstMesh:
+        size = sizing.starting_size(self._bodies.volume, self._bodies.area) if size is None else size
+        sizing.check_size(size, self._bodies.volume, self._bodies.area)
+        mesh, notes = self._sound_mesh(partial(cad_meshing.ask_for_size, size, self._bodies.wall), attempt)
+        # The meshed surface is a little off the true one, and the parts name their faces by exact position.
+        near = zip(self._bodies.faces, positions(inner_triangles(mesh)), strict=True)
+        points = np.array([gmsh.model.getClosestPoint(2, tag, point)[0][:3] for tag, point in near])
+        mesh = replace(mesh, regions=self._regions(mesh, points))
+        return FirstMesh(mesh, points, self._part.notes() + self._bodies.notes + notes)
+
+    def refine(self, sizes: sizing.SizeField, attempt: int) -> tuple[Mesh, tuple[str, ...]]:
+        return self._sound_mesh(partial(cad_meshing.ask_for_field, sizes), attempt)
+
+    def outlines(self, points: Sequence[np.ndarray], normal: np.ndarray) -> list[Outline]:
+        with spare_model(gmsh):
+            return [cut_cad(gmsh, point, normal) for point in points]
+
+    def _regions(self, mesh: Mesh, points: np.ndarray) -> dict[str, Region]:
+        faces: dict[str, list[int]] = defaultdict(list)
+        for index, (x, y, z) in enumerate(points.tolist()):
+            if name := self._part.face_at((x, y, z)):
+                faces[name].append(index)
+        if (promised := self._part.region_names()) is not None:
+            if set(faces) != set(promised) or sum(map(len, faces.values())) != len(points):
+                raise ComputeError(
+                    "The CAD model came out with other faces than it should. Change a dimension slightly."
+                )
+            faces = {name: faces[name] for name in promised}
+        for name, members in self._bodies.groups.items():
+            if found := [index for index, tag in enumerate(self._bodies.faces) if (2, tag) in members]:
+                faces[name] = found
+        regions = {name: Region(np.flatnonzero(np.isin(mesh.triangle_face, f))) for name, f in faces.items()}
+        for name, members in self._bodies.groups.items():
+            if name not in regions and (curves := [tag for dimension, tag in members if dimension == 1]):
+                on = {
+                    tuple(p) for c in curves for p in np.reshape(gmsh.model.mesh.getNodes(1, c)[1], (-1, 3))
+                }
+                edges = [
+                    e for e in find_edges(mesh) if any(tuple(p) in on for p in mesh.points[e.segments[:, 2]])
+                ]
+                regions |= {name: edge_region(edges)} if edges else {}
+        return regions
+
+    def _sound_mesh(
+        self, ask: Callable[[cad_meshing.Curvatures], None], attempt: int
+    ) -> tuple[Mesh, tuple[str, ...]]:
+        """Tries other methods where gmsh fails, and smaller elements round those that stay inverted."""
+        causes, counts = [], []
+        while attempt < _METHODS:
+            ask(self._curvatures)
+            try:
+                mesh = cad_meshing.generate(self._bodies, attempt)
+            except ClutchfeaError:
+                raise
+            except Exception as error:  # gmsh raises nothing more specific.
+                causes.append(str(error).strip())
+                attempt += 1
+                continue
+            if not (bad := mesh.quality < USABLE).any():
+                return self._checked(mesh), ()
+            counts.append(int(bad.sum()))
+            # At a knife edge, smaller elements only make more bad ones.
+            if len(counts) > _REMESHES or (len(counts) > 1 and counts[-1] > max(counts[-2], 10)):
+                return self._straightened(mesh)
+            ask = partial(cad_meshing.ask_for_field, sizing.size_field(mesh, np.where(bad, 0.5, 1.0)))
+        raise _unmeshable(causes[0])
+
+    def _straightened(self, mesh: Mesh) -> tuple[Mesh, tuple[str, ...]]:
+        eased, surface = straightened(mesh), np.unique(mesh.triangles)
+        moves = np.linalg.norm(eased.points[surface] - mesh.points[surface], axis=1)
+        place = place_text(mesh.points[mesh.tets[mesh.quality.argmin()]])
+        if eased.quality.min() < USABLE or moves.max() > _MOST_STRAIGHTENING * mesh.diagonal:
+            raise _unmeshable(f"elements stay inverted near {place}")
+        note = (
+            f"Elements near {place} could not follow the surface, as at a knife edge or a point, and were "
+            f"straightened by up to {moves.max():.1g} mm. Do not rely on the stress there."
+        )
+        return self._checked(eased), (note,)
+
+    def _checked(self, mesh: Mesh) -> Mesh:
+        volume = volumes(mesh.points, mesh.tets).sum()
+        if abs(volume / self._bodies.volume - 1) > 0.01:
+            raise ComputeError(
+                f"The mesh holds {volume:.5g} mm^3 but the CAD model {self._bodies.volume:.5g} mm^3. "
+                "Check the solid in the CAD system, or try a smaller mesh.size."
+            )
+        return mesh
+
+
+def _unmeshable(cause: str) -> ComputeError:
+    return ComputeError(
+        f"The part could not be meshed: {cause}. Look for slivers, needle points or crossing faces in the "
+        "CAD model, or try a smaller mesh.size."
+    )

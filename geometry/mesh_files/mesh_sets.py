@@ -1,0 +1,84 @@
+"""Turns a mesh file's named sets into regions and bodies."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.mesh.mesh import Mesh, Region
+from ...core.mesh.topology import find_rows, surface_edges, tet_edges
+from .raw_mesh import CORNERS, Block
+
+
+def name_bodies(blocks: Sequence[Block], cell_count: int) -> tuple[tuple[str, ...], np.ndarray]:
+    """The names of the solids and each cell's solid, from the smallest sets of cells that do not overlap."""
+    sets: dict[str, list[np.ndarray]] = defaultdict(list)
+    for start, block in zip(np.cumsum([0, *(len(b.nodes) for b in blocks)]), blocks, strict=False):
+        for name, rows in block.sets.items():
+            sets[name].append(start + rows)
+    members = {name: np.concatenate(rows) for name, rows in sets.items()}
+    names, body = [], np.full(cell_count, -1)
+    for name in sorted(members, key=lambda name: len(members[name])):
+        if len(members[name]) and (body[members[name]] < 0).all():
+            body[members[name]] = len(names)
+            names.append(name)
+    if (body < 0).any():
+        body[body < 0] = len(names)
+        names.append(next(n for i in range(1, len(names) + 2) if (n := f"solid_{i}") not in names))
+    order = np.argsort(np.unique(body, return_index=True)[1])
+    return tuple(names[index] for index in order), np.argsort(order)[body]
+
+
+def covered_triangles(mesh: Mesh, block: Block, place: np.ndarray) -> np.ndarray:
+    """For each cell of a surface block, the surface triangles that it covers, filled up with -1."""
+    choices = [(0, 1, 2)] if block.shape == "triangle" else [(0, 1, 2), (0, 2, 3), (0, 1, 3), (1, 2, 3)]
+    rows = place[block.nodes[:, np.array(choices)]].reshape(-1, 3)
+    return find_rows(rows + 1, mesh.triangles[:, :3] + 1).reshape(len(block.nodes), -1)
+
+
+def name_regions(mesh: Mesh, blocks: Sequence[Block], place: np.ndarray, given: int) -> dict[str, Region]:
+    """`place` gives the mesh's number for each node; those before `given` are the file's own."""
+    triangles: dict[str, list[np.ndarray]] = defaultdict(list)
+    nodes: dict[str, list[np.ndarray]] = defaultdict(list)
+    for block in blocks:
+        covered = covered_triangles(mesh, block, place) if block.shape in ("triangle", "quad") else None
+        for name, rows in block.sets.items():
+            if covered is not None:
+                triangles[name].append(covered[rows].ravel())
+            nodes[name].append(place[block.nodes[rows, : CORNERS[block.shape]]].ravel())
+    is_given = np.zeros(len(mesh.points), dtype=bool)
+    is_given[place[:given][place[:given] >= 0]] = True
+    regions = {}
+    for name in nodes:
+        found, members = (
+            np.setdiff1d(np.concatenate([[-1], *lists[name]]), [-1]) for lists in (triangles, nodes)
+        )
+        if len(found):
+            regions[name] = Region(found)
+        elif len(members):
+            regions[name] = _from_nodes(mesh, members, is_given)
+    return regions
+
+
+def _from_nodes(mesh: Mesh, members: np.ndarray, is_given: np.ndarray) -> Region:
+    """The triangles that a set of nodes covers; then the surface edges; then the nodes that are left."""
+    held, corners = np.zeros(len(mesh.points), dtype=bool), mesh.corner_count
+    held[members] = True
+    # Mid-side nodes go with their corners, unless the set shows that it lists them itself.
+    implied = ~is_given[corners:] | (not held[corners:].any())
+    between = implied & held[tet_edges(mesh.tets)].all(axis=1)
+    held[corners:] |= between
+    covered = held[mesh.triangles].all(axis=1)
+    # A triangle in the corner of the next face may have all its corners on the rim of the set's face.
+    is_partial = np.bincount(mesh.triangle_face, ~covered)[mesh.triangle_face] > 0
+    on_whole_faces = np.zeros(len(held), dtype=bool)
+    on_whole_faces[mesh.triangles[covered & ~is_partial]] = True
+    covered &= ~(is_partial & on_whole_faces[mesh.triangles[:, :3]].all(axis=1))
+    left = held.copy()
+    left[mesh.triangles[covered]] = False
+    on_triangles = held & ~left
+    left[corners:] &= ~(between & on_triangles[tet_edges(mesh.tets)].all(axis=1))
+    edges = surface_edges(mesh.triangles)[0]
+    edges = edges[left[edges[:, 2]] & held[edges].all(axis=1)]
+    left[edges] = False
+    return Region(np.flatnonzero(covered), edges, np.flatnonzero(left))

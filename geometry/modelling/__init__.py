@@ -1,0 +1,1 @@
+"""What the parametric parts are built from."""

@@ -1,0 +1,1 @@
+"""Element sizes, element validity, and the repair of inverted elements."""

@@ -1,0 +1,122 @@
+"""How large the elements should be, and how many that makes. Sizes are those that gmsh is asked for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.mesh.mesh import Mesh
+from ...core.mesh.topology import tet_edges
+from .jacobian import straight_jacobians
+
+MAX_ELEMENTS = 2_000_000
+
+GRADATION = 0.7
+"""The most that size may grow by over a unit of distance."""
+
+# Measured on gmsh's meshes, for an asked size of 1.
+_TRIANGLE_AREA = 0.41
+_TET_VOLUME = 0.27
+_SURFACE_EDGE = 0.965
+_INNER_EDGE = 1.4
+
+
+@dataclass(frozen=True, eq=False)
+class SizeField:
+    """Sizes at the corners of straight tetrahedra that cover the part."""
+
+    points: np.ndarray
+    tets: np.ndarray
+    sizes: np.ndarray
+
+
+def starting_size(volume: float, area: float) -> float:
+    """About a thousand elements in a plain part; in a thin one, none much wider than the wall is thick."""
+    bulk = max((volume / 200) ** (1 / 3), (area / (800 * _TRIANGLE_AREA)) ** 0.5)
+    wall = max(5 * 2 * volume / area, (area / (6000 * _TRIANGLE_AREA)) ** 0.5)
+    return min(bulk, wall)
+
+
+def check_size(size: float, volume: float, area: float) -> None:
+    def count(size: float) -> float:
+        return volume / size / size / size / _TET_VOLUME + area / size / size / _TRIANGLE_AREA
+
+    if not (size > 0 and count(size) <= MAX_ELEMENTS):
+        least = max(
+            (2 * volume / _TET_VOLUME / MAX_ELEMENTS) ** (1 / 3),
+            (2 * area / _TRIANGLE_AREA / MAX_ELEMENTS) ** 0.5,
+        )
+        raise InputError(
+            f"A size of {size:.3g} mm would give more than the limit of {MAX_ELEMENTS:,} elements",
+            f"Use at least {1.05 * least:.2g} mm, or leave it out: the mesh is refined where that is needed",
+            "mesh.size",
+        )
+
+
+def wanted_sizes(
+    mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """At each corner, the size that would give this mesh again, and the size that `factors` ask for.
+
+    `gradations` may ask, for each element, that sizes grow away from it more gently than `GRADATION`.
+    """
+    count, edges = mesh.corner_count, tet_edges(mesh.tets)
+    lengths = np.linalg.norm(mesh.points[edges[:, 0]] - mesh.points[edges[:, 1]], axis=1)
+    on_surface = np.zeros(len(edges), dtype=bool)
+    on_surface[mesh.triangles[:, 3:] - count] = True
+    # A corner on the surface goes by the surface alone, which gmsh meshes first and to the size asked.
+    weights = np.repeat(np.where(on_surface, 1.0, 1e-9), 2)
+    asked = np.repeat(np.where(on_surface, lengths / _SURFACE_EDGE, lengths / _INNER_EDGE), 2)
+    present = np.bincount(edges.ravel(), weights * asked, count) / np.bincount(edges.ravel(), weights, count)
+    least = np.full(count, np.inf)
+    np.minimum.at(least, mesh.tets[:, :4].ravel(), np.repeat(factors, 4))
+    wanted = present * least
+    start, end = np.concatenate([edges, edges[:, ::-1]]).T
+    gradations = np.full(len(factors), GRADATION) if gradations is None else gradations
+    for gradation in np.unique(np.append(gradations[gradations < GRADATION], GRADATION)):
+        sources = mesh.tets[(gradations == gradation) | (gradation == GRADATION), :4]
+        limit, growth = np.full(count, np.inf), gradation * np.tile(lengths, 2)
+        limit[sources] = wanted[sources]
+        while (steep := limit[end] > 1.001 * (limit[start] + growth)).any():
+            np.minimum.at(limit, end[steep], limit[start[steep]] + growth[steep])
+        wanted = np.minimum(wanted, limit)
+    return present, wanted
+
+
+def size_field(mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = None) -> SizeField:
+    """The field is swollen to hold the curved surface, since gmsh is slow and rough outside it."""
+    count, corners = mesh.corner_count, mesh.points[mesh.triangles[:, :3]]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    outward, bulge = np.zeros((count, 3)), np.zeros(count)
+    np.add.at(outward, mesh.triangles[:, :3], normals[:, None])
+    bows = mesh.points[mesh.triangles[:, 3:]] - (corners + np.roll(corners, -1, axis=1)) / 2
+    np.maximum.at(bulge, mesh.triangles[:, :3], np.einsum("tei,ti->te", bows, normals).max(axis=1)[:, None])
+    present, wanted = wanted_sizes(mesh, factors, gradations)
+    outward *= ((2 * bulge + 1e-3 * present) / (np.linalg.norm(outward, axis=1) + 1e-30))[:, None]
+    return SizeField(mesh.points[:count] + outward, mesh.tets[:, :4], wanted)
+
+
+def predicted_unknowns(mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = None) -> int:
+    """Scales the mesh's own counts of elements and triangles by how much denser each place becomes."""
+    present, wanted = wanted_sizes(mesh, factors, gradations)
+
+    def growth(cells: np.ndarray, power: int) -> np.ndarray:
+        corners = cells.shape[1]
+        samples = 0.55 * np.eye(corners) + 0.45 / corners
+        return ((wanted[cells] @ samples) ** -power).mean(axis=1) / (
+            (present[cells] @ samples) ** -power
+        ).mean(axis=1)
+
+    def inner(sizes: np.ndarray) -> float:
+        samples = 0.55 * np.eye(4) + 0.45 / 4
+        density = ((sizes[mesh.tets[:, :4]] @ samples) ** -3).mean(axis=1)
+        return float(density @ straight_jacobians(mesh.points, mesh.tets)) / 6 / _TET_VOLUME
+
+    triangles = growth(mesh.triangles[:, :3], 2).sum()
+
+    # Each element brings about 1.33 nodes, and each surface triangle about one more.
+    def nodes(inner: float, triangles: float) -> float:
+        return 1.33 * max(inner + 0.5 * triangles, 1.4 * triangles) + triangles
+
+    return round(mesh.unknowns * nodes(inner(wanted), triangles) / nodes(inner(present), len(mesh.triangles)))

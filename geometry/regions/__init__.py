@@ -1,0 +1,1 @@
+"""A part's faces and edges, and the selectors that make regions of them."""

@@ -1,0 +1,93 @@
+"""The list of a part's faces, each with a selector that picks it alone."""
+
+import math
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.tables.schema import Vector
+from .face_measures import area_and_centre, inner_triangles, normals, unit
+from .face_survey import Survey, direction_text
+from .selection import Selection
+from .selectors import Selector
+
+
+@dataclass(frozen=True)
+class FaceInfo:
+    index: int
+    """Its value in `Mesh.triangle_face`."""
+    type: str
+    """plane, cylinder, cone, sphere, torus or curved."""
+    area: float
+    size: str
+    """In words, in mm."""
+    centre: Vector
+    """The centroid, which need not lie on the face."""
+    point: Vector
+    """Well inside the face."""
+    normal: Vector
+    """Outward, at `point`."""
+    regions: tuple[str, ...]
+    """Those that hold all of it."""
+    selector: str
+    """A TOML inline table for `[regions]`."""
+
+
+def list_faces(survey: Survey, points: np.ndarray) -> tuple[FaceInfo, ...]:
+    mesh, selection = survey.mesh, Selection(survey, {})
+    totals = np.bincount(mesh.triangle_face)
+    holds = {
+        name: np.bincount(mesh.triangle_face[region.triangles], minlength=len(totals)) == totals
+        for name, region in mesh.regions.items()
+    }
+    outward = unit(normals(inner_triangles(mesh)))
+    faces = []
+    for face, triangles in enumerate(survey.faces):
+        area, centre = area_and_centre(survey.nodes[triangles])
+        texts = list(_selectors(survey, face, points[face]))
+        faces.append(
+            FaceInfo(
+                face,
+                survey.shapes[face].kind,
+                area,
+                survey.size_in_words(face),
+                _vector(centre),
+                _vector(points[face]),
+                _vector(outward[face]),
+                tuple(name for name in holds if holds[name][face]),
+                next((text for text in texts if _selects(selection, text, triangles)), texts[-1]),
+            )
+        )
+    return tuple(faces)
+
+
+def _selectors(survey: Survey, face: int, point: np.ndarray) -> Iterator[str]:
+    """The plainest first."""
+    shape = survey.shapes[face]
+    axis = direction_text(shape.axis)
+    if shape.kind == "plane":
+        yield f'{{ plane = {axis}, at = "{survey.number(shape.offset, 7)} mm" }}'
+    elif shape.kind == "cylinder":
+        yield f'{{ cylinder = {axis}, diameter = "{survey.number(2 * shape.radius)} mm" }}'
+    elif shape.kind == "cone":
+        yield f'{{ cone = {axis}, angle = "{math.degrees(shape.angle):.4g} deg" }}'
+    coarse = 2 - math.floor(math.log10(np.ptp(survey.points(face), axis=0).max()))
+    for decimals in (coarse, coarse + 4):
+        yield (
+            "{ near = [" + ", ".join(f'"{round(c, decimals) + 0.0:.12g} mm"' for c in point.tolist()) + "] }"
+        )
+
+
+def _selects(selection: Selection, text: str, triangles: np.ndarray) -> bool:
+    try:
+        found = selection.select(Selector.model_validate(tomllib.loads(f"face = {text}")["face"]))
+    except InputError:
+        return False
+    return np.array_equal(found.triangles, triangles)
+
+
+def _vector(values: np.ndarray) -> Vector:
+    return (float(values[0]), float(values[1]), float(values[2]))

@@ -1,0 +1,166 @@
+"""The report's sections on how far FE can be trusted: hand calculations, hand against FE, and convergence."""
+
+from collections.abc import Iterator
+
+from markupsafe import Markup
+
+from ...core.quantities import kinds as k
+from ...core.quantities.display import DisplayUnits
+from ...core.quantities.kinds import Kind
+from ...core.quantities.plot import Curve, Plot
+from ...study.case.tables import Published
+from ...study.result import Comparison, Estimate, ProbeResult, Result, Worked
+from ..summary import wording as w
+from ..summary.contents import all_probes, solved
+from .charts import charts
+from .markup import Content, badge, bullets, joined, note, number, table, tag, titled, with_remark
+from .mathml import steps_html
+
+MAX_CONVERGENCE_PLOTS = 24
+
+_HOW_TO_READ = (
+    "The band (±) is an estimate of the mesh error: it is meant to hold the exact elastic solution. "
+    "“Theory” is the least part of the difference that the mesh cannot account for; it comes from what the "
+    "formula leaves out. A check passes if the whole band lies within the tolerance, and is inconclusive if "
+    "the band straddles it."
+)
+
+
+def hand_calculations(result: Result) -> Markup:
+    blocks = [
+        titled(
+            f"{name}: {probe.method}" if probe.method else name,
+            note(w.sentence(f"Range of validity: {probe.validity}") if probe.validity else ""),
+            steps_html(probe.steps, result.units),
+        )
+        for name, probe in all_probes(result).items()
+        if probe.steps
+    ]
+    blocks += [titled(title, steps_html(check.steps, result.units)) for title, check in _hand_checks(result)]
+    if result.mesh is None:
+        return joined(blocks)
+    given = any(probe.expected is not None for probe in all_probes(result).values())
+    return joined(blocks) or note(
+        "The expected values are given in the case." if given else "None applies to this case."
+    )
+
+
+def _hand_checks(result: Result) -> Iterator[tuple[str, Worked]]:
+    for each in solved(result):
+        for check in each.result.hand_checks:
+            yield (f"{each.name}: {check.title}" if each.name else check.title), check
+
+
+def worked_findings(worked: Worked, units: DisplayUnits) -> Content:
+    rows = [row for line in worked.comparisons for row in _comparison_rows(line, units)]
+    headings = ["Quantity", "Hand", "FE", "FE ÷ hand", "Verdict"]
+    return [table(headings, rows, (1, 2, 3)), charts(worked.plots, units), bullets(worked.notes)]
+
+
+def _comparison_rows(line: Comparison, units: DisplayUnits) -> list[list[Content]]:
+    hand = None if line.hand is None else number(units.text(line.hand, line.kind))
+    ratio = None if line.ratio is None else number(f"{line.ratio:.{3 if abs(line.ratio - 1) < 0.1 else 2}f}")
+    fe = line.fe and estimate_cell(line.fe, line.kind, units)
+    return [[w.capital(line.label), hand, fe, ratio, badge(line.verdict)], [line.note]]
+
+
+def estimate_cell(estimate: Estimate, kind: Kind, units: DisplayUnits) -> Markup:
+    status = None if estimate.convergence == "converged" else badge(estimate.convergence)
+    return with_remark(number(w.estimate_text(estimate, kind, units)), status)
+
+
+def hand_against_fe(result: Result) -> Markup:
+    if result.mesh is None:
+        return Markup()
+    units = result.units
+    rows = [row for name, probe in all_probes(result).items() for row in _probe_rows(name, probe, units)]
+    headings = ["Probe", "Hand", "FE", "Difference", "Mesh error", "Theory", "Tolerance", "Verdict"]
+    compared = any(probe.expected is not None for probe in all_probes(result).values())
+    blocks = [table(headings, rows, range(1, 7)), note(_HOW_TO_READ if compared else "")]
+    blocks += [titled(title, worked_findings(check, units)) for title, check in _hand_checks(result)]
+    if not compared and not any(_hand_checks(result)):
+        blocks.append(tag("p", "Nothing in this case is compared with theory, so no agreement is claimed."))
+    published = table(
+        ["Figure", "Published", "Ours", "Remark"], (_published(p, result) for p in result.published), (1, 2)
+    )
+    about = note("For information only: these are never judged, and nothing is tuned to them.")
+    return joined([blocks, titled("Published figures", about, published) if published else None])
+
+
+def _probe_rows(name: str, probe: ProbeResult, units: DisplayUnits) -> list[list[Content]]:
+    compared = probe.expected is not None
+    when = "" if probe.time is None else f", after {units.text(probe.time, k.TIME, digits=3)}"
+    what = f"{w.spoken(probe.quantity)} {probe.place}".strip() + when
+    row = [
+        name,
+        None if probe.expected is None else number(units.text(probe.expected, probe.kind)),
+        estimate_cell(probe, probe.kind, units),
+        number(w.difference_text(probe, units)),
+        number(w.share_text(probe.error, probe, units)) if compared else None,
+        number(w.share_text(probe.theory_gap, probe, units)),
+        number(w.share_text(probe.tolerance, probe, units)) if compared else None,
+        badge(probe.verdict),
+    ]
+    return [row, [" ".join(w.sentence(w.capital(text)) for text in (what, probe.reason) if text)]]
+
+
+def _published(figure: Published, result: Result) -> list[Content]:
+    units, part = result.units, result.parts.get(figure.part or "", result)
+    ours = {"peak": part.peak, "governing": part.governing, **result.probes, **part.probes}.get(
+        figure.beside or ""
+    )
+    kind = ours.kind if isinstance(ours, ProbeResult) else k.STRESS
+    # A figure typed in MPa or rad is shown in the unit of the value beside it.
+    like = ours is not None and kind.dimension == figure.value.kind.dimension
+    theirs = number(units.text(figure.value.value, kind if like else figure.value.kind, digits=5))
+    beside = ours and joined([estimate_cell(ours, kind, units), tag("small", figure.beside)])
+    return [figure.label, theirs, beside, figure.note]
+
+
+def convergence(result: Result) -> Markup:
+    if result.mesh is None:
+        return Markup()
+    plots = [
+        _history_plot(name, probe, probe.kind, w.spoken(probe.quantity))
+        for name, probe in all_probes(result).items()
+    ]
+    leading = []
+    for each in (each for each in solved(result) if each.governs_part):
+        of, part = f" of {each.name}" if each.name else "", each.result
+        if part.governing is not None and part.governing.convergence != "singular":
+            leading.append(_history_plot(f"Governing stress{of}", part.governing, k.STRESS, "stress"))
+        if part.peak is not None and (
+            part.governing is None
+            or part.peak.convergence == "singular"
+            or part.peak.history != part.governing.history
+        ):
+            leading.append(_history_plot(f"Peak stress{of}", part.peak, k.STRESS, "von Mises stress"))
+        for index, mode in enumerate(part.modes[:4] if part.governing is None else (), 1):
+            estimate = Estimate(
+                value=mode.frequency, error=mode.error, convergence=mode.convergence, history=mode.history
+            )
+            plots.append(_history_plot(f"Mode {index}{of}", estimate, k.FREQUENCY, "frequency"))
+    drawn = [plot for plot in (*leading, *plots) if plot is not None]
+    if not drawn:
+        return tag("p", "One mesh only was solved, so its error is not known and no value has a band.")
+    more = len(drawn) - MAX_CONVERGENCE_PLOTS
+    rest = note(f"The other {more} histories are in result.json.") if more > 0 else None
+    return joined([charts(drawn[:MAX_CONVERGENCE_PLOTS], result.units), rest])
+
+
+def _history_plot(title: str, estimate: Estimate, kind: Kind, label: str) -> Plot | None:
+    if len(estimate.history) < 2:
+        return None
+    unknowns, values = zip(*estimate.history, strict=True)
+    ends, curves = (min(unknowns), max(unknowns)), []
+    if estimate.error is not None:
+        low, high = (estimate.value - estimate.error,) * 2, (estimate.value + estimate.error,) * 2
+        curves.append(Curve("result and band", ends, (estimate.value,) * 2, "line", low, high))
+    curves.append(Curve("each mesh", unknowns, values, "points"))
+    if isinstance(estimate, ProbeResult) and estimate.expected is not None:
+        curves.append(Curve("hand", ends, (estimate.expected,) * 2, "dashed"))
+    status = {
+        "converged": "Converged.",
+        "singular": "At a singular place: it has no limit as the mesh is refined.",
+    }.get(estimate.convergence, "Not converged to the accuracy asked for.")
+    return Plot(title, "unknowns", k.NUMBER, label, kind, tuple(curves), status, log_x=True)

@@ -1,0 +1,225 @@
+"""The report's sections on what was solved: part and material, supports and loads, mesh, and balance."""
+
+from collections.abc import Iterable, Mapping
+
+from markupsafe import Markup
+
+from ...core.quantities import kinds as k
+from ...core.quantities.display import DisplayUnits, significant
+from ...core.quantities.kinds import Quantity
+from ...core.resultant import Resultant
+from ...core.tables import loads, supports
+from ...core.tables.materials import Material
+from ...core.tables.schema import Vector
+from ...study.result import Result
+from ..summary import wording as w
+from ..summary.contents import Solved, solved
+from .markup import Content, columns, facts, joined, note, number, table, tag, titled, with_remark
+from .pictures import Pictures
+
+_PROPERTIES = {
+    "youngs_modulus": ("Young's modulus", k.MODULUS),
+    "poisson_ratio": ("Poisson's ratio", k.NUMBER),
+    "density": ("Density", k.DENSITY),
+    "yield_strength": ("Yield strength", k.STRESS),
+    "ultimate_strength": ("Ultimate strength", k.STRESS),
+    "thermal_expansion": ("Thermal expansion", k.EXPANSION),
+}
+_VECTOR_LOADS = {"force": k.FORCE, "bearing": k.FORCE, "moment": k.TORQUE, "gravity": k.ACCELERATION}
+
+
+def part_and_material(result: Result) -> Markup:
+    return joined(
+        titled(each.part, _part(each.result, result.units)) for each in solved(result) if each.governs_part
+    )
+
+
+def _part(part: Result, units: DisplayUnits) -> Markup:
+    mesh, setup = part.mesh, part.setup
+    assert mesh is not None
+    sides = " × ".join(significant(units.convert(side, k.LENGTH)) for side in mesh.size)
+    measures = [
+        ("Overall size", number(f"{sides} {units.unit(k.LENGTH)}")),
+        ("Volume", number(units.text(mesh.volume, k.VOLUME))),
+        ("Mass", number(units.text(mesh.mass / 1000, k.MASS, digits=3)) if mesh.mass else None),
+    ]
+    if setup is None:
+        return columns(facts(measures))
+    bodies: dict[Material, list[str]] = {}
+    for body, material in setup.materials.items():
+        bodies.setdefault(material, []).append(body)
+    materials = [
+        _material(material, names if len(bodies) > 1 else [], units) for material, names in bodies.items()
+    ]
+    return columns(
+        facts([("Kind", w.spoken(setup.part_kind)), *inputs(setup.dimensions, units)]),
+        [materials, facts(measures)],
+    )
+
+
+def inputs(values: Mapping[str, Quantity | str], units: DisplayUnits) -> list[tuple[str, Content]]:
+    """A table's keys in words, with their values."""
+    return [
+        (
+            w.capital(w.spoken(key).replace(".", ": ")),
+            number(w.input_text(v.value, v.kind, units)) if isinstance(v, Quantity) else v,
+        )
+        for key, v in values.items()
+    ]
+
+
+def _material(material: Material, bodies: list[str], units: DisplayUnits) -> Markup:
+    values = {key: getattr(material, key) for key in _PROPERTIES}
+    rows = [
+        (label, number(w.input_text(values[key], kind, units)))
+        for key, (label, kind) in _PROPERTIES.items()
+        if values[key] is not None
+    ]
+    return facts([("Material", material.name or "as given in the case"), ("Of", ", ".join(bodies)), *rows])
+
+
+def supports_and_loads(result: Result, pictures: Pictures) -> Markup:
+    return joined(titled(each.name, _setup(each, result.units, pictures)) for each in solved(result))
+
+
+def _setup(each: Solved, units: DisplayUnits, pictures: Pictures) -> Content:
+    setup = each.result.setup
+    if setup is None:
+        return None
+    rows: list[list[Content]] = [
+        [f"S{index}", f"{support.kind} support", support.on, _held(support, units)]
+        for index, support in enumerate(setup.supports, 1)
+    ]
+    tags = {name: f"L{index}" for index, name in enumerate(setup.loads, 1)}
+    for name, load in setup.loads.items():
+        factor = setup.factors.get(name, 1.0)
+        remarks = [f"times {significant(factor)}"] * (factor != 1) + ["varies in time"] * (
+            load.history is not None
+        )
+        place = load.on if isinstance(load, loads.SurfaceLoad) else "the whole part"
+        rows.append(
+            [tags[name], w.load_title(name, load), place, with_remark(_size(load, units), ", ".join(remarks))]
+        )
+    applied = {tags.get(name, name): total for name, total in each.result.applied.items()}
+    return [
+        columns(pictures.figure(each, "setup"), pictures.figure(each, "setup_back")),
+        table(["", "Support or load", "On", "Value"], rows),
+        None if setup.supports else note("The part has no support: it is solved as a free body."),
+        _resultants("Resultant of load", applied, each.result, units),
+    ]
+
+
+def _held(support: supports.Support, units: DisplayUnits) -> Content:
+    match support:
+        case supports.Fixed():
+            return "held in every direction"
+        case supports.Roller():
+            return "held along the normal"
+        case supports.Displacement():
+            given = {axis: getattr(support, axis) for axis in "xyz" if getattr(support, axis) is not None}
+            return number(
+                ", ".join(f"{axis} = {units.text(value, k.LENGTH)}" for axis, value in given.items())
+            )
+        case supports.Cylindrical():
+            return "held: " + ", ".join(
+                way for way in ("radial", "axial", "tangential") if getattr(support, way)
+            )
+    if support.stiffness is not None:
+        springs = units.text(support.stiffness, k.STIFFNESS)
+    else:
+        springs = units.text(support.stiffness_per_area or 0.0, k.FOUNDATION_STIFFNESS)
+    return [number(springs), " along the normal" if support.direction == "normal" else " in every direction"]
+
+
+def _size(load: loads.Load, units: DisplayUnits) -> Content:
+    match load:
+        case loads.TorqueLoad():
+            return [number(w.input_text(load.value, k.TORQUE, units)), f" about {_axis(load.axis)}"]
+        case loads.RotationLoad():
+            line = f" about {_axis(load.axis)} through {units.point(load.through)}"
+            return [number(w.input_text(load.value, k.SPEED, units)), line]
+        case loads.PressureLoad():
+            return number(w.input_text(load.value, k.PRESSURE, units))
+        case loads.TemperatureLoad():
+            if load.value.formula != "value":
+                above = f", less {units.text(load.reference, k.TEMPERATURE)}" if load.reference else ""
+                return load.value.formula.lstrip("= ") + above
+            rise = load.value.constants[0][1].value - load.reference
+            return ["a rise of ", number(units.text(rise, k.TEMPERATURE))]
+    remote = f" at {units.point(load.at)}" if isinstance(load, loads.ForceLoad) and load.at else ""
+    return [number(units.point(load.value, _VECTOR_LOADS[load.kind])), remote]
+
+
+def _axis(direction: Vector) -> str:
+    for name, component in zip("xyz", direction, strict=True):
+        if abs(component) > 1 - 1e-9:
+            return ("+" if component > 0 else "−") + name
+    return f"({', '.join(significant(component, 3) for component in direction)})"
+
+
+def _resultants(heading: str, totals: Mapping[str, Resultant], part: Result, units: DisplayUnits) -> Markup:
+    """Moments are about the origin. What is only the solver's round-off shows as 0."""
+    length = max(part.mesh.size) if part.mesh else 1.0
+    every = [*part.applied.values(), *part.reactions.values()]
+    floor = 1e-6 * max(
+        (abs(c) for r in every for c in (*r.force, *(m / length for m in r.moment))), default=0
+    )
+
+    def cells(components: Iterable[float], kind: k.Kind, least: float) -> list[Markup]:
+        return [number(significant(units.convert(c, kind) if abs(c) > least else 0.0)) for c in components]
+
+    force, torque = (w.typeset(units.unit(kind)) for kind in (k.FORCE, k.TORQUE))
+    headings = [heading, *(f"F{axis}, {force}" for axis in "xyz"), *(f"M{axis}, {torque}" for axis in "xyz")]
+    rows = (
+        [name, *cells(total.force, k.FORCE, floor), *cells(total.moment, k.TORQUE, floor * length)]
+        for name, total in totals.items()
+    )
+    return joined(
+        [table(headings, rows, range(1, 7)), note("Moments are about the origin.") if totals else None]
+    )
+
+
+def mesh_and_quality(result: Result, pictures: Pictures) -> Markup:
+    return joined(
+        titled(each.part, _mesh(each, result.units, pictures)) for each in solved(result) if each.governs_part
+    )
+
+
+def _mesh(each: Solved, units: DisplayUnits, pictures: Pictures) -> Markup:
+    mesh, fields = each.result.mesh, each.result.fields
+    assert mesh is not None
+    rows: list[tuple[str, Content]] = [
+        ("Element", "curved 10-node tetrahedron"),
+        ("Elements", f"{mesh.elements:,}"),
+        ("Nodes", f"{mesh.nodes:,}"),
+        ("Unknowns", f"{mesh.unknowns:,}"),
+        ("Meshes solved", str(mesh.meshes)),
+        ("Least scaled Jacobian", significant(mesh.min_jacobian, 2)),
+    ]
+    if fields is not None:
+        sizes = fields.mesh.element_sizes()
+        least = significant(units.convert(sizes.min(), k.LENGTH), 2)
+        rows.append(("Elements where it is below 0.5", f"{int((fields.mesh.quality < 0.5).sum()):,}"))
+        rows.append(("Element size", number(f"{least} to {units.text(sizes.max(), k.LENGTH, digits=2)}")))
+    about = "The scaled Jacobian is 1 for a straight-sided element and 0 for one about to invert."
+    stop = w.sentence(f"Refinement ended: {mesh.stop_reason}") if mesh.stop_reason else ""
+    return columns(pictures.figure(each, "mesh"), [facts(rows), note(about), note(stop)])
+
+
+def balance_of_forces(result: Result) -> Markup:
+    return joined(titled(each.name, _balance(each.result, result.units)) for each in solved(result))
+
+
+def _balance(part: Result, units: DisplayUnits) -> Content:
+    totals = {f"Load {name}": total for name, total in part.applied.items()}
+    totals |= {f"Reaction on {name}": total for name, total in part.reactions.items()}
+    if part.balance is None:
+        return _resultants("", totals, part, units)
+    force, moment = (significant(share, 1) for share in (part.balance.force, part.balance.moment))
+    left = [
+        "When loads and reactions are added, what is left is ",
+        number(force),
+        " of the forces and ",
+        number(moment),
+    ]
+    return [_resultants("", totals, part, units), tag("p", left, " of the moments.")]

@@ -1,0 +1,205 @@
+"""The report's sections on what the part does: stress, strength, vibration and response in time."""
+
+from markupsafe import Markup
+
+from ...core.quantities import kinds as k
+from ...core.quantities.display import DisplayUnits, significant
+from ...study.result import Result, Singularity
+from ..summary import wording as w
+from ..summary.contents import Solved, solved
+from .charts import charts
+from .markup import (
+    Content,
+    badge,
+    columns,
+    facts,
+    facts_in_columns,
+    joined,
+    note,
+    number,
+    table,
+    tag,
+    titled,
+    with_remark,
+)
+from .mathml import steps_html
+from .pictures import Pictures
+from .section_checks import estimate_cell, worked_findings
+
+MAX_SINGULAR_ROWS = 12
+
+_ABOUT_SINGULAR = (
+    "At these places the theory of elasticity has no finite stress: the FE value there belongs to the mesh, "
+    "and grows as the mesh is refined. Stress within the zone is set aside, and is pale in the pictures. "
+    "The linearised stress, which carries the section's force and moment, is real."
+)
+
+
+def overview(result: Result) -> Markup:
+    """One line for each part and load case."""
+    rows = []
+    for each in solved(result) if result.parts or result.load_cases else ():
+        inner, strength = each.result, each.result.strength
+        rows.append(
+            [
+                with_remark(each.part, "governs" if each.governs and not each.load_case else ""),
+                with_remark(each.load_case, "governs" if each.governs and each.load_case else ""),
+                number(w.governing_text(inner, result.units)),
+                inner.governing and inner.governing.place,
+                number(w.frequency_text(inner.modes[0], result.units)) if inner.modes else None,
+                strength and number(w.factor_text(strength)),
+                strength and badge(strength.verdict),
+            ]
+        )
+    headings = [
+        "Part",
+        "Load case",
+        "Governing stress",
+        "Where",
+        "First frequency",
+        "Safety factor",
+        "Strength",
+    ]
+    return table(headings, rows, (2, 4, 5))
+
+
+def stress_and_deformation(result: Result, pictures: Pictures) -> Markup:
+    return joined(titled(each.name, _stress(each, result.units, pictures)) for each in solved(result))
+
+
+def _stress(each: Solved, units: DisplayUnits, pictures: Pictures) -> Content:
+    part, rows = each.result, []
+    if (stress := part.governing) is not None:
+        what = f"Governing {w.spoken(stress.criterion)}"
+        place = [
+            stress.place,
+            ", at " if stress.at else "",
+            number(w.position_text(stress.at, part, units)) if stress.at else "",
+        ]
+        rows.append([what, number(w.governing_text(part, units)), place, badge(stress.convergence)])
+    if (peak := part.peak) is not None:
+        value = number(w.estimate_text(peak, k.STRESS, units))
+        remark = "not a real stress" if peak.convergence == "singular" else ""
+        place = ["at ", number(w.position_text(peak.at, part, units))] if peak.at else None
+        rows.append(["Peak von Mises stress", with_remark(value, remark), place, badge(peak.convergence)])
+    when = stress and stress.time is not None and w.typeset(units.text(stress.time, k.TIME, digits=3))
+    ranked = sorted(
+        part.singularities, key=lambda s: (not s.governs, -(s.linearised.value if s.linearised else 0))
+    )
+    singular = table(
+        ["Place", "Worst point", "Zone", "Linearised stress", "Nominal stress", ""],
+        (_singular_row(place, part, units) for place in ranked[:MAX_SINGULAR_ROWS]),
+        (1, 2, 3, 4),
+    )
+    more = len(ranked) - MAX_SINGULAR_ROWS
+    rest = note(f"The other {more}, which carry less stress, are in result.json.") if more > 0 else None
+    return [
+        table(["", "Value", "Where", "Status"], rows, (1,)),
+        note(f"The pictures show the moment of the governing stress, after {when}." if when else ""),
+        columns(*(pictures.figure(each, what) for what in ("stress", "deformation", "section", "close_up"))),
+        titled("Singular places", note(_ABOUT_SINGULAR), singular, rest, level=4 if each.name else 3)
+        if singular
+        else None,
+    ]
+
+
+def _singular_row(place: Singularity, part: Result, units: DisplayUnits) -> list[Content]:
+    return [
+        w.capital(place.description),
+        number(w.position_text(place.at, part, units)),
+        number(units.text(place.zone_radius, k.LENGTH, digits=2)),
+        place.linearised and estimate_cell(place.linearised, k.STRESS, units),
+        None if place.nominal is None else number(units.text(place.nominal, k.STRESS, digits=3)),
+        tag("b", "governs") if place.governs else None,
+    ]
+
+
+def strength(result: Result) -> Markup:
+    return joined(titled(each.name, _strength(each.result, result.units)) for each in solved(result))
+
+
+def _strength(part: Result, units: DisplayUnits) -> Content:
+    if (judged := part.strength) is None:
+        return None
+    limit = judged.allowable and number(units.text(judged.allowable, k.STRESS))
+    verdict = [
+        ("Criterion", part.governing and w.spoken(part.governing.criterion)),
+        (w.capital(judged.limit) or "Allowable stress", limit or None),
+        ("Safety factor", number(w.factor_text(judged))),
+        ("Required", significant(judged.required) if judged.required else None),
+        ("Verdict", badge(judged.verdict) or "not judged"),
+    ]
+    loads = [
+        (f"Permissible load: {name}", number(w.permissible_text(load, judged, units)))
+        for name, load in judged.permissible_loads.items()
+    ]
+    about = f"With all loads scaled together until the safety factor is {significant(judged.required or 1)}."
+    return [
+        columns(facts(verdict), [facts(loads), note(about + " Rounded down.")] if loads else None),
+        tag("p", w.sentence(w.capital(judged.reason))) if judged.reason else None,
+        steps_html(judged.steps, units),
+    ]
+
+
+def fatigue(result: Result) -> Markup:
+    blocks = []
+    for each in solved(result):
+        if (worked := each.result.fatigue) is not None:
+            values = w.worked_values(worked, result.units).items()
+            figures = [(w.capital(w.spoken(key)), number(text)) for key, text in values]
+            blocks.append(
+                titled(
+                    f"{each.name}: {worked.title}" if each.name else worked.title,
+                    facts_in_columns([("Verdict", badge(worked.verdict) or "not judged"), *figures]),
+                    steps_html(worked.steps, result.units),
+                    worked_findings(worked, result.units),
+                )
+            )
+    return joined(blocks)
+
+
+def natural_frequencies(result: Result, pictures: Pictures) -> Markup:
+    return joined(
+        titled(each.part, _modes(each, result.units, pictures))
+        for each in solved(result)
+        if each.governs_part
+    )
+
+
+def _modes(each: Solved, units: DisplayUnits, pictures: Pictures) -> Content:
+    part = each.result
+    if not part.modes:
+        return None
+    mass = part.mesh.mass if part.mesh else None
+
+    def masses(effective: tuple[float, ...]) -> list[Markup]:
+        return [
+            number(f"{100 * m / mass:.1f} %" if mass else units.text(m / 1000, k.MASS, digits=3))
+            for m in effective
+        ]
+
+    rows: list[list[Content]] = [
+        [
+            str(index),
+            number(w.frequency_text(mode, units)),
+            *masses(mode.effective_mass),
+            badge(mode.convergence),
+        ]
+        for index, mode in enumerate(part.modes, 1)
+    ]
+    totals = tuple(map(sum, zip(*(mode.effective_mass for mode in part.modes), strict=True)))
+    rows.append(["All", None, *masses(totals), None])
+    about = "Effective mass is the share of the mass that a mode moves when the supports shake along an axis."
+    return [
+        table(
+            ["Mode", "Frequency", *(f"Effective mass, {axis}" for axis in "xyz"), "Status"], rows, range(1, 5)
+        ),
+        note(about),
+        columns(*(pictures.figure(each, f"mode_{index + 1}") for index in range(len(part.modes)))),
+    ]
+
+
+def response_in_time(result: Result) -> Markup:
+    return joined(
+        titled(each.name, charts(each.result.histories.values(), result.units)) for each in solved(result)
+    )

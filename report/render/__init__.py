@@ -1,0 +1,1 @@
+"""Drawing with pyvista, in a child process."""

@@ -1,0 +1,52 @@
+"""Turns shots into image files, off the screen. Only the drawing process imports this."""
+
+import io
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pyvista as pv
+from vtkmodules.vtkCommonCore import vtkUnsignedCharArray
+
+from ..scene.camera import Camera
+from ..scene.primitives import INK, PICTURE_SIZE, Lines, Shot, Solid, tones_of
+from .annotations import lettered
+from .plotter import Stage
+
+
+class Easel:
+    """One off-screen plotter for all pictures."""
+
+    def __init__(self, smooth: bool) -> None:
+        self._stage = Stage(pv.Plotter(off_screen=True, window_size=list(PICTURE_SIZE), lighting="none"))
+        # Smoothing takes twice as long as the rest, and a report shows its pictures at half size anyway.
+        self._stage.plotter.render_window.SetMultiSamples(4 if smooth else 0)
+        # A first picture compiles the shaders, while the parent is still solving.
+        points = np.eye(3)
+        layers = (Solid(points, np.array([[0, 1, 2]]), points, tones_of(np.zeros(3)), (INK,)),)
+        layers += tuple(Lines(points[None, :2], INK, width) for width in (1.0, 2.0))
+        self.paint([Shot(Camera.looking(np.ones(3), points[2]), layers, footnote="x")])
+
+    def paint(self, shots: Sequence[Shot]) -> list[bytes]:
+        with ThreadPoolExecutor(1) as finisher:
+            jobs = [finisher.submit(_finished, self._render(shot), shot) for shot in shots]
+        self._stage.show(())
+        return [job.result() for job in jobs]
+
+    def _render(self, shot: Shot) -> np.ndarray:
+        self._stage.show(shot.layers, shot.cut)
+        self._stage.aim(shot.camera)
+        window = self._stage.plotter.render_window
+        window.Render()
+        width, height = window.GetSize()
+        pixels = vtkUnsignedCharArray()
+        window.GetPixelData(0, 0, width - 1, height - 1, 1, pixels, 0)
+        # The window keeps one size, since to change it is slow; a narrower view is its middle.
+        margin = (width - shot.view_size[0]) // 2
+        return np.array(pv.convert_array(pixels)).reshape(height, width, 3)[::-1, margin : width - margin]
+
+
+def _finished(view: np.ndarray, shot: Shot) -> bytes:
+    file = io.BytesIO()
+    lettered(view, shot).save(file, "PNG", compress_level=3)
+    return file.getvalue()

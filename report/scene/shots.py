@@ -1,0 +1,114 @@
+"""The pictures of a model: from which side, how near, cut where, and with which labels."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.quantities import kinds as k
+from .camera import Camera, Sight, corner_views, normal_near, opposite, round_axis, upright, view_of
+from .layers import Label, Look
+from .primitives import Callout, Shot, Solid, view_size
+from .surface import unit
+
+
+def shot_of(look: Look, camera: Camera, hidden_labels: bool = True) -> Shot:
+    """The whole part. A label with no anchor in sight gets a dashed leader, or is left out."""
+    width, height = view_size(look.legend is not None)
+    nodes = look.model.skin.nodes
+    glyphs = [layer.points for layer in look.layers[1:] if isinstance(layer, Solid)]
+    extent = np.concatenate([look.positions[nodes], look.model.mesh.points[nodes], *glyphs])
+    sight = Sight(replace(look.model.mesh, points=look.positions), camera) if look.labels else None
+    callouts = [callout_of(label, sight) for label in look.labels if sight]
+    shown = tuple(callout for callout in callouts if hidden_labels or not callout.hidden)
+    return Shot(
+        camera.fitted(extent, width / height), look.layers, None, shown, look.legend, "", look.footnote
+    )
+
+
+def callout_of(label: Label, sight: Sight) -> Callout:
+    seen = label.anchors[[sight.sees(anchor) for anchor in label.anchors]]
+    return Callout(
+        sight.clearest(seen if len(seen) else label.anchors), label.text, label.colour, hidden=not len(seen)
+    )
+
+
+def main_view(look: Look) -> Camera:
+    """Of a stress, towards its governing place; of a mode, across its motion."""
+    model, field = look.model, look.field
+    if field is not None and field.is_mode and field.motion is not None:
+        views = corner_views(model.mesh)[:4]
+        seen = [np.square(field.motion @ view.axes[:2].T).sum() for view in views]
+        # The first that is good enough, so that the modes of one part are mostly seen from one side.
+        return next(view for view, amount in zip(views, seen, strict=True) if amount >= 0.6 * max(seen))
+    return view_of(model.mesh, None if model.hot_spot is None else np.array(model.hot_spot))
+
+
+def both_sides(look: Look, camera: Camera) -> list[Shot]:
+    """Two opposite views. A label that neither can see is in the first, with a dashed leader."""
+    front, back = shot_of(look, camera), shot_of(look, opposite(camera, look.model.mesh), hidden_labels=False)
+    behind = {callout.text for callout in back.callouts}
+    return [
+        replace(front, callouts=tuple(c for c in front.callouts if not (c.hidden and c.text in behind))),
+        back,
+    ]
+
+
+def close_up(look: Look, camera: Camera, point: np.ndarray) -> Shot:
+    """Near enough to count the elements at `point`."""
+    mesh = look.model.mesh
+    edges = look.model.skin.edges
+    near = edges[np.argsort(np.linalg.norm(mesh.points[edges[:, 2]] - point, axis=1))[:30]]
+    element = np.median(np.linalg.norm(mesh.points[near[:, 0]] - mesh.points[near[:, 1]], axis=1))
+    squarer = Camera.looking(0.6 * camera.toward + normal_near(mesh, point), upright(mesh))
+    whole = shot_of(look, squarer if Sight(mesh, squarer).sees(point) else camera)
+    half_height = float(
+        np.clip(16 * element, 0.03 * whole.camera.half_height, 0.4 * whole.camera.half_height)
+    )
+    across = look.model.units.text(2 * half_height, k.LENGTH, digits=2)
+    zoomed = replace(whole.camera, focus=point, half_height=half_height)
+    return replace(whole, camera=zoomed, footnote=f"{look.footnote}; the view is {across} high")
+
+
+def section(look: Look, camera: Camera, point: np.ndarray) -> tuple[Shot, bool]:
+    """A cut along the part; and whether it passes through `point`."""
+    mesh = look.model.mesh
+    origin, normal = _section_plane(look, point)
+    normal = normal if normal @ camera.toward >= 0 else -normal
+    aside = camera.toward - (camera.toward @ normal) * normal
+    axis = round_axis(mesh)
+    up = (
+        upright(mesh)
+        if axis is None
+        else np.cross(normal, axis) * np.copysign(1, np.cross(normal, axis) @ camera.axes[1])
+    )
+    view = Camera.looking(normal + 0.25 * unit(aside), up)
+    width, height = view_size(True)
+    cut = look.cut(origin, normal)
+    kept = np.concatenate([mesh.points[(mesh.points - origin) @ normal <= 0], cut.nodes.reshape(-1, 3)])
+    through = bool(abs((point - origin) @ normal) < 1e-6 * mesh.diagonal)
+    callouts = tuple(Callout(point, label.text) for label in look.labels if through)
+    return Shot(
+        view.fitted(kept, width / height), look.layers, cut, callouts, look.legend, "", look.footnote
+    ), through
+
+
+def _section_plane(look: Look, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Through the axis of a round part. Otherwise lengthwise, where the field varies most."""
+    mesh = look.model.mesh
+    low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
+    centre = (low + high) / 2
+    if (axis := round_axis(mesh)) is not None:
+        normal = np.cross(axis, point - centre)
+        return (
+            (point, unit(normal))
+            if np.linalg.norm(normal) > 1e-3 * mesh.diagonal
+            else (point, np.roll(axis, 1))
+        )
+    origin = np.where(np.abs(point - centre) < 0.45 * (high - low), point, centre)
+
+    def variety(normal: np.ndarray) -> float:
+        cut = look.cut(origin, normal)
+        nearest = np.abs((cut.nodes - origin) @ normal).argmin(axis=1)
+        return float(cut.tones[np.arange(len(nearest)), nearest, 0].std()) if len(nearest) else -1.0
+
+    return origin, max(np.delete(np.eye(3), np.argmax(high - low), axis=0), key=variety)

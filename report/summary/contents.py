@@ -1,0 +1,62 @@
+"""Finding one's way in a result: its parts, its load cases and its checks."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from ...study.result import ProbeResult, Result
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """One part under one load case. A name is empty where the case has only one."""
+
+    part: str
+    load_case: str
+    result: Result
+    governs_part: bool
+    governs: bool
+
+    @property
+    def name(self) -> str:
+        return ", ".join(name for name in (self.part, self.load_case) if name)
+
+
+def solved(result: Result) -> list[Solved]:
+    """Everything that FE solved, in the case's order. Exactly one governs, unless there is none."""
+    found = []
+    parts = result.parts or {"": result}
+    for part_name, part in parts.items():
+        cases = part.load_cases or {"": part}
+        for case_name, case in cases.items():
+            leads = case_name == _governing_key(part, list(cases))
+            governs = leads and part_name == _governing_key(result, list(parts))
+            if case.mesh is not None:
+                found.append(Solved(part_name, case_name, case, leads, governs))
+    return found
+
+
+def governing(result: Result) -> Solved | None:
+    return next((each for each in solved(result) if each.governs), None)
+
+
+def _governing_key(result: Result, keys: list[str]) -> str:
+    return result.governed_by if result.governed_by in keys else keys[0]
+
+
+def all_probes(result: Result) -> dict[str, ProbeResult]:
+    """`result.probes` has one entry for a name. Here a probe has one for each load case that reads it."""
+    read = [(name, each.name, probe) for each in solved(result) for name, probe in each.result.probes.items()]
+    times = Counter(name for name, _, _ in read)
+    return {name if times[name] == 1 else f"{name} ({where})": probe for name, where, probe in read}
+
+
+def theory_tally(result: Result) -> Counter[str]:
+    """How many comparisons of FE with theory had each verdict."""
+    verdicts = [probe.verdict for probe in all_probes(result).values()]
+    for each in solved(result):
+        verdicts += [line.verdict for check in each.result.hand_checks for line in check.comparisons]
+    return Counter(verdict for verdict in verdicts if verdict is not None)
+
+
+def all_warnings(result: Result) -> tuple[str, ...]:
+    return tuple(dict.fromkeys((*result.warnings, *(result.design.warnings if result.design else ()))))

@@ -1,0 +1,167 @@
+"""What a result comes to: its separate verdicts, and the few figures that go first."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ...core.quantities import kinds as k
+from ...core.quantities.display import significant
+from ...study.result import Result, Strength, Worked
+from . import wording as w
+from .contents import governing, solved, theory_tally
+
+_GRAVITY = {"fail": 3, "inconclusive": 2, None: 1, "pass": 0}
+_ANSWERS = {"pass": "Yes", "fail": "No", "inconclusive": "Not shown", None: "Not judged"}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The answer to one of the questions that a report is read for."""
+
+    question: str
+    answer: str
+    detail: str
+    tone: w.Tone
+
+
+def findings(result: Result) -> list[Finding]:
+    """The separate verdicts: the clutch's design, FE against theory, strength and fatigue."""
+    answers = [
+        design_finding(result),
+        theory_finding(result),
+        strength_finding(result),
+        fatigue_finding(result),
+    ]
+    return [answer for answer in answers if answer is not None]
+
+
+def design_finding(result: Result) -> Finding | None:
+    if result.design is None:
+        return None
+    question, checks = "Clutch design is sound", result.design.checks
+    failed = [check.label for check in checks if not check.passed]
+    if not checks:
+        return Finding(question, "Not checked", "This clutch has no design check.", "plain")
+    if failed:
+        return Finding(
+            question, "No", f"Failed, of {w.counted(len(checks), 'check')}: {'; '.join(failed)}.", "bad"
+        )
+    return Finding(
+        question, "Yes", f"{len(checks)} of {w.counted(len(checks), 'design check')} passed.", "good"
+    )
+
+
+def theory_finding(result: Result) -> Finding | None:
+    if result.mesh is None:
+        return None
+    question, tally = "FE agrees with theory", theory_tally(result)
+    judged = tally.total() - tally["not_applicable"]
+    rest = f"; {tally['not_applicable']} not applicable." if tally["not_applicable"] else "."
+    if not judged:
+        why = "No hand formula applies to this case." if tally else "The case has no hand check."
+        return Finding(question, "Not checked", why, "plain")
+    of = f"of {w.counted(judged, 'check')}"
+    if tally["fail"]:
+        return Finding(question, "No", f"{tally['fail']} {of} outside tolerance{rest}", "bad")
+    if tally["inconclusive"]:
+        return Finding(question, "Inconclusive", f"{tally['inconclusive']} {of} undecided{rest}", "doubt")
+    return Finding(question, "Yes", f"{judged} {of} within tolerance{rest}", "good")
+
+
+def strength_finding(result: Result) -> Finding | None:
+    """The worst of all parts and load cases, so that a sound one never hides another."""
+    judged = [each for each in solved(result) if each.result.strength is not None]
+    if not judged:
+        return None
+
+    def gravity(strength: Strength | None) -> int:
+        if strength is None or (strength.verdict is None and strength.allowable is not None):
+            return -1  # An unloaded part has nothing to show.
+        return _GRAVITY[strength.verdict]
+
+    worst = max(judged, key=lambda each: (gravity(each.result.strength), each.governs))
+    strength = worst.result.strength
+    assert strength is not None
+    if strength.safety_factor is None:
+        detail = strength.reason
+    else:
+        detail = f"Safety factor {w.factor_text(strength)} on {strength.limit or 'the allowable stress'}"
+        detail += f"; {significant(strength.required)} is required" if strength.required else ""
+        detail += f". {strength.reason}" if strength.reason and strength.verdict != "pass" else ""
+    detail = f"{worst.name}: {detail}" if worst.name else w.capital(detail)
+    return Finding("Strong enough", _ANSWERS[strength.verdict], w.sentence(detail), w.tone(strength.verdict))
+
+
+def fatigue_finding(result: Result) -> Finding | None:
+    def gravity(worked: Worked) -> tuple[int, float]:
+        factor = worked.values.get("safety_factor")
+        return _GRAVITY[worked.verdict], -factor.value if factor else 0.0
+
+    judged = [(each.name, each.result.fatigue) for each in solved(result) if each.result.fatigue]
+    if not judged:
+        return None
+    name, worst = max(judged, key=lambda each: gravity(each[1]))
+    if "safety_factor" in worst.values:
+        detail = f"Safety factor {w.worked_values(worst, result.units)['safety_factor']}"
+    else:
+        detail = worst.notes[0] if worst.notes else worst.title
+    detail = w.sentence(f"{name}: {detail}" if name else detail)
+    return Finding("Safe in fatigue", _ANSWERS[worst.verdict], detail, w.tone(worst.verdict))
+
+
+def key_figures(result: Result, most_loads: int = 3, for_page: bool = False) -> list[tuple[str, str, str]]:
+    """The label, value and remark of the few figures that come first."""
+    units, figures, dress = result.units, [], w.typeset if for_page else str
+    headlines = [each for each in result.design.outputs.values() if each.headline] if result.design else []
+    # Beside the figures of its parts, more would not fit one screen.
+    for output in headlines[: 2 if result.mesh else None]:
+        spread = w.range_text(output, units)
+        remark = spread and f"range {dress(spread)}"
+        figures.append((w.capital(output.label), units.text(output.value, output.kind), remark))
+    if (stress := result.governing) is not None:
+        status = "" if stress.convergence == "converged" else w.spoken(stress.convergence)
+        remark = ", ".join(
+            word for word in (w.spoken(stress.criterion), status, _governing_place(result, dress)) if word
+        )
+        figures.append(("Governing stress", w.governing_text(result, units), remark))
+    withheld = stress is not None and stress.convergence == "singular"
+    for corner in [each for each in result.singularities if each.governs and withheld][:1]:
+        if corner.linearised is not None:
+            figures.append(
+                (
+                    "Linearised stress",
+                    w.estimate_text(corner.linearised, k.STRESS, units),
+                    "beside the corner",
+                )
+            )
+        if corner.nominal is not None:
+            figures.append(("Nominal stress", units.text(corner.nominal, k.STRESS, digits=3), "from statics"))
+    strength = result.strength
+    if for_page and strength is not None and strength.verdict is not None:
+        against = (
+            f"{strength.limit}, {units.text(strength.allowable, k.STRESS)}" if strength.allowable else ""
+        )
+        figures.append(("Safety factor", w.factor_text(strength), against and f"on {against}"))
+    if strength is not None and strength.permissible_loads:
+        remark = f"at a safety factor of {significant(strength.required or 1)}"
+        remark += ", all loads together" if len(strength.permissible_loads) > 1 else ""
+        for name, load in list(strength.permissible_loads.items())[:most_loads]:
+            figures.append(
+                ("Permissible load", w.permissible_text(load, strength, units), f"{name}, {remark}")
+            )
+    for number, mode in enumerate(result.modes[:3] if result.governing is None else result.modes[:1], 1):
+        status = "" if mode.convergence == "converged" else w.spoken(mode.convergence)
+        figures.append((f"Frequency of mode {number}", w.frequency_text(mode, units), status))
+    return figures
+
+
+def _governing_place(result: Result, dress: Callable[[str], str]) -> str:
+    """Such as "flange, on the fillet, at (8, 0, 12) mm"."""
+    stress, where = result.governing, governing(result)
+    if stress is None:
+        return ""
+    words = [where.name if where else "", stress.place]
+    if stress.at is not None:
+        words.append(f"at {dress(w.position_text(stress.at, result, result.units))}")
+    if stress.time is not None:
+        words.append(f"after {dress(result.units.text(stress.time, k.TIME, digits=3))}")
+    return ", ".join(word for word in words if word)

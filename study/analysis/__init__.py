@@ -1,0 +1,1 @@
+"""Running a case: static, modal and transient analysis under adaptive refinement."""

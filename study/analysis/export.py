@@ -1,0 +1,25 @@
+"""A case as a CalculiX/Abaqus deck."""
+
+from pathlib import Path
+
+from ...core.mesh.mesh import Mesh
+from ...fem.calculix.deck import Transient, write_deck
+from ..case.model import Model, PartModel
+from ..case.tables import ModalAnalysis, StaticAnalysis, TransientAnalysis
+
+
+def export_deck(model: Model, part: PartModel, mesh: Mesh, path: Path) -> None:
+    analysis = model.analysis
+    write_deck(
+        path,
+        model.title,
+        mesh,
+        part.materials_of(mesh.bodies),
+        part.supports,
+        {case.name: (case.loads, case.factors) for case in part.load_cases},
+        modes=analysis.modes if isinstance(analysis, ModalAnalysis) else None,
+        transient=Transient(**analysis.model_dump(exclude={"kind"}))
+        if isinstance(analysis, TransientAnalysis)
+        else None,
+        allow_free=isinstance(analysis, StaticAnalysis) and analysis.free_body,
+    )

@@ -1,0 +1,42 @@
+"""A case as it stands before solving, for the viewer."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ...core.mesh.mesh import Mesh
+from ...core.tables.loads import Load
+from ...core.tables.supports import Support
+from ..case.model import PartModel
+from .runner import check_regions
+
+if TYPE_CHECKING:
+    from ...geometry.regions.faces import FaceInfo
+
+
+@dataclass(frozen=True, eq=False)
+class CaseView:
+    """One part on its first mesh, with what holds and loads it."""
+
+    name: str
+    mesh: Mesh
+    supports: Sequence[Support]
+    loads: Mapping[str, Load]
+    selectors: Sequence[str]
+    """For each face of `Mesh.triangle_face`, the selector to paste into a case."""
+
+
+def first_mesh(part: PartModel) -> tuple[Mesh, tuple["FaceInfo", ...]]:
+    """The mesh that a run starts from, and its faces."""
+    from ...geometry.mesher import Mesher
+
+    with Mesher(part.part, part.regions) as mesher:
+        mesh = mesher.first(part.mesh.size)
+        check_regions(part, mesh.regions)
+        return mesh, mesher.faces()
+
+
+def case_view(part: PartModel) -> CaseView:
+    mesh, faces = first_mesh(part)
+    loads = {label: load for case in part.load_cases for label, load in case.loads.items()}
+    return CaseView(part.name, mesh, part.supports, loads, tuple(face.selector for face in faces))

@@ -1,0 +1,170 @@
+"""Steady loads on one part. Its load cases share each mesh and each solver set-up."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...core.mesh.mesh import Mesh
+from ...core.quantities import kinds as k
+from ...core.tables.loads import TemperatureLoad
+from ...core.tables.materials import Material
+from ...fem.model.solution import Solution
+from ...fem.recovery.stress_jump import with_even_scatter
+from ...fem.structure import Structure
+from ...geometry.mesher import Mesher
+from ...verify.comparison import overall
+from ..case.model import LoadCase, Model, PartModel
+from ..case.tables import StaticAnalysis
+from ..peaks.governing import Stresses, survey_stresses
+from ..peaks.hot_spots import Zones
+from ..peaks.line_supports import narrowing_factors, on_narrower_supports
+from ..peaks.singular_edges import find_singular_edges
+from ..result import Result, Worked
+from .part_result import part_result, within
+from .probing import Expectation, expectation, field_scale, goal_for, probe_result, watch_probe
+from .refinement import Progress, Refinement, Survey, Watch, refine
+from .strength_verdict import judging_for
+from .stress_result import with_stresses
+
+# A drift under this share of a value's goal is not worth finer elements under a line support.
+_NOTICEABLE = 0.25
+
+# Stress under this share of what the motion would cause if it were resisted is the solver's round-off.
+_ROUND_OFF = 2e-6
+
+_Watches = dict[Hashable, Watch]
+
+
+@dataclass(frozen=True, eq=False)
+class _Solved:
+    structure: Structure
+    zones: Zones
+    solutions: list[Solution]
+    stresses: list[Stresses]
+
+
+@dataclass(frozen=True, eq=False)
+class _Checks:
+    """The hand side of one load case, worked out before anything is solved."""
+
+    expected: dict[str, Expectation]
+    plans: list[Any]
+
+
+def study_static(
+    model: Model, part: PartModel, mesher: Mesher, first: Mesh, progress: Progress
+) -> list[Result]:
+    assert isinstance(model.analysis, StaticAnalysis)
+    materials, accuracy, is_free = (
+        part.materials_of(first.bodies),
+        part.mesh.accuracy,
+        model.analysis.free_body,
+    )
+    first_structure = Structure(first, materials, part.supports, is_free)
+    loads = [load for case in part.load_cases for load in case.loads.values()]
+    edges = find_singular_edges(first, materials, part.supports, loads)
+    judging = judging_for(materials, model.strength, accuracy)
+    checks = [_checks(part, case, mesher, first) for case in part.load_cases]
+
+    def read(index: int, solution: Solution, zones: Zones) -> tuple[Solution, Stresses, _Watches]:
+        solution = _without_round_off(solution, part.load_cases[index], materials)
+        solution = with_even_scatter(
+            replace(solution, element_error=zones.mendable_error(solution.element_error))
+        )
+        stresses = survey_stresses(solution, zones, judging)
+        return solution, stresses, dict(_watches(part.load_cases[index], checks[index], solution, stresses))
+
+    def survey(mesh: Mesh) -> Survey[_Solved]:
+        structure = first_structure if mesh is first else Structure(mesh, materials, part.supports, is_free)
+        solved = _Solved(structure, Zones(mesh, edges, part.supports, materials), [], [])
+        watches: dict[Hashable, Watch] = {}
+        for index, case in enumerate(part.load_cases):
+            solution, stresses, own = read(index, structure.solve(case.loads, case.factors), solved.zones)
+            if narrower := on_narrower_supports(structure, solved.zones, case, solution):
+                own = _with_drift(own, read(index, narrower, solved.zones)[2])
+            solved.solutions.append(solution)
+            solved.stresses.append(stresses)
+            watches |= within(index, own.items())
+        errors = np.max([s.element_error / (s.energy or 1.0) for s in solved.solutions], axis=0)
+        drifts = any(w.steers and w.extra_error > _NOTICEABLE * w.goal > 0 for w in watches.values())
+        narrowing = narrowing_factors(structure, solved.zones) if drifts else 1.0
+        return Survey(solved, watches, errors, solved.zones.touching(), narrowing)
+
+    refinement = refine(mesher, first, survey, part.mesh, progress)
+    return [_result(model, part, index, checks[index], refinement) for index in range(len(part.load_cases))]
+
+
+def _without_round_off(solution: Solution, case: LoadCase, materials: Sequence[Material]) -> Solution:
+    """A part that expands freely or is moved rigidly has no stress. Its round-off would never converge."""
+    if any(case.factors[name] and not isinstance(load, TemperatureLoad) for name, load in case.loads.items()):
+        return solution
+    strain = np.abs(solution.displacement).max() / solution.mesh.diagonal
+    if np.abs(solution.side_stress).max() > _ROUND_OFF * strain * min(m.youngs_modulus for m in materials):
+        return solution
+    fields = ("stress", "stress_scatter", "side_stress", "side_scatter", "element_error", "reaction_forces")
+    return replace(solution, **{name: np.zeros_like(getattr(solution, name)) for name in fields})
+
+
+def _with_drift(watches: _Watches, narrower: _Watches) -> _Watches:
+    return {
+        key: replace(watch, extra_error=abs(narrower.get(key, watch).value - watch.value))
+        for key, watch in watches.items()
+    }
+
+
+def _checks(part: PartModel, case: LoadCase, mesher: Mesher, mesh: Mesh) -> _Checks:
+    materials = part.materials_of(mesh.bodies)
+    expected = {probe.name: expectation(probe, part, case, materials, mesh) for probe in case.probes}
+    if not case.hand_checks:
+        return _Checks(expected, [])
+    from ..hand.hand_check import plan_hand_check
+
+    inputs = (mesher, mesh, materials, part.supports, case.loads, case.factors)
+    return _Checks(expected, [plan_hand_check(check, *inputs) for check in case.hand_checks])
+
+
+def _watches(
+    case: LoadCase, checks: _Checks, solution: Solution, stresses: Stresses
+) -> Iterator[tuple[Hashable, Watch]]:
+    accuracy, clear = stresses.judging.accuracy, stresses.clear_von_mises.value
+    yield from stresses.watches()
+    for probe in case.probes:
+        yield ("probe", probe.name), watch_probe(solution, probe, checks.expected[probe.name], stresses)
+    for number, plan in enumerate(checks.plans):
+        from ..hand.hand_check import read_hand_check
+
+        for name, reading in read_hand_check(plan, solution).items():
+            kind = plan.kinds[name]
+            goal = goal_for(reading.value, kind, field_scale(solution, kind, clear), accuracy, Expectation())
+            elements = reading.elements if kind == k.STRESS else None
+            watch = Watch(
+                reading.value, goal, stresses.energy_error, reading.at, elements, scatter=reading.scatter
+            )
+            yield ("hand", number, name), replace(watch, steers=name in plan.steering)
+
+
+def _result(
+    model: Model, part: PartModel, index: int, checks: _Checks, refinement: Refinement[_Solved]
+) -> Result:
+    case, solved, units = part.load_cases[index], refinement.survey.solved, model.units
+    probes = {
+        probe.name: probe_result(
+            probe, refinement.estimate((index, ("probe", probe.name))), checks.expected[probe.name], units
+        )
+        for probe in case.probes
+    }
+    result = with_stresses(
+        part_result(model, part, case, solved.structure, refinement, probes),
+        *(model, part, case, solved.solutions[index], solved.stresses[index], solved.zones),
+        lambda key: refinement.estimate((index, key)),
+    )
+    hand_checks: list[Worked] = []
+    for number, plan in enumerate(checks.plans):
+        from ..hand.hand_check import finish_hand_check
+
+        estimates = {name: refinement.estimate((index, ("hand", number, name))) for name in plan.kinds}
+        hand_checks.append(finish_hand_check(plan, estimates, result.singularities, units))
+    verdict = overall([result.verdict, *(check.verdict for check in hand_checks)])
+    return replace(result, hand_checks=tuple(hand_checks), verdict=verdict)

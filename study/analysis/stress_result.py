@@ -1,0 +1,169 @@
+"""Adds the stresses, the strength verdict and their warnings to a part's result."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.mesh.mesh import TET_EDGES
+from ...core.quantities import kinds as k
+from ...core.quantities.display import DisplayUnits
+from ...core.stress import von_mises
+from ...core.tables.loads import TemperatureLoad
+from ...core.tables.materials import Material
+from ...core.tables.schema import Vector
+from ...core.tables.supports import Fixed
+from ...fem.model.solution import Solution
+from ...verify.strength.allowable import CORNER_SHARE
+from ..case.model import LoadCase, Model, PartModel
+from ..peaks.governing import Stresses
+from ..peaks.hot_spots import Zones
+from ..result import Balance, Estimate, Fields, Result, Singularity
+from .strength_verdict import StressFindings, strength_of, stress_findings
+
+# Linear theory neglects the square of a rotation beside the rotation itself: 0.05 rad costs a few percent.
+_LARGE_ROTATION = 0.05
+_MAX_IMBALANCE = 1e-3
+# In radii of a load's zone, which makes it most of a wall thickness.
+_BESIDE_LOAD = 7.0
+
+
+def with_stresses(
+    result: Result,
+    model: Model,
+    part: PartModel,
+    case: LoadCase,
+    solution: Solution,
+    stresses: Stresses,
+    zones: Zones,
+    estimate: Callable[[Hashable], Estimate],
+) -> Result:
+    mesh, units = solution.mesh, model.units
+    materials, bar = part.materials_of(mesh.bodies), part.part.bar()
+
+    def nominal(point: Vector) -> float | None:
+        from ..hand.hand_inputs import nominal_beside
+
+        if model.analysis.kind != "static":
+            return None
+        return nominal_beside(point, bar, materials[0], part.supports, case.loads, case.factors, mesh)
+
+    stop_reason = result.mesh.stop_reason if result.mesh else ""
+    findings = stress_findings(stresses, estimate, nominal, mesh, units, stop_reason)
+    listed = [i for i, found in enumerate(stresses.edges) if stresses.is_listed(found)]
+    fatigue = None
+    if model.fatigue is not None:
+        from ..hand.hand_fatigue import fatigue_check
+
+        governing, spot = findings.governing, findings.spot
+        relative_error = (governing.error or 0.0) / governing.value if governing.value else 0.0
+        material = materials[spot.body]
+        fatigue = fatigue_check(
+            model.fatigue, material, spot.tensor, relative_error, bar, spot.at, findings.withheld
+        )
+    warnings = (
+        *_singularity_warnings(findings, units),
+        *_clamp_warnings(findings, zones, case),
+        *_range_warnings(findings, solution, materials, units),
+    )
+    return replace(
+        result,
+        reactions=solution.reactions,
+        applied=solution.applied,
+        balance=Balance(force=solution.balance[0], moment=solution.balance[1]),
+        peak=findings.peak,
+        governing=findings.governing,
+        singularities=findings.singularities,
+        strength=strength_of(findings, materials, model.strength, part, case),
+        fatigue=fatigue,
+        warnings=(*result.warnings, *warnings),
+        notes=(*result.notes, *_artefact_notes(findings.singularities, units), *_load_notes(findings, zones)),
+        fields=Fields(
+            mesh=mesh,
+            displacement=solution.displacement,
+            stress=solution.stress,
+            set_aside=zones.mask(listed),
+        ),
+    )
+
+
+def _singularity_warnings(findings: StressFindings, units: DisplayUnits) -> Iterator[str]:
+    if findings.governing.convergence == "singular":
+        yield f"No safety factor is given. {findings.withheld}"
+    corners = [s for s in findings.singularities if s.kind == "sharp_corner"]
+    further = [corner for corner in corners if corner.governs][1:]
+    if further:
+        yield f"More sharp corners need a radius, at {_places(further, units)}."
+    if light := [corner for corner in corners if not corner.governs]:
+        yield (
+            f"Stress is singular in a sharp inside corner at {_places(light, units)}. It is lightly loaded "
+            f"(under {CORNER_SHARE:.0%} of the governing stress), so it is set aside."
+        )
+    kinds = {s.kind for s in findings.singularities}
+    if kinds & {"line_support", "line_load"}:
+        yield (
+            "An edge or point that carries force sinks in without limit as the mesh is refined. "
+            "Use a face if that matters."
+        )
+    if "material_joint" in kinds:
+        yield "Stress is singular at the edge of a bond between materials. The bond itself is not judged."
+
+
+def _places(singularities: Sequence[Singularity], units: DisplayUnits) -> str:
+    more = f" and {len(singularities) - 2} more" if len(singularities) > 2 else ""
+    return ", ".join(units.point(s.at) for s in singularities[:2]) + more
+
+
+def _artefact_notes(singularities: Sequence[Singularity], units: DisplayUnits) -> Iterator[str]:
+    for s in singularities:
+        if s.kind not in ("sharp_corner", "growth"):
+            radius = units.text(s.zone_radius, k.LENGTH, digits=2)
+            note = f"Stress within {radius} of {s.description} is set aside"
+            if s.linearised is not None:
+                linearised = units.text(s.linearised.value, k.STRESS, s.linearised.error)
+                note += f"; its linearised stress, {linearised}, still counts"
+            yield note + "."
+
+
+def _clamp_warnings(findings: StressFindings, zones: Zones, case: LoadCase) -> Iterator[str]:
+    if not any(isinstance(load, TemperatureLoad) and case.factors[n] for n, load in case.loads.items()):
+        return
+    clamped = {support.on for support in zones.supports if isinstance(support, Fixed)}
+    for edge in zones.edges:
+        is_clamp = edge.kind == "support_rim" and edge.region in clamped
+        if is_clamp and edge.nearness(np.array([findings.spot.at]))[0] < 2:
+            yield (
+                f"The governing stress is beside the clamp on {edge.region}, which stops that face "
+                "expanding. If the real support warms with the part, hold it with rollers."
+            )
+
+
+def _load_notes(findings: StressFindings, zones: Zones) -> Iterator[str]:
+    at = np.array(findings.spot.at)
+    for edge in zones.edges if findings.governing.value and not findings.withheld else ():
+        if edge.kind == "load_rim" and edge.distance(at) < _BESIDE_LOAD * edge.radii.max():
+            yield f"The governing stress is near the load on {edge.region}, and may depend on its spread."
+
+
+def _range_warnings(
+    findings: StressFindings, solution: Solution, materials: Sequence[Material], units: DisplayUnits
+) -> Iterator[str]:
+    stress, limit = float(von_mises(findings.spot.tensor)), materials[findings.spot.body].yield_strength
+    if limit is not None and stress > limit:
+        yield (
+            f"The stress, {units.text(stress, k.STRESS, digits=3)}, is beyond the yield strength of "
+            f"{units.text(limit, k.STRESS)}. The part would yield, which a linear analysis does not follow."
+        )
+    start, end = (solution.mesh.tets[:, corners] for corners in np.array(TET_EDGES[:3:2] + TET_EDGES[3:4]).T)
+    moved = np.linalg.norm(solution.displacement[end] - solution.displacement[start], axis=-1)
+    rotation = float(
+        (moved / np.linalg.norm(solution.mesh.points[end] - solution.mesh.points[start], axis=-1)).max()
+    )
+    if rotation > _LARGE_ROTATION:
+        greatest = units.text(float(np.linalg.norm(solution.displacement, axis=1).max()), k.LENGTH, digits=3)
+        yield (
+            f"The deflection is not small: the part moves {greatest} and turns or strains by up to "
+            f"{rotation:.2g} rad. A linear analysis assumes small motion."
+        )
+    if max(solution.balance) > _MAX_IMBALANCE:
+        yield f"Loads and reactions balance only to {max(solution.balance):.1e} of their size."

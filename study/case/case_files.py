@@ -1,0 +1,39 @@
+"""Telling case files from other TOML. It imports next to nothing, since the pytest plugin asks it."""
+
+import os
+import re
+from pathlib import Path
+
+from ...core.errors import InputError
+from ...core.io.text import read_text
+
+_TABLE = re.compile(
+    r"(?im)^[^\S\n]*(?:\[\[? *)?(parts?|clutch|material|support|load|probe|hand_check) *(?:\]|\.|= *[{\[])"
+)
+_KIND = re.compile(r"(?i)\bkind\s*=")
+_NEVER_SEARCHED = ("node_modules", "__pycache__", "site-packages", "build", "dist")
+
+
+def is_case_file(path: Path) -> bool:
+    """By the look of its tables, not by parsing: a case with a typing error must fail, not be passed over."""
+    if path.suffix.lower() != ".toml" or path.name.lower() == "pyproject.toml" or path.name.startswith("."):
+        return False
+    try:
+        text = read_text(path)
+    except InputError:
+        return False
+    tables = {name.lower() for name in _TABLE.findall(text)}
+    return bool(_KIND.search(text)) and (len(tables) > 1 or bool(tables & {"part", "clutch"}))
+
+
+def toml_files(folder: Path) -> list[Path]:
+    """At any depth, but not in hidden folders, virtual environments or build folders."""
+    found = []
+    for root, folders, files in os.walk(folder):
+        folders[:] = [
+            name
+            for name in folders
+            if name[0] != "." and name not in _NEVER_SEARCHED and not Path(root, name, "pyvenv.cfg").exists()
+        ]
+        found += [Path(root, name) for name in files if name.lower().endswith(".toml") and name[0] != "."]
+    return sorted(found)

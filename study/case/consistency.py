@@ -1,0 +1,210 @@
+"""The checks that span several tables of a case."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ...core.bar import Bar
+from ...core.errors import InputError, suggestion
+from ...core.quantities import kinds as k
+from ...core.tables.materials import Material
+from ...core.tables.supports import Fixed, is_moved
+from .keys import KeyPath, value_at
+from .model import PartModel
+from .resolver import Resolver
+from .tables import Analysis, ModalAnalysis, Probe, StaticAnalysis, StrengthSettings, TransientAnalysis
+
+Entries = Mapping[str, Mapping[KeyPath, Any]]
+"""For each table that may repeat, its checked entries by path; None for one at fault."""
+
+
+def check_whole_case(
+    resolver: Resolver,
+    entries: Entries,
+    parts: Sequence[str],
+    combinations: Mapping[str, Mapping[str, float]],
+    analysis: Analysis | None,
+) -> None:
+    raw_loads = [value_at(resolver.data, path) for path in entries["load"]]
+    cases = [str(raw["case"]) for raw in raw_loads if isinstance(raw, Mapping) and "case" in raw]
+    for name, factors in combinations.items():
+        if name in cases:
+            resolver.refuse(("combinations", name), InputError("A load case has this name", "Choose another"))
+        for case in (case for case in factors if case not in cases):
+            remedy = suggestion(case, cases) or f'Write case = "{case}" in a load'
+            resolver.refuse(("combinations", name, case), InputError("No load is in this case", remedy))
+    for table, found in entries.items():
+        names: set[str] = set()
+        for path, entry in ((path, entry) for path, entry in found.items() if entry is not None):
+            if name := getattr(entry, "name", None):
+                if name in names or "." in name or name.isdecimal():
+                    fault = (
+                        f'Another {table} is called "{name}"' if name in names else "This name is not a word"
+                    )
+                    resolver.refuse(
+                        (*path, "name"), InputError(fault, "Give it its own name, with a letter and no dots")
+                    )
+                names.add(name)
+            _check_owner(resolver, path, entry, parts)
+            case = getattr(entry, "case", None)
+            if case is not None and case not in (*cases, *combinations):
+                remedy = suggestion(case, (*cases, *combinations)) or "Leave the key out"
+                resolver.refuse((*path, "case"), InputError(f'There is no load case "{case}"', remedy))
+            if analysis is not None:
+                resolver.attempt(path, lambda table=table, entry=entry: _check_fits(table, entry, analysis))
+    probes = [probe.name for probe in entries["probe"].values() if probe is not None]
+    for path, figure in entries["published"].items():
+        known = (*probes, "peak", "governing")
+        if figure and figure.beside not in (None, *known) and None not in entries["probe"].values():
+            resolver.refuse(
+                (*path, "beside"), InputError("There is no such probe", suggestion(figure.beside, known))
+            )
+    if "fatigue" in resolver.data and analysis is not None and not isinstance(analysis, StaticAnalysis):
+        resolver.refuse(("fatigue",), InputError("Fatigue needs a static analysis", "Remove one of the two"))
+
+
+def _check_owner(resolver: Resolver, path: KeyPath, entry: Any, parts: Sequence[str]) -> None:
+    if path[0] == "published" and entry.part is None:
+        return
+    if not parts:
+        if "clutch" in resolver.data:
+            resolver.refuse(
+                path, InputError("The case has no part for this", "Add [part], or remove this table")
+            )
+    elif entry.part is None and len(parts) > 1:
+        resolver.refuse((*path, "part"), InputError("The key is missing", "Name one of: " + ", ".join(parts)))
+    elif entry.part is not None and entry.part not in parts:
+        remedy = suggestion(entry.part, filter(None, parts)) or "Leave the key out in a case with one [part]"
+        resolver.refuse((*path, "part"), InputError(f'There is no part "{entry.part}"', remedy))
+
+
+def _check_fits(table: str, entry: Any, analysis: Analysis) -> None:
+    is_modal, is_transient = isinstance(analysis, ModalAnalysis), isinstance(analysis, TransientAnalysis)
+    if table == "load" and entry.history is not None and not is_transient:
+        raise InputError("A history needs a transient analysis", 'Set analysis.kind = "transient"', "history")
+    if table == "hand_check" and (is_modal or is_transient):
+        raise InputError("The automatic hand check needs a static analysis", "Remove one of the two")
+    if is_transient and is_moved(entry):
+        raise InputError("A transient analysis cannot move a support", "Hold it at 0 mm, and apply a load")
+    if isinstance(entry, Probe):
+        _check_probe(entry, analysis)
+
+
+def _check_probe(probe: Probe, analysis: Analysis) -> None:
+    if isinstance(analysis, ModalAnalysis):
+        if probe.mode is None:
+            raise InputError("A modal analysis gives only frequencies", 'Use "frequency"', "quantity")
+        if probe.mode > analysis.modes:
+            raise InputError(f"Only {analysis.modes} modes are found", "Raise analysis.modes", "mode")
+    elif probe.mode is not None:
+        raise InputError(
+            "A frequency needs a modal analysis", 'Add [analysis] with kind = "modal"', "quantity"
+        )
+    if probe.time is not None and not (
+        isinstance(analysis, TransientAnalysis) and probe.time <= analysis.duration
+    ):
+        raise InputError("No transient analysis reaches this time", "Check analysis.duration", "time")
+    if (
+        probe.expect is not None
+        and probe.expect.value == 0
+        and (probe.tolerance or probe.expect).kind != probe.kind
+    ):
+        raise InputError("A percentage of zero is no tolerance", "Give it with a unit", "tolerance")
+    if probe.expect is not None and probe.expect.value == 0 and probe.tolerance is None:
+        raise InputError("An expected zero needs a tolerance", "Give one with a unit", "tolerance")
+    if probe.tolerance is not None and probe.tolerance.kind == k.NUMBER and probe.tolerance.value > 1:
+        raise InputError("The tolerance is over 100 %", 'Write it like "1 %"', "tolerance")
+    if probe.hand is not None:
+        from ..hand.hand_inputs import check_hand
+
+        if isinstance(analysis, TransientAnalysis):
+            raise InputError(
+                "The hand calculations are for steady loads", "Write a formula in expect", "hand"
+            )
+        check_hand(probe)
+
+
+def with_sharp_fillets(probes: Mapping[KeyPath, Probe], bar: Bar | None) -> dict[KeyPath, Probe]:
+    """A fillet of radius 0 has no face, so a probe on it moves to the corner that is left."""
+    sharp = [notch for notch in (bar.notches if bar else ()) if notch.kind == "shoulder" and not notch.radius]
+    return {
+        path: probe.model_copy(update={"on": sharp[0].region}) if sharp and probe.on == "fillet" else probe
+        for path, probe in probes.items()
+    }
+
+
+def with_known_regions(resolver: Resolver, entries: Entries, regions: Sequence[str]) -> Entries:
+    """The entries with each `on` spelt as the part spells it; an unknown one is refused."""
+    by_lower = {region.lower(): region for region in regions}
+
+    def checked(path: KeyPath, entry: Any) -> Any:
+        changes = {}
+        if (other := getattr(entry, "relative_to", None)) is not None:
+            changes["relative_to"] = checked((*path, "relative_to"), other)
+        if (region := getattr(entry, "on", None)) is not None and region not in regions:
+            changes["on"] = by_lower.get(region.strip().lower(), region)
+            if changes["on"] not in regions:
+                fault = InputError(f'The part has no region "{region}"', suggestion(region, regions))
+                resolver.refuse((*path, "on"), fault)
+        return entry.model_copy(update=changes)
+
+    return {table: {path: checked(path, e) for path, e in found.items()} for table, found in entries.items()}
+
+
+def check_part(
+    resolver: Resolver,
+    model: PartModel,
+    path: KeyPath,
+    entries: Entries,
+    analysis: Analysis | None,
+    strength: StrengthSettings | None,
+    fatigue: Any,
+) -> None:
+    if not any(value_at(resolver.data, (*at, key)) for at in ((), path) for key in ("material", "materials")):
+        resolver.refuse(
+            ("material",), InputError("The part has no material", 'Add [material] with name = "EN24"')
+        )
+    fixed = {support.on.lower() for support in model.supports if isinstance(support, Fixed)}
+    for at, load in entries["load"].items():
+        if getattr(load, "on", "").lower() in fixed:
+            fault = InputError(
+                f'"{load.on}" is both fixed and loaded, so nothing deforms', "Load another face"
+            )
+            resolver.refuse((*at, "on"), fault)
+    cases = [load_case.name for load_case in model.load_cases]
+    for at, entry in (*entries["probe"].items(), *entries["hand_check"].items()):
+        if entry.case not in (None, *cases) and not resolver.problems:
+            resolver.refuse(
+                (*at, "case"), InputError("This case does not load the part", "Name one that does")
+            )
+    needs_load = analysis is not None and not isinstance(analysis, ModalAnalysis)
+    if needs_load and not (entries["load"] or any(map(is_moved, model.supports)) or resolver.problems):
+        resolver.refuse(path, InputError("Nothing loads the part", "Add a [[load]]"))
+    needs = _properties_needed(list(entries["load"].values()), analysis, strength)
+    materials: dict[KeyPath, Material | None] = {("material",): model.material}
+    materials |= {("materials", body): material for body, material in model.body_materials.items()}
+    for at, material in materials.items():
+        if fatigue is not None and material is not None:
+            from ...verify.strength.fatigue import check_fatigue
+
+            resolver.attempt((), lambda material=material: check_fatigue(fatigue, material))
+        for key, purpose in needs.items():
+            if material is not None and getattr(material, key) is None:
+                fault = InputError(
+                    f"The key is missing, and {purpose} needs it", "Add it, or name a library material"
+                )
+                resolver.refuse((*at, key), fault)
+
+
+def _properties_needed(
+    loads: list[Any], analysis: Analysis | None, strength: StrengthSettings | None
+) -> dict[str, str]:
+    of_load = {"gravity": "density", "rotation": "density", "temperature": "thermal_expansion"}
+    needs = {of_load[load.kind]: f"a {load.kind} load" for load in loads if load.kind in of_load}
+    if analysis is not None and not isinstance(analysis, StaticAnalysis):
+        needs["density"] = f"a {analysis.kind} analysis"
+    limit = strength.limit if strength else None
+    if limit in ("yield", "asme"):
+        needs["yield_strength"] = "strength.limit"
+    if limit in ("ultimate", "asme"):
+        needs["ultimate_strength"] = "strength.limit"
+    return needs

@@ -1,0 +1,113 @@
+"""Which table stands where in a case file."""
+
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from ...core.errors import InputError, suggestion
+from ...core.tables.loads import Load
+from ...core.tables.materials import Material
+from ...core.tables.schema import Table, as_word
+from ...core.tables.supports import Support
+from .keys import KeyPath
+from .tables import Analysis, MeshSettings, Probe, Published, ReportSettings, StrengthSettings
+
+OF_ONE_PART = ("material", "materials", "regions", "mesh")
+"""At the top level these serve every part; inside `[parts.NAME]`, that part alone."""
+
+TOP_LEVEL = (
+    *(
+        "format",
+        "title",
+        "parameters",
+        "clutch",
+        "part",
+        "parts",
+        *OF_ONE_PART,
+        "analysis",
+        "support",
+        "load",
+    ),
+    *(
+        "combinations",
+        "probe",
+        "hand_check",
+        "strength",
+        "fatigue",
+        "published",
+        "report",
+        "sweep",
+        "scatter",
+    ),
+)
+
+Kinds = Mapping[str, type[Table]]
+
+
+def _by_kind(union: Any) -> Kinds:
+    return {table.model_fields["kind"].default: table for table in get_args(union)}
+
+
+def tables_for(name: str) -> type[Table] | Kinds | None:
+    """The table that a top-level name holds, or its tables by `kind`. Catalogues load only if asked for."""
+    match name:
+        case "part" | "parts":
+            from ...geometry.catalogue import PARTS
+
+            return PARTS
+        case "clutch":
+            from ...clutch.catalogue import CLUTCHES
+
+            return CLUTCHES
+        case "hand_check":
+            from ..hand.hand_check import HandCheck
+
+            return HandCheck
+        case "sweep" | "scatter":
+            from .design_tables import ScatterSettings, SweepSettings
+
+            return SweepSettings if name == "sweep" else ScatterSettings
+        case "fatigue":
+            from ...verify.strength.fatigue import FatigueSettings
+
+            return FatigueSettings
+    return {
+        "material": Material,
+        "materials": Material,
+        "mesh": MeshSettings,
+        "analysis": _by_kind(Analysis),
+        "support": _by_kind(Support),
+        "load": _by_kind(Load),
+        "probe": Probe,
+        "strength": StrengthSettings,
+        "published": Published,
+        "report": ReportSettings,
+    }.get(name)
+
+
+def table_name(path: KeyPath) -> str:
+    """The name under which `tables_for` knows the table at `path`."""
+    first, *rest = path
+    return str(rest[1] if first == "parts" and len(rest) > 1 and rest[1] in OF_ONE_PART else first)
+
+
+def table_path(path: KeyPath) -> KeyPath:
+    """The start of `path` that names a table."""
+    if path[0] == "parts":
+        return (*path[:2], *table_path(path[2:])) if path[2:3] and path[2] in OF_ONE_PART else path[:2]
+    return path[:2] if path[0] == "materials" or (path[1:2] and isinstance(path[1], int)) else path[:1]
+
+
+def choose_table(name: str, raw: Mapping[str, Any]) -> tuple[type[Table], dict[str, Any]]:
+    """The class of a table, and its keys with `kind` spelt as that class spells it."""
+    tables = tables_for(name)
+    if tables is None:
+        raise InputError(f'A case has no table "{name}" with values in it', suggestion(name, TOP_LEVEL))
+    if not isinstance(tables, Mapping):
+        return tables, dict(raw)
+    kind = raw.get("kind", "static" if name == "analysis" else None)
+    if kind is None:
+        raise InputError("The key is missing", "Add one of: " + ", ".join(tables), "kind")
+    spelt = as_word(str(kind))
+    if spelt not in tables:
+        raise InputError(f'"{kind}" is not a known kind', suggestion(spelt, tables), "kind")
+    return tables[spelt], {**raw, "kind": spelt}

@@ -1,0 +1,74 @@
+"""A case once it has been read: checked tables with plain numbers in the program's own units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...clutch.design import Design
+from ...core.errors import InputError, suggestion
+from ...core.quantities.display import DisplayUnits
+from ...core.quantities.kinds import Quantity
+from ...core.tables.loads import Load
+from ...core.tables.materials import Material
+from ...core.tables.supports import Support
+from .tables import Analysis, MeshSettings, Probe, Published, ReportSettings, StrengthSettings
+
+if TYPE_CHECKING:
+    from ...geometry.modelling.part import Part
+    from ...geometry.regions.selectors import Selector
+    from ...verify.strength.fatigue import FatigueSettings
+    from ..hand.hand_check import HandCheck
+
+
+@dataclass(frozen=True)
+class LoadCase:
+    """A load case or a combination. The only one of a case that names none is called ""."""
+
+    name: str
+    loads: Mapping[str, Load]
+    factors: Mapping[str, float]
+    probes: tuple[Probe, ...]
+    hand_checks: tuple["HandCheck", ...]
+
+
+@dataclass(frozen=True)
+class PartModel:
+    """One part with all that acts on it. The `[part]` of a case with one is called ""."""
+
+    name: str
+    part: "Part"
+    material: Material | None
+    body_materials: Mapping[str, Material]
+    regions: Mapping[str, "Selector"]
+    mesh: MeshSettings
+    supports: tuple[Support, ...]
+    load_cases: tuple[LoadCase, ...]
+
+    def materials_of(self, bodies: tuple[str, ...]) -> tuple[Material, ...]:
+        for body in self.body_materials:
+            if body not in bodies:
+                raise InputError("The part has no such solid", suggestion(body, bodies), f"materials.{body}")
+        materials: list[Material] = []
+        for body in bodies:
+            if (material := self.body_materials.get(body, self.material)) is None:
+                raise InputError(f'The solid "{body}" has no material', "Add [material]", "material")
+            materials.append(material)
+        return tuple(materials)
+
+
+@dataclass(frozen=True)
+class Model:
+    title: str
+    parts: tuple[PartModel, ...]
+    design: Design | None
+    clutch_inputs: Mapping[str, Quantity | str]
+    analysis: Analysis
+    strength: StrengthSettings
+    fatigue: "FatigueSettings | None"
+    published: tuple[Published, ...]
+    signature: ReportSettings
+    units: DisplayUnits
+    warnings: tuple[str, ...]
+    files: Mapping[str, Path]
+    """The files that the case names, by the name as typed."""

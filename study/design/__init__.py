@@ -1,0 +1,1 @@
+"""Design studies: sweeps, sizing and scatter."""

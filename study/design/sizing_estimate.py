@@ -1,0 +1,73 @@
+"""A case's results by its hand formulas alone: where a sizing starts."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache, partial
+
+from ...core.errors import InputError
+from ...core.mesh.mesh import Mesh
+from ...core.quantities import kinds as k
+from ...core.quantities.units import in_unit
+from ..case.model import Model, PartModel
+from ..case.tables import Probe
+from .design_point import Value, probe_label
+from .result_names import allowable_for, factored_probe, with_factors
+
+
+def hand_values(model: Model, names: Sequence[str]) -> dict[str, Value]:
+    """Those of `names` that probes have hand values for. The highest stress stands for the governing one."""
+    values: dict[str, Value] = {}
+    mass = 0.0
+    for part in model.parts:
+        # A library formula takes the places of loads and supports from a first mesh. Nothing is solved.
+        mesh = cache(partial(_first_mesh, part))
+        for number, case in enumerate(part.load_cases):
+            for probe in case.probes:
+                labels = [label for label in _labels(probe) if label in map(_stress_behind, names)]
+                if not labels or (value := _by_hand(probe, part, number, mesh)) is None:
+                    continue
+                where = f" ({part.name}, {number}, {probe.name})"
+                values |= {label + where: Value(value=value, kind=probe.kind) for label in labels}
+                if "safety_factor" in labels and value:
+                    del values["safety_factor" + where]
+                    with suppress(InputError):
+                        factor = allowable_for(model, probe_label(probe.name)) / abs(value)
+                        values["safety_factor" + where] = Value(value=factor, kind=k.NUMBER)
+        if "mass" in names:
+            mass += _mass(part, mesh())
+    return with_factors(values, model, names) | {"mass": Value(value=mass, kind=k.MASS)}
+
+
+def _first_mesh(part: PartModel) -> Mesh:
+    from ...geometry.mesher import Mesher
+
+    with Mesher(part.part, part.regions) as mesher:
+        return mesher.first(part.mesh.size)
+
+
+def _stress_behind(name: str) -> str:
+    return factored_probe(name) or name
+
+
+def _labels(probe: Probe) -> Iterator[str]:
+    """The results that a probe's hand value may stand for."""
+    yield probe_label(probe.name)
+    if probe.mode is not None:
+        yield f"frequency.{probe.mode}"
+    if probe.kind == k.STRESS and probe.relative_to is None:
+        yield from ("governing_stress", "safety_factor")
+
+
+def _by_hand(probe: Probe, part: PartModel, number: int, mesh: Callable[[], Mesh]) -> float | None:
+    if probe.hand is None:
+        return probe.expect.value if probe.expect else None
+    from ..analysis.probing import expectation
+
+    return expectation(probe, part, part.load_cases[number], part.materials_of(mesh().bodies), mesh()).value
+
+
+def _mass(part: PartModel, mesh: Mesh) -> float:
+    from ...fem.model.solid import Solid
+
+    solid = Solid(mesh, part.materials_of(mesh.bodies))
+    return in_unit(float(solid.volumes @ solid.per_element("density", "Mass")), "kg", k.MASS)

@@ -1,0 +1,91 @@
+"""A case over ranges, lists, their grid, or the rows of a table."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from ...core.errors import InputError
+from ...core.quantities.display import DisplayUnits
+from ..case.case import Case, located
+from ..case.design_tables import SweepSettings
+from ..case.resolver import Resolver
+from .design_point import Point
+from .result_names import result_name
+from .variants import Means, first_model, solve_variants
+from .varied_keys import VariedKey, read_rows, read_values, refuse_repeats, refuse_too_many
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep:
+    """The points in the order of the table. The last key changes fastest."""
+
+    title: str
+    points: tuple[Point, ...]
+    varied: tuple[VariedKey, ...] = field(repr=False)
+    units: DisplayUnits = field(repr=False)
+
+    def column(self, name: str) -> tuple[float, ...]:
+        """An input or a result at each point, in the units of result.json; NaN where there is no number."""
+        if not any(name in point.inputs or name in point.values for point in self.points):
+            raise KeyError(name)
+        found = (p.values[name].value if name in p.values else p.inputs.get(name) for p in self.points)
+        return tuple(each if isinstance(each, int | float) else math.nan for each in found)
+
+    @property
+    def exit_code(self) -> int:
+        """1 if a point fails a check or could not be solved; that of the fault if none could."""
+        worst = max(point.exit_code for point in self.points)
+        return min(worst, 1) if any(point.verdict for point in self.points) else worst
+
+
+def study_table(case: Case, name: str) -> Any:
+    """The case's checked `[sweep]` or `[scatter]`."""
+    resolver = Resolver(case)
+    if (table := resolver.table((name,))) is None:
+        raise located(case, InputError.of(resolver.problems))
+    return table
+
+
+def sweep_case(
+    case: Case, vary: Sequence[str], table: Path | None, results: Sequence[str], means: Means
+) -> Sweep:
+    """`vary` and `table` together, and `results`, take the place of those in the case's `[sweep]`."""
+    own: SweepSettings = study_table(case, "sweep")
+    if not vary and table is None:
+        vary, table = own.vary, own.table
+    if not vary and table is None:
+        remedy = 'Add --vary "part.length=20 mm..40 mm:5" or --table FILE, or give the case a [sweep]'
+        raise InputError("Nothing is varied", remedy)
+    keys, rows = read_rows(case, table) if table else ([], [[]])
+    axes = [read_values(case, text) for text in vary]
+    keys += [key for key, _ in axes]
+    refuse_repeats(keys)
+    refuse_too_many(len(rows) * math.prod(len(values) for _, values in axes))
+    grid = [[*row, *rest] for row, *rest in product(rows, *(values for _, values in axes))]
+    return sweep_rows(case, keys, grid, results or own.results, means)
+
+
+def sweep_rows(
+    case: Case, keys: Sequence[VariedKey], rows: Sequence[Sequence[Any]], results: Sequence[str], means: Means
+) -> Sweep:
+    """Each row has a value for each key, or None for the case's own."""
+    variants = [
+        {
+            key.key: value
+            for key, value in zip(keys, row, strict=True)
+            if value is not None and not key.is_remark
+        }
+        for row in rows
+    ]
+    model = first_model(case, variants)
+    points = solve_variants(case, variants, [result_name(model, name) for name in results], means)
+    inputs = ({key.key: key.recorded(value) for key, value in zip(keys, row, strict=True)} for row in rows)
+    return Sweep(
+        title=case.title,
+        points=tuple(replace(point, inputs=each) for point, each in zip(points, inputs, strict=True)),
+        varied=tuple(keys),
+        units=model.units,
+    )

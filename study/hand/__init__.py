@@ -1,0 +1,1 @@
+"""Joins the hand calculations of verify/ to a case and its FE solution."""

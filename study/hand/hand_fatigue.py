@@ -1,0 +1,99 @@
+"""The fatigue section of a result."""
+
+import math
+
+import numpy as np
+
+from ...core.bar import Bar, Round
+from ...core.errors import InputError
+from ...core.quantities import kinds as k
+from ...core.quantities.kinds import Quantity
+from ...core.quantities.plot import Curve, Plot
+from ...core.stress import von_mises
+from ...core.tables.materials import Material
+from ...core.tables.schema import Vector
+from ...verify.formulas.sections import shape_at
+from ...verify.strength.fatigue import Fatigue, FatigueSettings, assess_fatigue
+from ..result import Worked
+
+_TITLE = "Fatigue (Goodman)"
+
+
+def fatigue_check(
+    settings: FatigueSettings,
+    material: Material,
+    stress: np.ndarray | None,
+    relative_error: float,
+    bar: Bar | None,
+    at: Vector | None,
+    withheld: str = "",
+) -> Worked:
+    """`stress` is the tensor at the governing place, `at`. `withheld` says why it cannot be relied on."""
+    if withheld or stress is None:
+        reason = withheld or "There is no converged stress to judge it on."
+        return Worked(title=_TITLE, notes=(reason,), verdict="inconclusive")
+    if von_mises(np.asarray(stress)) == 0:
+        return Worked(title=_TITLE, notes=("The part carries no stress.",))
+    try:
+        fatigue = assess_fatigue(settings, material, np.asarray(stress), relative_error, _diameter(bar, at))
+    except InputError as error:
+        return Worked(title=_TITLE, notes=(str(error),), verdict="inconclusive")
+    factors = {
+        "safety_factor": fatigue.safety_factor,
+        "safety_factor_error": fatigue.safety_factor * relative_error,
+        "required_safety_factor": settings.required_safety_factor,
+        "goodman_factor": fatigue.goodman_factor,
+        "yield_factor": fatigue.yield_factor,
+    }
+    stresses = {
+        "stress_amplitude": fatigue.amplitude,
+        "mean_stress": fatigue.mean,
+        "fatigue_strength": fatigue.fatigue_strength,
+    }
+    values = {name: Quantity(value, k.NUMBER) for name, value in factors.items() if value is not None}
+    values |= {name: Quantity(value, k.STRESS) for name, value in stresses.items()}
+    return Worked(
+        title=_TITLE,
+        values=values,
+        steps=fatigue.steps,
+        plots=(_goodman_plot(fatigue, material),),
+        notes=fatigue.notes,
+        verdict=fatigue.verdict,
+    )
+
+
+def _diameter(bar: Bar | None, at: Vector | None) -> float | None:
+    """Of the section at the governing place; None off the part's plain lengths and notches."""
+    if bar is None or at is None:
+        return None
+    station = at[bar.axis]
+    radius = math.hypot(at[bar.axis - 1], at[bar.axis - 2])
+    for notch in bar.notches:
+        diameter, reach = notch.section.outer_diameter, 1.01 * notch.radius
+        along = diameter if notch.kind == "keyway" else reach
+        if abs(station - notch.at) <= along and radius <= diameter / 2 + reach:
+            return diameter
+    for span in bar.spans:
+        hair = 1e-6 * (span.end - span.start)
+        if span.start - hair <= station <= span.end + hair:
+            shape = shape_at(span, station)
+            # The round bar that has as much highly stressed material as the rectangle in bending.
+            return (
+                shape.outer_diameter
+                if isinstance(shape, Round)
+                else 0.808 * math.sqrt(math.prod(shape.sides))
+            )
+    return max((notch.large_diameter for notch in bar.notches), default=None) or None
+
+
+def _goodman_plot(fatigue: Fatigue, material: Material) -> Plot:
+    factor, mean, amplitude = fatigue.safety_factor, fatigue.mean, fatigue.amplitude
+    curves = [
+        Curve("Goodman's line", (0.0, material.ultimate_strength or 0.0), (fatigue.fatigue_strength, 0.0))
+    ]
+    if strength := material.yield_strength:
+        curves.append(Curve("Yield in the first cycle", (0.0, strength), (strength, 0.0)))
+    curves.append(Curve("Load line", (0.0, factor * mean), (0.0, factor * amplitude), "dashed"))
+    curves.append(Curve("Governing place", (mean,), (amplitude,), "points"))
+    note = "The part is safe below both lines." if strength else "The part is safe below the line."
+    return Plot("Goodman diagram", "Mean stress", k.STRESS, "Stress amplitude", k.STRESS, tuple(curves), note)

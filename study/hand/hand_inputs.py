@@ -1,0 +1,152 @@
+"""Puts a probe's question to a hand calculation. Its inputs come from the case, never from the solution."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.bar import Bar
+from ...core.errors import InputError, suggestion
+from ...core.mesh.mesh import Mesh
+from ...core.quantities import kinds as k
+from ...core.quantities.worked import Step
+from ...core.tables.loads import Load
+from ...core.tables.materials import Material
+from ...core.tables.probes import LINEARISED, Place
+from ...core.tables.schema import Vector
+from ...core.tables.supports import Support
+from ...verify.formulas import sections
+from ...verify.formulas.catalogue import HAND_CALCULATIONS
+from ...verify.formulas.question import HandCalculation, OutOfRangeError, Question, Spot, section_spot
+from ...verify.statics.patches import Frame, region_patch
+from ...verify.statics.section_forces import Statics, statics_of
+from ..case.tables import Probe
+
+
+@dataclass(frozen=True)
+class HandResult:
+    value: float | None
+    """None where the formula does not apply; `reason` then says why."""
+    reason: str
+    title: str
+    validity: str
+    steps: tuple[Step, ...]
+    tolerance: float
+    """Relative."""
+
+
+def check_hand(probe: Probe) -> None:
+    """Refuses a probe that its hand calculation could not answer on any part."""
+    if probe.hand is None:
+        return
+    calculation = _calculation(probe.hand)
+    if probe.quantity not in calculation.quantities:
+        able = [name for name, other in HAND_CALCULATIONS.items() if probe.quantity in other.quantities]
+        raise InputError(f"{probe.hand} gives no {probe.quantity}", "Use one of: " + ", ".join(able), "hand")
+    if probe.reduce in LINEARISED:
+        raise InputError("Hand calculations give no linearised stress", "Give expect instead", "hand")
+    if probe.relative_to is not None and probe.kind not in (k.LENGTH, k.TWIST):
+        raise InputError("Hand calculations give differences of motion only", "Give expect instead", "hand")
+
+
+def hand_value(
+    probe: Probe,
+    bar: Bar | None,
+    material: Material,
+    supports: Iterable[Support],
+    loads: Mapping[str, Load],
+    factors: Mapping[str, float],
+    mesh: Mesh,
+) -> HandResult:
+    """`loads` are those that act, and one with no factor counts once. `mesh` only says where regions lie."""
+    calculation = _calculation(probe.hand or "")
+    about = (calculation.title, calculation.validity)
+    try:
+        if bar is None:
+            raise OutOfRangeError(
+                "The formula needs a built-in part's dimensions. For this part, use [[hand_check]] or expect"
+            )
+        if probe.quantity == "frequency":
+            loads = {}
+        if probe.is_whole_part and probe.reduction == "mean":
+            raise OutOfRangeError("The formula gives no mean over the whole part")
+        materials = dict.fromkeys(mesh.bodies, material)
+        statics = statics_of(mesh, Frame(bar.axis), materials, supports, loads, factors)
+        tolerance = None if probe.tolerance is None else probe.tolerance.value
+        is_absolute = probe.tolerance is not None and probe.tolerance.kind != k.NUMBER
+        question = Question(
+            bar,
+            material,
+            statics,
+            probe.quantity,
+            _spot(probe, bar, statics, mesh),
+            probe.reduction,
+            None if probe.relative_to is None else _spot(probe.relative_to, bar, statics, mesh),
+            probe.mode,
+            relative_tolerance=None if is_absolute else tolerance,
+            absolute_tolerance=tolerance if is_absolute else None,
+        )
+        answer = calculation.answer(question)
+    except OutOfRangeError as error:
+        return HandResult(None, str(error), *about, (), calculation.tolerance)
+    return HandResult(answer.value, "", *about, answer.steps, answer.tolerance)
+
+
+def nominal_beside(
+    point: Vector,
+    bar: Bar | None,
+    material: Material,
+    supports: Iterable[Support],
+    loads: Mapping[str, Load],
+    factors: Mapping[str, float],
+    mesh: Mesh,
+) -> float | None:
+    """The greatest nominal von Mises stress on the plain section beside a sharp corner, by statics alone.
+
+    None where no plain length comes within its own depth of `point`, or statics gives no resultant.
+    """
+    if bar is None:
+        return None
+    statics = statics_of(
+        mesh, Frame(bar.axis), dict.fromkeys(mesh.bodies, material), supports, loads, factors
+    )
+    stations = [min(max(point[bar.axis], s.start + statics.hair), s.end - statics.hair) for s in bar.spans]
+    nearest = min(abs(station - point[bar.axis]) for station in stations)
+    stresses = []
+    for span, station in zip(bar.spans, stations, strict=True):
+        shape, distance = sections.shape_at(span, station), abs(station - point[bar.axis])
+        if distance <= min(nearest + 2 * statics.hair, max(sections.depths(shape))):
+            resultant, points = statics.at(station), sections.grid(shape, 21)[0]
+            shear = sections.shear_stress(shape, resultant, points, material.poisson_ratio)
+            normal = sections.normal_stress(shape, resultant, points)
+            stresses.append(np.sqrt(normal**2 + 3 * (shear**2).sum(axis=1)).max())
+    return float(max(stresses)) if stresses and np.isfinite(stresses).all() and not statics.heated else None
+
+
+def _calculation(name: str) -> HandCalculation:
+    if calculation := HAND_CALCULATIONS.get(name.strip().lower().replace("-", "_").replace(" ", "_")):
+        return calculation
+    raise InputError(f'"{name}" is not a hand calculation', suggestion(name, HAND_CALCULATIONS), "hand")
+
+
+def _spot(place: Place, bar: Bar, statics: Statics, mesh: Mesh) -> Spot:
+    frame = statics.frame
+    if place.at is not None:
+        return Spot(frame.points([place.at]), np.ones(1))
+    if place.line is not None:
+        start, end = frame.points(place.line)
+        return Spot(np.linspace(start, end, 201), np.r_[0.5, np.ones(199), 0.5])
+    if place.section is not None:
+        if place.section.plane != frame.letters[0]:
+            raise OutOfRangeError(f"The section is not across the part's axis, {frame.letters[0]}")
+        return section_spot(bar, place.section.at, statics.hair)
+    if place.on is None:
+        nodes = frame.points(mesh.points[np.unique(mesh.triangles)])
+        return Spot(nodes, np.ones(len(nodes)))
+    patch = region_patch(mesh, place.on, frame)
+    for span in bar.spans if patch.start == patch.end else ():
+        at_end = min(abs(patch.start - span.start), abs(patch.start - span.end)) < statics.hair
+        if at_end and np.isclose(patch.area, sections.area(sections.shape_at(span, patch.start)), 0.02, 0):
+            return section_spot(bar, patch.start, statics.hair, place.on)
+    weights = np.r_[np.zeros(len(patch.nodes)), patch.weights]
+    return Spot(np.vstack([patch.nodes, patch.points]), weights, region=place.on)

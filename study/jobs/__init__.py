@@ -1,0 +1,1 @@
+"""Solving many cases, in worker processes or on a Dask cluster."""

@@ -1,0 +1,1 @@
+"""Singular edges, hot spots and the governing stress."""

@@ -1,0 +1,144 @@
+"""The shape of a mesh's surface: the angle at each side of its triangles, hollow faces, wall thickness."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...core.mesh.mesh import TRIANGLE_EDGES, Mesh
+from ...fem.model.boundary import area_vectors
+from ...fem.model.shapes import TRIANGLE_NODES, chunks, lattice, shape_slopes, shape_values, unit
+
+_SIDE_NODES = np.array([(start, end, 3 + side) for side, (start, end) in enumerate(TRIANGLE_EDGES)])
+_FLAT_QUARTERS = np.array([(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)])
+# A line through the wall starts this far into its triangle, so that it does not graze the next face.
+_INSET = 0.08
+_BESIDE_SIDES = (1 - _INSET) * TRIANGLE_NODES[3:] + _INSET * TRIANGLE_NODES[[2, 0, 1]]
+_INNER_LATTICE = 0.85 * lattice(2, 5) + 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Creases:
+    """Each side that two surface triangles share."""
+
+    nodes: np.ndarray
+    """(sides, 3): end, end, middle."""
+    triangles: np.ndarray
+    """(sides, 2)."""
+    positions: np.ndarray
+    """(sides, 2): which side of each triangle it is."""
+    angle: np.ndarray
+    """In degrees, through the material: 90 on a box, 180 where smooth, 270 in a sharp inside corner."""
+
+
+def creases_of(mesh: Mesh) -> Creases:
+    middles = mesh.triangles[:, 3:].ravel()
+    order = np.argsort(middles, kind="stable")
+    paired = np.flatnonzero(middles[order][1:] == middles[order][:-1])
+    triangles, positions = np.divmod(np.stack([order[paired], order[paired + 1]], axis=1), 3)
+    normals = unit(area_vectors(mesh.points[mesh.triangles], TRIANGLE_NODES[3:]))[triangles, positions]
+    nodes = np.take_along_axis(mesh.triangles[triangles[:, 0]], _SIDE_NODES[positions[:, 0]], axis=1)
+    into_first = np.cross(normals[:, 0], unit(mesh.points[nodes[:, 1]] - mesh.points[nodes[:, 0]]))
+    turn = np.arctan2(-(normals[:, 1] * into_first).sum(axis=1), (normals[:, 0] * normals[:, 1]).sum(axis=1))
+    return Creases(nodes, triangles, positions, 180 - np.degrees(turn))
+
+
+def centre_normals(mesh: Mesh) -> np.ndarray:
+    return unit(area_vectors(mesh.points[mesh.triangles], np.full((1, 2), 1 / 3)))[:, 0]
+
+
+def hollow_radii(mesh: Mesh) -> np.ndarray:
+    """For each triangle, the radius of the fillet, hole or groove that it lies on; else infinite."""
+    start, end, middle = (mesh.points[mesh.triangles[:, _SIDE_NODES[:, i]]] for i in range(3))
+    normals = unit(area_vectors(mesh.points[mesh.triangles], TRIANGLE_NODES[3:]))
+    sag = (((start + end) / 2 - middle) * normals).sum(axis=-1)
+    length = np.linalg.norm(end - start, axis=-1)
+    # Under 2 degrees of arc along a side is flat: a twisted or doubly curved triangle shows that much.
+    return np.where(sag > 0.004 * length, length**2 / (8 * np.maximum(sag, 1e-300)), np.inf).min(axis=1)
+
+
+def points_along(mesh: Mesh, nodes: np.ndarray, count: int) -> np.ndarray:
+    """(sides, count, 3): evenly spaced on each curved side, its ends included."""
+    return shape_values(np.linspace(0, 1, count)[:, None]) @ mesh.points[nodes]
+
+
+def wall_lines(
+    mesh: Mesh,
+    triangles: np.ndarray,
+    positions: np.ndarray,
+    shares: np.ndarray | float = 0.5,
+    end_face: np.ndarray | None = None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Starts and ends of lines that enter square to the surface and cross the wall.
+
+    They lie beside the given sides of the triangles, at `shares` of the way along each. A line that would
+    leave through the face with the outward normal `end_face`, as on a tapered bar, runs along it instead.
+    """
+    opposite = TRIANGLE_NODES[(positions + 2) % 3]
+    local = (1 - _INSET) * _on_sides(positions, shares) + _INSET * opposite
+    return _lines_from(mesh, triangles, local, end_face)
+
+
+def _on_sides(positions: np.ndarray, shares: np.ndarray | float) -> np.ndarray:
+    start, end = TRIANGLE_NODES[_SIDE_NODES[positions, :2].T]
+    return start + np.reshape(shares, (-1, 1)) * (end - start)
+
+
+def wall_lines_apart(
+    mesh: Mesh, triangles: np.ndarray, positions: np.ndarray, shares: np.ndarray, distance: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """As `wall_lines`, but `distance` further into each face, or as far as the face goes."""
+    corners = mesh.points[mesh.triangles[triangles]]
+    beside = np.einsum("sk,skc->sc", shape_values(_BESIDE_SIDES[positions]), corners)
+    start, end, middle = np.moveaxis(
+        np.take_along_axis(corners, _SIDE_NODES[positions][..., None], axis=1), 1, 0
+    )
+    along = unit(end - start)
+    away = unit(beside - middle - ((beside - middle) * along).sum(axis=1)[:, None] * along)
+    feet = np.einsum("sk,skc->sc", shape_values(_on_sides(positions, shares)), corners)
+    found, local = np.empty_like(triangles), np.empty((len(triangles), 2))
+    for face in np.unique(mesh.triangle_face[triangles]):
+        own, candidates = mesh.triangle_face[triangles] == face, np.flatnonzero(mesh.triangle_face == face)
+        points = shape_values(_INNER_LATTICE) @ mesh.points[mesh.triangles[candidates]]
+        nearest = KDTree(points.reshape(-1, 3)).query(feet[own] + distance * away[own])[1]
+        found[own], local[own] = (
+            candidates[nearest // len(_INNER_LATTICE)],
+            _INNER_LATTICE[nearest % len(_INNER_LATTICE)],
+        )
+    return _lines_from(mesh, found, local)
+
+
+def _lines_from(
+    mesh: Mesh, triangles: np.ndarray, local: np.ndarray, end_face: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    corners = mesh.points[mesh.triangles[triangles]]
+    starts = np.einsum("sk,skc->sc", shape_values(local), corners)
+    tangents = shape_slopes(local) @ corners
+    inward = -unit(np.cross(tangents[:, 0], tangents[:, 1]))
+    if end_face is not None:
+        inward = unit(inward - np.maximum(inward @ end_face, 0)[:, None] * end_face)
+    return starts, starts + _exit_distances(mesh, starts, inward)[:, None] * inward
+
+
+def _exit_distances(mesh: Mesh, starts: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    """How far each ray runs before it leaves the part; 0 if it finds no way out."""
+    centre = mesh.points.mean(axis=0)
+    facets = (mesh.points - centre)[mesh.triangles[:, _FLAT_QUARTERS].reshape(-1, 3)]
+    first, sides = facets[:, 0], facets[:, 1:] - facets[:, :1]
+    normals = np.cross(sides[:, 0], sides[:, 1])
+    middles = facets.mean(axis=1)
+    reach = np.linalg.norm(facets - middles[:, None], axis=-1).max(axis=1)
+    distances = np.full(len(starts), np.inf)
+    for rays in chunks(len(starts), max(1, 2_000_000 // len(facets))):
+        origin, way = starts[rays] - centre, directions[rays]
+        along = way @ middles.T - (way * origin).sum(axis=1)[:, None]
+        apart = (middles**2).sum(axis=1) - 2 * origin @ middles.T + (origin**2).sum(axis=1)[:, None]
+        ray, facet = np.nonzero((apart - along**2 <= 1.01 * reach**2) & (way @ normals.T > 0))
+        normal = normals[facet]
+        run = ((first[facet] - origin[ray]) * normal).sum(axis=1) / (way[ray] * normal).sum(axis=1)
+        hit = origin[ray] + run[:, None] * way[ray] - first[facet]
+        u = (np.cross(hit, sides[facet, 1]) * normal).sum(axis=1) / (normal**2).sum(axis=1)
+        v = (np.cross(sides[facet, 0], hit) * normal).sum(axis=1) / (normal**2).sum(axis=1)
+        inside = (run > 0) & (u >= -1e-9) & (v >= -1e-9) & (u + v <= 1 + 1e-9)
+        np.minimum.at(distances[rays], ray[inside], run[inside])
+    return np.where(np.isfinite(distances), distances, 0.0)

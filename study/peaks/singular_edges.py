@@ -1,0 +1,367 @@
+"""Where the geometry, the supports and the loads leave elasticity with no finite stress.
+
+The angles follow Williams' wedge solutions: free faces are singular over 180 degrees, a clamp beside a free
+face from about 60, and a plane of symmetry, which mirrors the wedge, over 90.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from ...core.mesh.mesh import Mesh
+from ...core.tables.loads import BearingLoad, Load, PressureLoad, SurfaceLoad, TorqueLoad
+from ...core.tables.materials import Material
+from ...core.tables.supports import Cylindrical, Displacement, Elastic, Fixed, Support
+from ...fem.model.boundary import region_triangles, surface_patch
+from .creases import (
+    Creases,
+    centre_normals,
+    creases_of,
+    hollow_radii,
+    points_along,
+    wall_lines,
+    wall_lines_apart,
+)
+
+EdgeKind = Literal["sharp_corner", "support_rim", "line_support", "line_load", "load_rim", "material_joint"]
+
+ZONE_SHARE: Mapping[EdgeKind, float] = {
+    "support_rim": 0.5,
+    "line_support": 0.5,
+    "line_load": 0.5,
+    "sharp_corner": 0.25,
+    "material_joint": 0.25,
+    "load_rim": 0.1,
+}
+"""The radius of the zone that is set aside, as a share of the wall thickness there."""
+
+PIECES_PER_SIDE = 6
+
+# Curved triangles miss the true angle by a degree or two; a kink under this hardly raises the stress.
+_KINK = 8.0
+_ASKEW = 20.0
+_MAX_LINES = 96
+_FREE, _SLIDING, _SHEARED, _CLAMPED = range(4)
+
+
+@dataclass(frozen=True, eq=False)
+class SingularEdge:
+    """Found once, on the first mesh, and held as points so that it serves every finer one."""
+
+    kind: EdgeKind
+    region: str
+    """The support's or the load's; or the faces that meet."""
+    pieces: np.ndarray
+    """(pieces, 2, 3): straight, for drawing."""
+    samples: KDTree
+    radii: np.ndarray
+    """Of the zone round each sample."""
+    lines: tuple[np.ndarray, np.ndarray]
+    """Starts and ends of the lines beside it along which stress is linearised."""
+    end_face: np.ndarray | None = None
+    """The outward normal, if the support is a flat face."""
+    thickness: float = 0.0
+    """Of the wall, along that face."""
+    is_square: bool = False
+    """Whether the part rises squarely from that face all round, with no chamfer."""
+    pairs: np.ndarray | None = None
+    """(2, 2, pairs, 3): lines at the zone's border and twice as far out, to extrapolate to the edge from."""
+
+    def nearness(self, points: np.ndarray) -> np.ndarray:
+        """Distance over the zone's radius, so below 1 inside the zone. Capped at 3."""
+        distance, nearest = self.samples.query(points, distance_upper_bound=3 * self.radii.max())
+        return np.minimum(distance / self.radii[np.minimum(nearest, len(self.radii) - 1)], 3.0)
+
+    def nearest(self, point: np.ndarray) -> np.ndarray:
+        start, way = self.pieces[:, 0], self.pieces[:, 1] - self.pieces[:, 0]
+        along = ((point - start) * way).sum(axis=1) / np.maximum((way**2).sum(axis=1), 1e-300)
+        feet = start + np.clip(along, 0, 1)[:, None] * way
+        return feet[np.linalg.norm(feet - point, axis=1).argmin()]
+
+    def distance(self, point: np.ndarray) -> float:
+        return float(np.linalg.norm(self.nearest(point) - point))
+
+
+@dataclass(frozen=True, eq=False)
+class _Surface:
+    mesh: Mesh
+    creases: Creases
+    normals: np.ndarray
+    hold: np.ndarray
+    """How each triangle is held."""
+    hollow: np.ndarray
+    """The radius of each free triangle that could raise the stress."""
+
+
+def find_singular_edges(
+    mesh: Mesh, materials: Sequence[Material], supports: Sequence[Support], loads: Sequence[Load]
+) -> tuple[SingularEdge, ...]:
+    normals = centre_normals(mesh)
+    rigid = [support for support in supports if not isinstance(support, Elastic)]
+    hold = np.zeros(len(mesh.triangles), int)
+    for support in rigid:
+        triangles = region_triangles(mesh, support.on)
+        hold[triangles] |= _hold_of(support, normals[triangles])
+    hollow = np.where(hold == _FREE, hollow_radii(mesh), np.inf)
+    surface = _Surface(mesh, creases_of(mesh), normals, hold, hollow)
+    spread = [load for load in loads if isinstance(load, SurfaceLoad)]
+    return (
+        *_sharp_corners(surface),
+        *_support_rims(surface, rigid),
+        *_lines(surface, "line_support", [support.on for support in rigid]),
+        *_lines(surface, "line_load", [load.on for load in spread]),
+        *_load_rims(surface, [load for load in spread if not isinstance(load, BearingLoad)]),
+        *_material_joints(surface, materials),
+    )
+
+
+def _hold_of(support: Support, normals: np.ndarray) -> np.ndarray | int:
+    if isinstance(support, Fixed):
+        return _CLAMPED
+    if isinstance(support, Cylindrical):
+        return _SLIDING * support.radial | _SHEARED * (support.axial or support.tangential)
+    if not isinstance(support, Displacement):
+        return _SLIDING
+    axes = np.array([support.x is not None, support.y is not None, support.z is not None])
+    across = normals**2 @ axes
+    return _SLIDING * (across > 0.01) | _SHEARED * (axes.sum() - across > 0.01)
+
+
+def _sharp_corners(surface: _Surface) -> Iterator[SingularEdge]:
+    """A corner is still the part's own if one of its faces is held, or if a plane of symmetry halves it."""
+    mesh, creases = surface.mesh, surface.creases
+    faces, hold = mesh.triangle_face[creases.triangles], surface.hold[creases.triangles]
+    is_open = (hold == _FREE).any(axis=1) & (faces[:, 0] != faces[:, 1])
+    on_mirror = ((hold == _SLIDING) & _flat_faces(surface)[faces]).any(axis=1)
+    is_halved = on_mirror & (creases.angle > 90 + _KINK) & (creases.angle < 180 - _KINK)
+    for is_corner in (creases.angle > 180 + _KINK, is_halved):
+        for chain in _chains(creases, np.flatnonzero(is_open & is_corner)):
+            met = creases.triangles[chain].ravel()
+            names = [name for name, region in mesh.regions.items() if np.isin(met, region.triangles).any()]
+            if is_corner is is_halved:
+                names = ["the notch that a roller mirrors" + (f" ({', '.join(names[:3])})" if names else "")]
+            yield _edge(surface, "sharp_corner", " and ".join(names[:3]), chain)
+
+
+def _flat_faces(surface: _Surface) -> np.ndarray:
+    """A mask over the face numbers."""
+    faces = surface.mesh.triangle_face
+    one_normal = np.zeros((faces.max() + 1, 3))
+    one_normal[faces] = surface.normals
+    is_bent = (surface.normals * one_normal[faces]).sum(axis=1) < 1 - 1e-6
+    return np.bincount(faces, is_bent) == 0
+
+
+def _support_rims(surface: _Surface, supports: Sequence[Support]) -> Iterator[SingularEdge]:
+    creases, angle = surface.creases, surface.creases.angle
+    low, high = np.sort(surface.hold[creases.triangles], axis=1).T
+    faces = surface.mesh.triangle_face[creases.triangles]
+    is_kinked = (faces[:, 0] != faces[:, 1]) & (np.abs(angle - 180) > _KINK)
+    singular = np.select(
+        [(low == _FREE) & (high == _CLAMPED), low != high, high == _CLAMPED, high != _FREE],
+        [angle > 50, angle > 90 + _KINK, is_kinked & (angle > 180), is_kinked & (angle > 90 + _KINK)],
+        False,
+    )
+    for region in dict.fromkeys(support.on for support in supports):
+        triangles = region_triangles(surface.mesh, region)
+        is_own = np.isin(creases.triangles, triangles) & (surface.hold[creases.triangles] == high[:, None])
+        sides = np.flatnonzero(singular & is_own.any(axis=1))
+        singular[sides] = False
+        if len(sides):
+            yield _edge(surface, "support_rim", region, sides, _end_face(surface, triangles))
+
+
+def _end_face(surface: _Surface, triangles: np.ndarray) -> np.ndarray | None:
+    normal = surface.normals[triangles[0]]
+    heights = surface.mesh.points[surface.mesh.triangles[triangles]] @ normal
+    is_flat = (
+        np.ptp(heights) < 1e-6 * surface.mesh.diagonal and (surface.normals[triangles] @ normal > 0).all()
+    )
+    return normal if is_flat else None
+
+
+def _lines(surface: _Surface, kind: EdgeKind, regions: Sequence[str]) -> Iterator[SingularEdge]:
+    mesh, creases = surface.mesh, surface.creases
+    for region in dict.fromkeys(regions):
+        on_faces = mesh.triangles[region_triangles(mesh, region)]
+        loose = np.isin(creases.nodes, np.setdiff1d(mesh.region_nodes(region), on_faces))
+        whole = loose.all(axis=1)
+        sides = np.flatnonzero(whole if whole.any() else loose.any(axis=1))
+        if len(sides):
+            yield _edge(surface, kind, region, sides)
+
+
+def _load_rims(surface: _Surface, loads: Sequence[SurfaceLoad]) -> Iterator[SingularEdge]:
+    """Shear that is spread up to the rim of a face meets none on the next one, so the stress jumps there.
+
+    Under pressure it does so where the surface runs on smoothly and nothing else presses on it.
+    """
+    mesh, creases = surface.mesh, surface.creases
+    sheared = {load.on for load in loads if not isinstance(load, PressureLoad)}
+    is_bare = surface.hold == _FREE
+    for load in loads:
+        is_bare[region_triangles(mesh, load.on)] = False
+    runs_on = (np.abs(creases.angle - 180) < _KINK) & is_bare[creases.triangles].any(axis=1)
+    for region in dict.fromkeys(load.on for load in loads):
+        triangles = region_triangles(mesh, region)
+        is_loaded = np.isin(creases.triangles, triangles)
+        rim = is_loaded[:, 0] != is_loaded[:, 1]
+        sides = np.flatnonzero(rim if region in sheared else rim & runs_on)
+        if len(sides):
+            # The bearing stress under a small pad is real, so the zone must leave most of the pad clear.
+            perimeter = np.linalg.norm(np.diff(mesh.points[creases.nodes[rim, :2]], axis=1), axis=-1).sum()
+            width = 4 * surface_patch(mesh, triangles).size / float(perimeter)
+            # A torque on a square end is not spread as the bar carries it, but it is the same further in.
+            is_twisted = all(isinstance(load, TorqueLoad) for load in loads if load.on == region)
+            is_end = is_twisted and (np.abs(creases.angle[sides] - 90) < 3).all()
+            share = ZONE_SHARE["support_rim" if is_end else "load_rim"]
+            yield _edge(surface, "load_rim", region, sides, width=width, share=share)
+
+
+def _material_joints(surface: _Surface, materials: Sequence[Material]) -> Iterator[SingularEdge]:
+    mesh = surface.mesh
+    laws = [(m.youngs_modulus, m.poisson_ratio, m.thermal_expansion) for m in materials]
+    bodies = mesh.tet_body[mesh.triangle_tet[surface.creases.triangles]]
+    law = np.array([laws.index(each) for each in laws])[bodies]
+    for chain in _chains(surface.creases, np.flatnonzero(law[:, 0] != law[:, 1])):
+        names = " and ".join(mesh.bodies[body] for body in np.unique(bodies[chain]))
+        yield _edge(surface, "material_joint", names, chain)
+
+
+def _chains(creases: Creases, sides: np.ndarray) -> list[np.ndarray]:
+    """`sides`, split into those that hang together."""
+    if not len(sides):
+        return []
+    ends = np.unique(creases.nodes[sides, :2], return_inverse=True)[1].reshape(-1, 2)
+    graph = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(ends.max() + 1,) * 2)
+    labels = connected_components(graph, directed=False)[1][ends[:, 0]]
+    return [sides[labels == label] for label in np.unique(labels)]
+
+
+def _edge(
+    surface: _Surface,
+    kind: EdgeKind,
+    region: str,
+    sides: np.ndarray,
+    end_face: np.ndarray | None = None,
+    width: float = np.inf,
+    share: float | None = None,
+) -> SingularEdge:
+    share = share or ZONE_SHARE[kind]
+    mesh, creases = surface.mesh, surface.creases
+    chains = _chains(creases, sides)
+    samples, radii, walls = [], [], []
+    lines, pairs = [np.empty((2, 0, 3))], [np.empty((2, 2, 0, 3))]
+    is_square = end_face is not None and bool((np.abs(creases.angle[sides] - 90) < _ASKEW).all())
+    for chain in chains:
+        count = min(len(chain), max(8, _MAX_LINES // len(chains)))
+        few = chain[np.linspace(0, len(chain) - 1, count).astype(int)]
+        triangles = creases.triangles[few].ravel()
+        start, end = wall_lines(mesh, triangles, creases.positions[few].ravel(), end_face=end_face)
+        length = np.linalg.norm(end - start, axis=1)
+        is_free = (surface.hold[triangles] == _FREE) | (surface.hold[triangles] != _FREE).all()
+        if kind == "sharp_corner":
+            # In an inside corner a line from the held face does cross the wall, as through a journal.
+            is_free |= creases.angle[few].repeat(2) > 180
+        walls.append(_thickness(length[is_free], mesh))
+        if end_face is not None and (is_acute := ~is_free & (creases.angle[few] < 89).repeat(2)).any():
+            # From the rim of a tapered bar's root, a line along the bar would at once leave by its side.
+            beside = triangles[is_acute], creases.positions[few].ravel()[is_acute]
+            start, end = wall_lines_apart(mesh, *beside, np.full(is_acute.sum(), 0.5), walls[-1] / 4)
+            length[is_acute] = np.linalg.norm(end - start, axis=1)
+        if kind == "support_rim":
+            # A pin in a thick part is no wall: the zone must not swallow all that it bears on.
+            rim = mesh.points[creases.nodes[chain]].reshape(-1, 3)
+            width = 2 * float(np.linalg.norm(rim - rim.mean(axis=0), axis=1).max())
+        radius = min(share * min(_thickness(length, mesh), width), _room(surface, kind, chain))
+        if not is_square and kind != "load_rim":
+            # Under a line even the mean stress is infinite. On a flat end the reactions tell it better.
+            from_edge = (kind not in ("line_support", "line_load")) & (
+                (end_face is None) | (creases.angle[few] > 180 - _ASKEW)
+            )
+            # Lines from a supported face run along the part; they tell its length but linearise nothing.
+            beside, paired = _lines_beside(surface, few, is_free, from_edge, radius)
+            lines.append(beside)
+            if kind in ("line_support", "line_load") or (kind == "support_rim" and np.all(from_edge)):
+                # Lines from a beam's end run along it, and no moment rises from one to the next.
+                pairs.append(
+                    paired[:, :, np.linalg.norm(paired[0, 1] - paired[0, 0], axis=1) < 2 * walls[-1]]
+                )
+        longest = np.linalg.norm(np.ptp(mesh.points[creases.nodes[chain]], axis=1), axis=1).max()
+        samples.append(points_along(mesh, creases.nodes[chain], min(200, 3 + int(8 * longest / radius))))
+        radii.append(np.full(samples[-1].size // 3, radius))
+    start, end = np.concatenate(lines, axis=1)
+    corners = points_along(mesh, creases.nodes[sides], PIECES_PER_SIDE + 1)
+    return SingularEdge(
+        kind,
+        region,
+        np.stack([corners[:, :-1], corners[:, 1:]], axis=2).reshape(-1, 2, 3),
+        KDTree(np.concatenate([points.reshape(-1, 3) for points in samples])),
+        np.concatenate(radii),
+        (start, end),
+        end_face,
+        min(walls),
+        is_square,
+        np.concatenate(pairs, axis=2),
+    )
+
+
+def _lines_beside(
+    surface: _Surface, sides: np.ndarray, is_used: np.ndarray, from_edge: np.ndarray, radius: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """(2, lines, 3): starts and ends, at the edge and at its zone's border; and `SingularEdge.pairs`.
+
+    At the edge the part is held sideways, which lowers von Mises stress. At the border it is not.
+    `is_used` masks the triangles.
+    """
+    # The middle of a short edge may be on the neutral axis, with all the stress at its ends.
+    shares = np.array([0.005, 0.5, 0.995] if len(sides) <= _MAX_LINES // 4 else [0.5])
+    triangles, positions, at_edge = (
+        np.repeat(each.ravel()[is_used], len(shares))
+        for each in (surface.creases.triangles[sides], surface.creases.positions[sides], from_edge.repeat(2))
+    )
+    shares = np.resize(shares, len(triangles))
+    near = np.array(wall_lines(surface.mesh, triangles, positions, shares))[:, at_edge]
+    pairs = np.array(
+        [wall_lines_apart(surface.mesh, triangles, positions, shares, n * radius) for n in (1, 2)]
+    )
+    lines = np.concatenate([near, pairs[0]], axis=1)
+    first, second = pairs[:, 1] - pairs[:, 0]
+    length, gap = np.linalg.norm([first, pairs[1, 0] - pairs[0, 0]], axis=-1)
+    is_one_wall = (np.linalg.norm(second - first, axis=1) < 0.2 * length) & (gap > radius / 2)
+    # One that only clips a corner would read the singular stress itself.
+    return lines[:, np.linalg.norm(lines[1] - lines[0], axis=1) > radius], pairs[
+        :, :, is_one_wall & (length > radius)
+    ]
+
+
+def _thickness(lengths: np.ndarray, mesh: Mesh) -> float:
+    """Nearly the least: a stray line that clips a corner should not set it."""
+    found = lengths[lengths > 0]
+    return float(np.quantile(found, 0.15, method="nearest")) if len(found) else 0.01 * mesh.diagonal
+
+
+def _room(surface: _Surface, kind: EdgeKind, chain: np.ndarray) -> float:
+    """A zone must not swallow a real stress raiser, so it stops half way to the nearest fillet or hole."""
+    mesh = surface.mesh
+    rim = np.unique(surface.creases.nodes[chain])
+    hollow = np.flatnonzero(np.isfinite(surface.hollow))
+    if not len(hollow):
+        return np.inf
+    touched = np.unique(mesh.triangle_face[np.isin(mesh.triangles, rim).any(axis=1)])
+    distance = KDTree(mesh.points[rim]).query(mesh.points[mesh.triangles[hollow]])[0].min(axis=1)
+    is_touched = np.isin(mesh.triangle_face[hollow], touched)
+    room = np.where(is_touched, np.maximum(distance, surface.hollow[hollow]), distance) / 2
+    if kind in ("load_rim", "support_rim"):
+        # A fillet peaks 10 to 20 degrees from where it runs out, so a load's zone may cover only its first 5,
+        # and a journal's its first 10.
+        smooth = surface.creases.triangles[chain[np.abs(surface.creases.angle[chain] - 180) < _KINK]]
+        room[np.isin(mesh.triangle_face[hollow], mesh.triangle_face[smooth])] /= (
+            6 if kind == "load_rim" else 3
+        )
+    return float(room.min())

@@ -1,0 +1,1 @@
+"""The automatic hand check: any part as a beam."""

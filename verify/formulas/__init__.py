@@ -1,0 +1,1 @@
+"""The closed-form calculations that a probe can name."""

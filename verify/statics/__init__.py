@@ -1,0 +1,1 @@
+"""Section forces from equilibrium, and the deflection that they cause."""
