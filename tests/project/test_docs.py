@@ -15,7 +15,7 @@ import pytest
 from clutchfea.cli.arguments import build_parser
 from clutchfea.cli.main import main
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FOLLOWED = (
     "first-case.md",
