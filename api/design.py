@@ -10,7 +10,7 @@ from .study.case.case import Case, open_case
 from .study.design.scatter import Scatter, scatter_case
 from .study.design.sizing import Sizing, size_case
 from .study.design.sweep import Sweep, sweep_case
-from .study.design.variants import Means
+from .study.design.variants import RunOptions
 
 
 def sweep(
@@ -29,10 +29,10 @@ def sweep(
     A point that cannot be solved has a `reason` and no values. With `out`, sweep.csv and sweep.html are
     written there, and a stopped sweep resumes.
     """
-    case, means = open_case(path_or_case, allow_code), _means(jobs, scheduler, out, "sweep")
-    study = sweep_case(case, _lines(vary), None if table is None else Path(table), _lines(results), means)
-    if means.folder:
-        write_study(study, means.folder)
+    case, options = open_case(path_or_case, allow_code), _means(jobs, scheduler, out, "sweep")
+    study = sweep_case(case, _lines(vary), None if table is None else Path(table), _lines(results), options)
+    if options.folder:
+        write_study(study, options.folder)
     return study
 
 
@@ -49,10 +49,10 @@ def scatter(
     allow_code: bool = False,
 ) -> Scatter:
     """The spread of results over a seeded sample of inputs, such as `"clutch.friction=+-20 %"`."""
-    case, means = open_case(path_or_case, allow_code), _means(jobs, scheduler, out, "scatter")
-    study = scatter_case(case, _lines(vary), _lines(results), samples, seed, means)
-    if means.folder:
-        write_study(study, means.folder)
+    case, options = open_case(path_or_case, allow_code), _means(jobs, scheduler, out, "scatter")
+    study = scatter_case(case, _lines(vary), _lines(results), samples, seed, options)
+    if options.folder:
+        write_study(study, options.folder)
     return study
 
 
@@ -78,7 +78,7 @@ def _lines(given: str | Iterable[str]) -> list[str]:
     return lines
 
 
-def _means(jobs: int | None, scheduler: str | None, out: str | PathLike[str] | None, name: str) -> Means:
+def _means(jobs: int | None, scheduler: str | None, out: str | PathLike[str] | None, name: str) -> RunOptions:
     if out is not None:
         check_study_folder(Path(out), name)
-    return Means(jobs, scheduler, None if out is None else Path(out))
+    return RunOptions(jobs, scheduler, None if out is None else Path(out))

@@ -15,7 +15,7 @@ from ..study.design.design_point import Point, Value, named, own_units
 from ..study.design.scatter import scatter_case
 from ..study.design.sizing import Sizing, size_case
 from ..study.design.sweep import Sweep, sweep_case
-from ..study.design.variants import Means
+from ..study.design.variants import RunOptions
 from .cases import case_from
 from .messages import plain, progress_for, show_warnings
 
@@ -38,8 +38,8 @@ def sweep(arguments: Namespace) -> int:
 def scatter(arguments: Namespace) -> int:
     case = case_from(arguments.case, arguments)
     check_study_folder(arguments.out, "scatter")
-    means = _means(arguments, case.name)
-    study = scatter_case(case, arguments.vary, arguments.result, arguments.samples, arguments.seed, means)
+    options = _means(arguments, case.name)
+    study = scatter_case(case, arguments.vary, arguments.result, arguments.samples, arguments.seed, options)
     write_study(study, arguments.out)
     show_warnings(study.warnings)
     print(plain(study.title))
@@ -84,8 +84,8 @@ def size(arguments: Namespace) -> int:
     return sizing.exit_code
 
 
-def _means(arguments: Namespace, name: str) -> Means:
-    return Means(arguments.jobs, arguments.scheduler, arguments.out, progress_for(name))
+def _means(arguments: Namespace, name: str) -> RunOptions:
+    return RunOptions(arguments.jobs, arguments.scheduler, arguments.out, progress_for(name))
 
 
 def _as_json(sizing: Sizing) -> dict[str, object]:

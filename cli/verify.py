@@ -11,7 +11,7 @@ from ..report.files.junit import write_junit
 from ..report.terminal import verification_table
 from ..study.case.case import Case, bundled_cases
 from ..study.case.case_files import is_case_file, toml_files
-from ..study.design.variants import Means
+from ..study.design.variants import RunOptions
 from ..study.jobs.batch import Outcome
 from ..study.regression.baseline import Baseline, drifts, read_baseline, save_baseline
 from ..study.regression.suite import solve_cases
@@ -22,14 +22,14 @@ from .messages import plain, progress_for, show_error, show_warnings
 
 def verify(arguments: Namespace) -> int:
     """It judges agreement, not strength. The exit code is the highest of the cases'."""
-    means = Means(arguments.jobs, arguments.scheduler, progress=progress_for("verify"))
+    options = RunOptions(arguments.jobs, arguments.scheduler, progress=progress_for("verify"))
     # Both files are checked before the time for solving is spent.
     baseline = read_baseline(arguments.baseline) if arguments.baseline else None
     if arguments.save_baseline and arguments.save_baseline.exists():
         read_baseline(arguments.save_baseline)
     if arguments.junit:
         _refuse_unless_junit(arguments.junit)
-    outcomes = _outcomes(_sources(arguments.cases), arguments, means)
+    outcomes = _outcomes(_sources(arguments.cases), arguments, options)
     results = {name: each for name, each in outcomes.items() if isinstance(each, Result)}
     errors = [each for each in outcomes.values() if isinstance(each, ClutchfeaError)]
     for error in errors:
@@ -46,7 +46,7 @@ def verify(arguments: Namespace) -> int:
     return max([int(disagrees), *(error.exit_code for error in errors)])
 
 
-def _outcomes(sources: dict[str, str], arguments: Namespace, means: Means) -> dict[str, Outcome]:
+def _outcomes(sources: dict[str, str], arguments: Namespace, options: RunOptions) -> dict[str, Outcome]:
     cases: dict[str, Case] = {}
     outcomes: dict[str, Outcome] = {}
     for name, source in sources.items():
@@ -54,7 +54,7 @@ def _outcomes(sources: dict[str, str], arguments: Namespace, means: Means) -> di
             cases[name] = case_from(source, arguments)
         except InputError as error:
             outcomes[name] = error
-    outcomes |= solve_cases(cases, means)
+    outcomes |= solve_cases(cases, options)
     return {name: outcomes[name] for name in sources}
 
 

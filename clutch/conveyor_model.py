@@ -31,7 +31,7 @@ class State(NamedTuple):
     """Put in by the drive, less all that the screw, friction and landings have taken."""
 
 
-class Mode(NamedTuple):
+class MotionState(NamedTuple):
     stage: Stage
     direction: int
     """Of sliding: 1 out of the hollow, -1 back, 0 for none."""
@@ -109,7 +109,7 @@ class Drive:
         lift, slope, _ = self.track(slip, slip > self.groove_start)
         return self.lever(slope, direction) * self.spring_rate * (self.preload + lift)
 
-    def contact(self, state: Sequence[float], mode: Mode) -> tuple[float, float, float, float]:
+    def contact(self, state: Sequence[float], mode: MotionState) -> tuple[float, float, float, float]:
         """The clutch's torque, the balls' axial force, the track's slope and the lift's acceleration."""
         drive_twist, screw_twist, slip, lift, _, driving_speed, driven_speed, _, _, _ = state
         spring = self.spring_rate * (self.preload + lift)
@@ -127,7 +127,7 @@ class Drive:
         axial = pushed / max(1 + self.mass * slope * lever / self.reduced_inertia, _LEAST_DENOMINATOR)
         return lever * axial, axial, slope, (axial - spring) / self.mass
 
-    def rates(self, state: Sequence[float], mode: Mode) -> tuple[float, ...]:
+    def rates(self, state: Sequence[float], mode: MotionState) -> tuple[float, ...]:
         drive_twist, screw_twist, _, _, drive, driving, driven, screw, lift_speed, _ = state
         torque, axial, slope, lift_acceleration = self.contact(state, mode)
         before, after = self.drive_stiffness * drive_twist, self.screw_stiffness * screw_twist

@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from .conveyor_model import Drive, Mode, Stage, State
+from .conveyor_model import Drive, MotionState, Stage, State
 
 MAX_STEPS = 10_000
 
@@ -50,7 +50,7 @@ def simulate(drive: Drive, *, whole: bool = True) -> Run:
     twists = (drive.drive_torque / drive.drive_stiffness, drive.drive_torque / drive.screw_stiffness)
     speed = drive.speed
     state = State(*twists, 0.0, 0.0, speed, speed, speed, speed if turns else 0.0, 0.0, 0.0)
-    mode, time = Mode("seated", 0, turns), 0.0
+    mode, time = MotionState("seated", 0, turns), 0.0
     samples = [(time, state, mode)]
     release: int | None = None
     ending: Ending | None = None
@@ -82,7 +82,7 @@ def energy_error(drive: Drive, run: Run) -> float:
     return max(abs(total - totals[0]) for total in totals) / max(*strain, 1e-300)
 
 
-def _advance(drive: Drive, state: State, mode: Mode, phase: float) -> tuple[float, State, str]:
+def _advance(drive: Drive, state: State, mode: MotionState, phase: float) -> tuple[float, State, str]:
     """One step, cut short just past the first event in it."""
     rates = drive.rates(state, mode)
     step = phase / drive.highest_frequency
@@ -103,7 +103,7 @@ def _advance(drive: Drive, state: State, mode: Mode, phase: float) -> tuple[floa
     return step, after, event
 
 
-def _runge_kutta(drive: Drive, state: State, mode: Mode, first: Sequence[float], step: float) -> State:
+def _runge_kutta(drive: Drive, state: State, mode: MotionState, first: Sequence[float], step: float) -> State:
     half, sixth = step / 2, step / 6
     second = drive.rates([y + half * r for y, r in zip(state, first, strict=True)], mode)
     third = drive.rates([y + half * r for y, r in zip(state, second, strict=True)], mode)
@@ -112,7 +112,7 @@ def _runge_kutta(drive: Drive, state: State, mode: Mode, first: Sequence[float],
     return State(*[y + sixth * (a + 2 * (b + c) + d) for y, a, b, c, d in slopes])
 
 
-def _event(drive: Drive, state: State, mode: Mode) -> str:
+def _event(drive: Drive, state: State, mode: MotionState) -> str:
     """What has ended the mode, or nothing."""
     if state.slip >= drive.groove_end:
         return "withdrawn"
@@ -142,7 +142,7 @@ def _event(drive: Drive, state: State, mode: Mode) -> str:
     return "track" if (state.slip > drive.groove_start) != (mode.stage == "groove") else ""
 
 
-def _switch(drive: Drive, state: State, mode: Mode, event: str) -> tuple[State, Mode]:
+def _switch(drive: Drive, state: State, mode: MotionState, event: str) -> tuple[State, MotionState]:
     if event == "screw":
         return state._replace(screw_speed=0.0), mode._replace(screw_turns=not mode.screw_turns)
     if event == "lift-off":

@@ -12,7 +12,7 @@ from ..core.quantities.plot import Plot
 from ..core.tables.schema import Count, Density, Length, Measure, Modulus, Number, Speed, Stress, Torque
 from ..core.tables.series import Series, read_series
 from .design import Clutch, Design
-from .one_mass import Response, respond
+from .one_mass import OneMassResponse, respond
 from .worksheet import DesignSheet, curve
 
 _ASSUMPTIONS = (
@@ -104,7 +104,7 @@ class FingerClutch(Clutch):
         if self.finger_length < 1.5 * self.finger_thickness:
             sheet.warn("The finger is under 1.5 thicknesses long, where beam theory is rough: rely on FE.")
 
-    def _deceleration(self, sheet: DesignSheet) -> tuple[np.ndarray, Response]:
+    def _deceleration(self, sheet: DesignSheet) -> tuple[np.ndarray, OneMassResponse]:
         sheet.given(k.INERTIA, J_f=self.flywheel_inertia)
         sheet.given(k.TORQUE, T_b=self.drag_torque)
         rates = np.array(self.deceleration.y)
@@ -148,7 +148,7 @@ class FingerClutch(Clutch):
         remedy = "Match the speeds before engaging, or put a soft coupling in the drive"
         sheet.check("Root stress in the engagement", "sigma_e", "<=", self.allowable_stress, remedy)
 
-    def _plots(self, sheet: DesignSheet, forces: np.ndarray, response: Response) -> list[Plot]:
+    def _plots(self, sheet: DesignSheet, forces: np.ndarray, response: OneMassResponse) -> list[Plot]:
         times = response.times
         rows = np.union1d(
             np.arange(0, len(times), 1 + len(times) // _MOST_PLOTTED_ROWS), np.abs(forces).argmax()

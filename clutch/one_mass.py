@@ -10,7 +10,7 @@ _SPANS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True, eq=False)
-class Response:
+class OneMassResponse:
     """The spring's force, from rest. In each span it is a straight line plus a decaying vibration."""
 
     times: np.ndarray
@@ -41,7 +41,7 @@ class Response:
         return greatest
 
 
-def respond(times: np.ndarray, forces: np.ndarray, natural: float, damping_ratio: float) -> Response:
+def respond(times: np.ndarray, forces: np.ndarray, natural: float, damping_ratio: float) -> OneMassResponse:
     """`natural` is the undamped angular frequency; damping is below critical. The first force is a step."""
     root = natural * complex(-damping_ratio, math.sqrt(1 - damping_ratio**2))
     slopes = np.diff(forces) / np.diff(times)
@@ -56,4 +56,4 @@ def respond(times: np.ndarray, forces: np.ndarray, natural: float, damping_ratio
         amplitudes.append(complex(real, (real * root.real - (rate - slope)) / root.imag))
         force = offset + slope * span + (amplitudes[-1] * decay).real
         rate = slope + (amplitudes[-1] * decay * root).real
-    return Response(times, offsets, slopes, np.array(amplitudes), root)
+    return OneMassResponse(times, offsets, slopes, np.array(amplitudes), root)

@@ -13,14 +13,14 @@ from ..core.stress import von_mises
 from ..core.tables.loads import BearingLoad, GravityLoad, Load, PressureLoad, RotationLoad, TemperatureLoad
 from ..core.tables.materials import Material
 from ..core.tables.supports import Support
-from .model.constraints import grip_supports, joined, restrain
-from .model.free_motion import eased, find_free_motions
+from .model.constraints import combine_constraints, joined, nodal_constraints
+from .model.free_motion import aligned_to_free_motions, find_free_motions
 from .model.nodal_load import NodalLoad, total_load
 from .model.solid import Solid
 from .model.solution import Solution
 from .model.tractions import RegionLoad, region_load
 from .recovery.nodal_stress import Recovery
-from .solver.system import ElasticSystem, Held
+from .solver.system import ConstrainedNodes, ElasticSystem
 
 MAX_IMBALANCE = 1e-3
 """Of the loads on a free body, as a share of their size: room for values typed to four digits."""
@@ -35,10 +35,14 @@ class Structure:
     def __init__(
         self, mesh: Mesh, materials: Sequence[Material], supports: Sequence[Support], allow_free: bool = False
     ) -> None:
-        grips = grip_supports(mesh, supports)
+        by_support = nodal_constraints(mesh, supports)
         self.mesh = mesh
-        self.free_motions = find_free_motions(mesh, grips, allow_free)
-        self.restraint = restrain(mesh, supports, [eased(grip, self.free_motions) for grip in grips])
+        self.free_motions = find_free_motions(mesh, by_support, allow_free)
+        self.constraints = combine_constraints(
+            mesh,
+            supports,
+            [aligned_to_free_motions(constraint, self.free_motions) for constraint in by_support],
+        )
         self.solid = Solid(mesh, materials)
         self._nodal_loads: dict[Load, NodalLoad] = {}
         self._solved: list[tuple[dict[Load | None, float], np.ndarray]] = []
@@ -61,14 +65,14 @@ class Structure:
             self.mesh,
             self.solid.youngs_modulus,
             self.solid.poisson_ratio,
-            Held(self.restraint.nodes, self.restraint.projectors),
-            self.restraint.spring_stiffness(),
+            ConstrainedNodes(self.constraints.nodes, self.constraints.projectors),
+            self.constraints.spring_stiffness(),
             self.free_motions.fields if self.free_motions.words else None,
         )
 
     @cached_property
     def recovery(self) -> Recovery:
-        return Recovery(self.solid, joined(self.restraint.grips).nodes)
+        return Recovery(self.solid, joined(self.constraints.by_support).nodes)
 
     def prepare(self) -> None:
         """Sets up the solver and the stress recovery side by side, since much of each is serial."""
@@ -88,7 +92,7 @@ class Structure:
         scales = {label: (factors or {}).get(label, 1.0) for label in loads}
         nodal = {label: self.nodal_load(label, load) for label, load in loads.items()}
         self.refuse_imbalance(loads, scales)
-        weights: dict[Load | None, float] = {None: support_factor * self.restraint.prescribed.any()}
+        weights: dict[Load | None, float] = {None: support_factor * self.constraints.prescribed.any()}
         for label, load in loads.items():
             weights[load] = weights.get(load, 0.0) + scales[label]
         displacement = self._superposed(weights)
@@ -106,7 +110,7 @@ class Structure:
 
     def deflect(self, forces: np.ndarray, support_factor: float = 0.0) -> np.ndarray:
         """Under nodal forces. A free part's inertia takes their imbalance, and its mean motion is 0."""
-        prescribed = support_factor * self.restraint.prescribed
+        prescribed = support_factor * self.constraints.prescribed
         if not forces.any() and not prescribed.any():
             return np.zeros_like(forces)
         if not self.free_motions.words:
@@ -133,16 +137,16 @@ class Structure:
         recovered = self.recovery.recover(displacement, total)
         external = [*applied.values(), *([] if inertia is None else [-inertia])]
         residual = self.system.internal_forces(displacement) - sum(external)
-        reactions = self.restraint.reactions(residual, displacement)
-        governing = self._governing_sides(recovered.stress)
+        reactions = self.constraints.reactions(residual, displacement)
+        governing = self._governing_copies(recovered.stress)
         return Solution(
             mesh=self.mesh,
             displacement=displacement,
             stress=recovered.stress[governing],
-            stress_scatter=recovered.scatter[governing],
-            sides=self.recovery.sides,
-            side_stress=recovered.stress,
-            side_scatter=recovered.scatter,
+            stress_jump=recovered.jump[governing],
+            split_nodes=self.recovery.split_nodes,
+            split_stress=recovered.stress,
+            split_jump=recovered.jump,
             element_error=recovered.element_error,
             energy=recovered.energy,
             reactions={region: self._resultant(forces) for region, forces in reactions.items()},
@@ -166,16 +170,16 @@ class Structure:
         return NodalLoad(self.solid.thermal_forces(rise), rise)
 
     def _refuse_if_taken(self, load: RegionLoad, forces: np.ndarray) -> None:
-        restraint, loaded = self.restraint, np.flatnonzero(forces.any(axis=1))
-        if not len(loaded) or not np.isin(loaded, restraint.nodes).all():
+        constraints, loaded = self.constraints, np.flatnonzero(forces.any(axis=1))
+        if not len(loaded) or not np.isin(loaded, constraints.nodes).all():
             return
-        held = forces[restraint.nodes]
-        free = held - np.einsum("kij,kj->ki", restraint.projectors, held)
+        held = forces[constraints.nodes]
+        free = held - np.einsum("kij,kj->ki", constraints.projectors, held)
         # A pressure's nodal forces on a curved face lean a little from the true normals.
         leaning = 0.05 if isinstance(load, PressureLoad | BearingLoad) else 1e-3
         if np.linalg.norm(free) < leaning * np.linalg.norm(held):
-            holder = restraint.supports[
-                int(np.argmax([np.isin(loaded, g.nodes).sum() for g in restraint.grips]))
+            holder = constraints.supports[
+                int(np.argmax([np.isin(loaded, g.nodes).sum() for g in constraints.by_support]))
             ]
             raise InputError(
                 f'The load on "{load.on}" goes straight into the {holder.kind} support on "{holder.on}", '
@@ -195,8 +199,10 @@ class Structure:
         total, sizes = np.sum(forces, axis=0), np.linalg.norm(forces, axis=2).sum(axis=0) / 2
         motions = self.free_motions
         left = [
-            f"{abs(push):.4g} {'N*mm' if is_turn else 'N'} would make it {words}"
-            for field, words, is_turn in zip(motions.fields, motions.words, motions.is_turn, strict=True)
+            f"{abs(push):.4g} {'N*mm' if is_rotation else 'N'} would make it {words}"
+            for field, words, is_rotation in zip(
+                motions.fields, motions.words, motions.is_rotation, strict=True
+            )
             if abs(push := np.vdot(field, total)) > MAX_IMBALANCE * sizes @ np.linalg.norm(field, axis=1)
         ]
         if left:
@@ -231,8 +237,8 @@ class Structure:
         inertia = np.array([self.system.mass_product(density, field) for field in fields])
         return np.tensordot(np.linalg.inv(np.tensordot(inertia, fields, ([1, 2], [1, 2]))), inertia, 1)
 
-    def _governing_sides(self, stress: np.ndarray) -> np.ndarray | slice:
-        nodes = self.recovery.sides.nodes
+    def _governing_copies(self, stress: np.ndarray) -> np.ndarray | slice:
+        nodes = self.recovery.split_nodes.nodes
         if len(nodes) == len(self.mesh.points):
             return slice(None)
         return np.lexsort((von_mises(stress), nodes))[np.cumsum(np.bincount(nodes)) - 1]
@@ -246,7 +252,7 @@ class Structure:
         size = sum(float(np.linalg.norm(f, axis=1).sum()) for f in forces) / 2
         # Supports that move the part without straining it have reactions of pure round-off.
         size += (
-            1e-6 * self.solid.youngs_modulus.max() * np.abs(self.restraint.prescribed).max() * mesh.diagonal
+            1e-6 * self.solid.youngs_modulus.max() * np.abs(self.constraints.prescribed).max() * mesh.diagonal
         )
         if not size:
             return 0.0, 0.0

@@ -13,8 +13,8 @@ from ..core.tables.schema import Vector
 from .child import Child, ChildDiedError
 from .modelling.part import Part
 from .part_model import FirstMesh
-from .quality import element_sizes as sizing
-from .regions.face_survey import Survey
+from .quality import element_sizes as element_sizes
+from .regions.face_survey import FaceSurvey
 from .regions.faces import FaceInfo, list_faces
 from .regions.selection import carry_regions, select_regions
 from .regions.selectors import Selector
@@ -54,7 +54,7 @@ class Mesher:
         """A coarse but sound mesh. `size` is its largest element size."""
         first: FirstMesh = self._mesh("first", size)
         if self._selectors:
-            regions = select_regions(Survey(first.mesh), self._selectors)
+            regions = select_regions(FaceSurvey(first.mesh), self._selectors)
             first = replace(first, mesh=replace(first.mesh, regions=regions))
         self._first = first
         return first.mesh
@@ -63,20 +63,24 @@ class Mesher:
         """A new mesh from the CAD model. `factors` is wanted over present size, for each element."""
         if not self.can_refine:
             raise ComputeError("A mesh file cannot be refined: there is no CAD model behind it")
-        if self.predict_unknowns(mesh, factors, gradations) > 4.5 * sizing.MAX_ELEMENTS:
-            raise ComputeError(f"The finer mesh would pass the limit of {sizing.MAX_ELEMENTS:,} elements")
+        if self.predict_unknowns(mesh, factors, gradations) > 4.5 * element_sizes.MAX_ELEMENTS:
+            raise ComputeError(
+                f"The finer mesh would pass the limit of {element_sizes.MAX_ELEMENTS:,} elements"
+            )
         first = self._surveyed().mesh
-        finer, self._refinement_notes = self._mesh("refine", sizing.size_field(mesh, factors, gradations))
+        finer, self._refinement_notes = self._mesh(
+            "refine", element_sizes.size_field(mesh, factors, gradations)
+        )
         return replace(finer, regions=carry_regions(first, finer))
 
     def predict_unknowns(self, mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = None) -> int:
         """Of the mesh that `refine` would give, within about 30 %."""
-        return sizing.predicted_unknowns(mesh, factors, gradations)
+        return element_sizes.predicted_unknowns(mesh, factors, gradations)
 
     def faces(self) -> tuple[FaceInfo, ...]:
         """Every outer face, in the order of `Mesh.triangle_face`."""
         first = self._surveyed()
-        return list_faces(Survey(first.mesh), first.face_points)
+        return list_faces(FaceSurvey(first.mesh), first.face_points)
 
     def sections(self, origin: Vector, normal: Vector, positions: Iterable[float]) -> list[CadSection]:
         """The cuts at `positions` from `origin` along `normal`: of the CAD model, or else of the mesh."""

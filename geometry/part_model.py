@@ -19,7 +19,7 @@ class FirstMesh:
     notes: tuple[str, ...]
 
 
-class Model:
+class PartGeometry:
     def first(self, size: float | None, attempt: int) -> FirstMesh:
         raise NotImplementedError
 

@@ -30,13 +30,13 @@ def main() -> None:
 
 def _open(part: Part) -> object:
     if source := part.mesh_file():
-        from .mesh_files.mesh_model import MeshModel
+        from .mesh_files.mesh_model import MeshGeometry
 
-        return MeshModel(*source)
+        return MeshGeometry(*source)
     start_gmsh()
-    from .cad.cad_model import CadModel
+    from .cad.cad_model import CadGeometry
 
-    return CadModel(part)
+    return CadGeometry(part)
 
 
 def _attempt(action: Any, *arguments: object) -> object:

@@ -18,7 +18,7 @@ from .html.markup import PAGE_MARK
 from .html.page import report_html
 from .html.pictures import Pictures, take_pictures
 from .render.renderer import Renderer
-from .scene.scene import Model
+from .scene.scene import Scene
 from .summary.contents import Solved, solved
 
 _JSON_MARK = b'"generator": "clutchfea"'
@@ -64,7 +64,7 @@ def _numbers(result: Result) -> dict[str, bytes]:
     files = {KEYSTONE: json_text(result).encode()}
     for name, each in _vtu_names(result).items():
         if each.result.fields is not None:
-            files[name] = vtu.vtu_bytes(each.result.fields, name, view_data(Model.of(each, result)))
+            files[name] = vtu.vtu_bytes(each.result.fields, name, view_data(Scene.of(each, result)))
     return files
 
 

@@ -9,7 +9,7 @@ from ..core.errors import InputError
 from ..study.result import Result
 from .files import vtu
 from .html.markup import badge, bullets, number, sign, table, tag
-from .scene.scene import Model
+from .scene.scene import Scene
 from .summary.checks import checks_of
 from .summary.contents import all_warnings, solved
 from .summary.findings import findings, key_figures
@@ -81,7 +81,7 @@ def plot(result: Result, field: str | None = None, screenshot: str | Path | None
     from .viewer import sheet_of, shots_of, view_models
 
     every = sorted(solved(result), key=lambda each: not each.governs)
-    models = [Model.of(each, result) for each in every if each.result.fields is not None]
+    models = [Scene.of(each, result) for each in every if each.result.fields is not None]
     if screenshot is not None:
         view_models(models[:1], field, Path(screenshot))
     elif models and ("ipykernel" in sys.modules or "google.colab" in sys.modules):

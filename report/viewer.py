@@ -17,9 +17,9 @@ from ..study.analysis.preview import CaseView
 from .files.saved import read_models
 from .render.renderer import NO_DISPLAY, Renderer
 from .scene.face_shots import face_shots
-from .scene.layers import look_of
+from .scene.layers import appearance_of
 from .scene.primitives import Shot
-from .scene.scene import Model
+from .scene.scene import Scene
 from .scene.shots import both_sides, main_view, shot_of
 from .summary.wording import printable
 
@@ -35,7 +35,7 @@ def view_result(folder: Path, field: str | None = None, screenshot: Path | None 
 def view_case(views: Sequence[CaseView], field: str | None = None, screenshot: Path | None = None) -> None:
     """Parts before solving. The fields are setup, regions, mesh and quality."""
     models = [
-        Model(
+        Scene(
             title=view.name,
             mesh=view.mesh,
             supports=view.supports,
@@ -47,7 +47,7 @@ def view_case(views: Sequence[CaseView], field: str | None = None, screenshot: P
     view_models(models, field, screenshot)
 
 
-def view_models(models: Sequence[Model], field: str | None, screenshot: Path | None) -> None:
+def view_models(models: Sequence[Scene], field: str | None, screenshot: Path | None) -> None:
     if not models:
         raise InputError("There is no part to show", "A clutch alone has only its report")
     models[0].name_of(field)
@@ -70,12 +70,14 @@ def _print_reading(line: str) -> None:
     print(printable(line).encode(encoding, "replace").decode(encoding), flush=True)
 
 
-def shots_of(model: Model, field: str | None) -> list[Shot]:
+def shots_of(model: Scene, field: str | None) -> list[Shot]:
     """One view; or two, where labels lie all round the part."""
     name = model.name_of(field)
-    look = look_of(model, name, edges=True if name == "setup" else None)
-    camera = main_view(look)
-    first, *rest = both_sides(look, camera) if name in ("setup", "regions") else [shot_of(look, camera)]
+    appearance = appearance_of(model, name, edges=True if name == "setup" else None)
+    camera = main_view(appearance)
+    first, *rest = (
+        both_sides(appearance, camera) if name in ("setup", "regions") else [shot_of(appearance, camera)]
+    )
     return [
         replace(first, title=model.title),
         *(replace(shot, title="From the opposite side") for shot in rest),
@@ -84,7 +86,7 @@ def shots_of(model: Model, field: str | None) -> list[Shot]:
 
 def draw_faces(mesh: Mesh, labels: Sequence[str], path: Path) -> None:
     """`labels` go by the face numbers of `Mesh.triangle_face`. An empty one is not drawn."""
-    _save(face_shots(Model(title="", mesh=mesh), labels), path)
+    _save(face_shots(Scene(title="", mesh=mesh), labels), path)
 
 
 def _save(shots: Sequence[Shot], path: Path) -> None:

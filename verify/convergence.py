@@ -12,7 +12,7 @@ from itertools import pairwise
 
 # Chosen on the calibration seeds of benchmarks/bands.py, and checked on others.
 CHANGE_FACTOR = 1.6
-SCATTER_FACTOR = 0.4
+JUMP_FACTOR = 0.4
 ENERGY_FACTOR = 1.0
 
 # One step is never trusted to have cut the error to under this share, nor two to under a quarter of it.
@@ -34,14 +34,14 @@ class Level:
     """What its error is proportional to: the local element size squared for a stress, else `energy_error`."""
     energy_error: float
     """The squared error of the whole solution in the energy norm, as a share of the energy."""
-    scatter: float = 0.0
+    jump: float = 0.0
     """For a stress, how far the elements disagree about it."""
 
 
 def indicated_error(level: Level) -> float:
     """What one mesh says about its own error. Enough to steer by, but not to report."""
-    least = min(_LEAST_STRESS_BAND, level.scatter / (abs(level.value) or 1.0)) + _LEAST_BAND
-    return SCATTER_FACTOR * level.scatter + max(ENERGY_FACTOR * level.energy_error, least) * abs(level.value)
+    least = min(_LEAST_STRESS_BAND, level.jump / (abs(level.value) or 1.0)) + _LEAST_BAND
+    return JUMP_FACTOR * level.jump + max(ENERGY_FACTOR * level.energy_error, least) * abs(level.value)
 
 
 def error_band(levels: Sequence[Level]) -> float | None:
@@ -74,7 +74,7 @@ def likely_band(levels: Sequence[Level]) -> float:
 def _remainder(level: Level, coarser: Level, least_ratio: float) -> float:
     """If the error has fallen to `ratio` of the coarser mesh's, the change is the rest of that error."""
     ratio = level.coarseness / coarser.coarseness if coarser.coarseness > 0 else least_ratio
-    ratio = min(max(ratio, least_ratio), _GREATEST_STRESS_RATIO if level.scatter else _GREATEST_RATIO)
+    ratio = min(max(ratio, least_ratio), _GREATEST_STRESS_RATIO if level.jump else _GREATEST_RATIO)
     return abs(level.value - coarser.value) * ratio / (1 - ratio)
 
 
@@ -94,4 +94,4 @@ def keeps_growing(levels: Sequence[Level]) -> bool:
         )
         if power < 0.05:
             return False
-    return last[-1].scatter > 0.7 * last[0].scatter and last[-1].scatter > 0.01 * abs(last[-1].value)
+    return last[-1].jump > 0.7 * last[0].jump and last[-1].jump > 0.01 * abs(last[-1].value)

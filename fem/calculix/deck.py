@@ -127,7 +127,7 @@ def _transient_steps(
     if len(load_cases) != 1:
         raise InputError("A transient deck holds one load case", "Export each case by itself", "analysis")
     loads, factors, *_ = next(iter(load_cases.values()))
-    if structure.restraint.prescribed.any() or any(
+    if structure.constraints.prescribed.any() or any(
         isinstance(load, TemperatureLoad) for load in loads.values()
     ):
         raise InputError(

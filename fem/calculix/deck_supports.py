@@ -33,11 +33,11 @@ class DeckSupports:
 
 
 def deck_supports(structure: Structure, spare: SpareNodes) -> DeckSupports:
-    restraint = structure.restraint
+    constraints = structure.constraints
     model, held, taken, driver = [], {}, [], None
-    for node, projector in zip(restraint.nodes.tolist(), restraint.projectors, strict=True):
+    for node, projector in zip(constraints.nodes.tolist(), constraints.projectors, strict=True):
         for axis, row in _solved_for_axes(projector):
-            dof, value = 3 * node + axis, float(row @ restraint.prescribed[node])
+            dof, value = 3 * node + axis, float(row @ constraints.prescribed[node])
             others = [other for other in range(3) if other != axis and abs(row[other]) > 1e-10]
             taken.append(dof)
             if not others:
@@ -52,7 +52,7 @@ def deck_supports(structure: Structure, spare: SpareNodes) -> DeckSupports:
                     held[3 * driver] = 1.0
                 dofs, coefficients = [*dofs, 3 * driver], [*coefficients, -value]
             model += equation(dofs, coefficients)
-    if restraint.springs:
+    if constraints.springs:
         model += _springs(structure, spare)
     return DeckSupports(model, held, _pins(structure, taken))
 
@@ -71,7 +71,7 @@ def _springs(structure: Structure, spare: SpareNodes) -> Iterator[str]:
         "Elastic supports: a unit spring for each quadrature point, geared to the face by an equation."
     )
     ends: list[int] = []
-    for matrix in structure.restraint.springs.values():
+    for matrix in structure.constraints.springs.values():
         nodes, lines = spare.new(len(matrix.indptr) - 1)
         ends += nodes
         yield from lines

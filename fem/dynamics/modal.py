@@ -55,7 +55,7 @@ def find_modes(structure: Structure, count: int) -> Modes:
 def eigenmodes(structure: Structure, count: int, spare: int = 0) -> tuple[np.ndarray, np.ndarray]:
     """Circular frequencies, and shapes of unit modal mass."""
     density = structure.solid.per_element("density", "Vibration")
-    free = structure.mesh.unknowns - round(np.trace(structure.restraint.projectors, axis1=1, axis2=2).sum())
+    free = structure.mesh.unknowns - round(np.trace(structure.constraints.projectors, axis1=1, axis2=2).sum())
     if 4 * count > free:
         raise InputError(
             f"A mesh with {free} free unknowns cannot show {count} modes",

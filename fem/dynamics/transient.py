@@ -13,7 +13,7 @@ from ...core.tables.probes import LINEARISED, Place
 from ..model.nodal_load import NodalLoad
 from ..model.shapes import chunks
 from ..model.solution import Solution
-from ..probes.sampler import Gauge
+from ..probes.sampler import Sampler
 from ..probes.section import Cut
 from ..structure import Structure
 from . import envelope
@@ -42,7 +42,7 @@ class _Fields:
     @cached_property
     def stresses(self) -> np.ndarray:
         recovery, loads = self.structure.recovery, dict(enumerate(self.loads.values(), 1))
-        stresses = np.zeros((len(self.displacements), len(recovery.sides.nodes), 6))
+        stresses = np.zeros((len(self.displacements), len(recovery.split_nodes.nodes), 6))
         for row, displacement in enumerate(self.displacements):
             if displacement.any() or row in loads:
                 stresses[row] = recovery.stress(displacement, loads.get(row))
@@ -86,27 +86,29 @@ class Response:
     def history(self, quantity: str, place: Place | Cut, reduction: str) -> np.ndarray:
         """A reading at each of `times`. Extremes are taken at the nodes."""
         fields, weights = self._fields, self._weights
-        gauge = Gauge(fields.structure.mesh, fields.structure.recovery.sides, quantity, place, reduction)
+        sampler = Sampler(
+            fields.structure.mesh, fields.structure.recovery.split_nodes, quantity, place, reduction
+        )
         displacements = fields.displacements[: weights.shape[1]]
-        stresses = fields.stresses[: len(displacements)] if gauge.is_stress else displacements
+        stresses = fields.stresses[: len(displacements)] if sampler.is_stress else displacements
         pairs = list(zip(displacements, stresses, strict=True))
-        if gauge.is_extreme:
+        if sampler.is_extreme:
             sense = 1 if reduction == "max" else -1
-            if gauge.cells.dimension == 3 and not quantity.startswith("rotation"):
+            if sampler.cells.dimension == 3 and not quantity.startswith("rotation"):
                 basis = stresses
             else:
-                basis = np.array([np.concatenate(gauge.sample(gauge.cells, *pair)) for pair in pairs])
-            return sense * envelope.greatest(weights, basis, lambda field: sense * gauge.measure(field))
-        basis = np.array([gauge.linear_part(*pair) for pair in pairs])
+                basis = np.array([np.concatenate(sampler.sample(sampler.cells, *pair)) for pair in pairs])
+            return sense * envelope.greatest(weights, basis, lambda field: sense * sampler.measure(field))
+        basis = np.array([sampler.linear_part(*pair) for pair in pairs])
         if reduction in LINEARISED or basis.shape[1] == 1:
-            return gauge.value(np.tensordot(weights, basis, 1))
-        return envelope.mean(weights, basis, gauge.measure, gauge.weights)
+            return sampler.value(np.tensordot(weights, basis, 1))
+        return envelope.mean(weights, basis, sampler.measure, sampler.weights)
 
     def peak_stress_history(self, measure: str, exclude: np.ndarray | None = None) -> np.ndarray:
         """The greatest nodal stress at each of `times`, leaving out the nodes of the mask `exclude`."""
         basis = self._fields.stresses[: self._weights.shape[1]]
         if exclude is not None:
-            basis = basis[:, ~exclude[self._fields.structure.recovery.sides.nodes]]
+            basis = basis[:, ~exclude[self._fields.structure.recovery.split_nodes.nodes]]
         if not basis.shape[1]:
             return np.zeros_like(self.times)
         return envelope.greatest(self._weights, basis, partial(stress_measure, quantity=measure))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ..model.shapes import chunks, quadrature, shape_slopes, shape_values
+from ..model.shapes import chunks, quadrature, shape_gradients, shape_values
 from .matrix_free import Stiffness
 
 
@@ -33,7 +33,7 @@ def mass_matrix(stiffness: Stiffness, density: np.ndarray) -> Any:
     scikit-fem's rule of order 5 is its first with positive weights that is exact for a straight element.
     """
     places, weights = quadrature(3, 5)
-    values, slopes = shape_values(places), shape_slopes(places).swapaxes(0, 1).reshape(-1, 10)
+    values, slopes = shape_values(places), shape_gradients(places).swapaxes(0, 1).reshape(-1, 10)
     products = (weights[:, None, None] * values[:, :, None] * values[:, None, :]).reshape(-1, 100)
     local, density = np.empty((len(stiffness.tets), 100)), density[stiffness.element_order]
     for part in chunks(len(local), 512):

@@ -91,11 +91,11 @@ _ROW = 3 * LANES
 
 
 @inline
-def _reference_gradient(work: Any, lane: int, slopes: tuple[Vector, Vector, Vector]) -> Vector:
+def _reference_gradient(work: Any, lane: int, gradients: tuple[Vector, Vector, Vector]) -> Vector:
     """The derivative of the displacement along one reference axis, from nodes 1 to 9."""
-    total = _mix_rows(slopes[0], _load_matrix(work, _NODAL + _ROW + lane, LANES))
-    total = _add_rows(total, slopes[1], _load_matrix(work, _NODAL + 4 * _ROW + lane, LANES))
-    return _add_rows(total, slopes[2], _load_matrix(work, _NODAL + 7 * _ROW + lane, LANES))
+    total = _mix_rows(gradients[0], _load_matrix(work, _NODAL + _ROW + lane, LANES))
+    total = _add_rows(total, gradients[1], _load_matrix(work, _NODAL + 4 * _ROW + lane, LANES))
+    return _add_rows(total, gradients[2], _load_matrix(work, _NODAL + 7 * _ROW + lane, LANES))
 
 
 def element_forces(
@@ -105,7 +105,7 @@ def element_forces(
     sources: Indices,
     targets: Indices,
     geometry: Reals,
-    slopes: Reals,
+    gradients: Reals,
     u: Reals,
     forces: Reals,
     work: Reals,
@@ -120,10 +120,13 @@ def element_forces(
                 _store(work, _NODAL + node * _ROW + lane, LANES, moved)
 
         for row in range(12):
-            row_slopes = _load_matrix(slopes, 10 * row + 1, 1)
+            row_gradients = _load_matrix(gradients, 10 * row + 1, 1)
             for lane in range(lanes):
                 _store(
-                    work, _AT_POINTS + row * _ROW + lane, LANES, _reference_gradient(work, lane, row_slopes)
+                    work,
+                    _AT_POINTS + row * _ROW + lane,
+                    LANES,
+                    _reference_gradient(work, lane, row_gradients),
                 )
 
         for point in range(4):
@@ -146,8 +149,8 @@ def element_forces(
                 _store(work, here + 2 * _ROW, LANES, _mix_rows((a[2], b[2], c[2]), stress))
 
         for node in range(10):
-            s0, s1 = _load(slopes, node, 10), _load(slopes, 30 + node, 10)
-            s2, s3 = _load(slopes, 60 + node, 10), _load(slopes, 90 + node, 10)
+            s0, s1 = _load(gradients, node, 10), _load(gradients, 30 + node, 10)
+            s2, s3 = _load(gradients, 60 + node, 10), _load(gradients, 90 + node, 10)
             for lane in range(lanes):
                 total = _mix_rows(s0, _load_matrix(work, _AT_POINTS + lane, LANES))
                 total = _add_rows(total, s1, _load_matrix(work, _AT_POINTS + 3 * _ROW + lane, LANES))

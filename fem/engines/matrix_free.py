@@ -12,7 +12,7 @@ import numpy as np
 from ...core.errors import ComputeError
 from ...core.machine.threads import in_parallel, shares
 from ...core.mesh.mesh import Mesh
-from ..model.shapes import chunks, invert, quadrature, shape_slopes
+from ..model.shapes import chunks, invert, quadrature, shape_gradients
 from .compiled import LANES, kernel
 
 _LEAST_BATCHES = 48
@@ -157,7 +157,7 @@ def _add_at(totals: np.ndarray, index: np.ndarray, values: np.ndarray) -> None:
 @cache
 def _slopes(precision: np.dtype) -> np.ndarray:
     """(12, 10): for each quadrature point and reference axis, the slope of each shape function."""
-    return np.ascontiguousarray(shape_slopes(quadrature(3, 2)[0]).reshape(12, 10), precision)
+    return np.ascontiguousarray(shape_gradients(quadrature(3, 2)[0]).reshape(12, 10), precision)
 
 
 def _chunks(share: _Share) -> list[tuple[slice, slice]]:

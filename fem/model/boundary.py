@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.mesh.mesh import Mesh
-from .shapes import TET_FACES, TRIANGLE_NODES, quadrature, shape_slopes, shape_values, sum_at, unit
+from .shapes import TET_FACES, TRIANGLE_NODES, quadrature, shape_gradients, shape_values, sum_at, unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +56,8 @@ def surface_patch(mesh: Mesh, triangles: np.ndarray, order: int = 6) -> Patch:
 
 def area_vectors(positions: np.ndarray, local: np.ndarray) -> np.ndarray:
     """(triangles, q, 3): the normal times true over local area, from node positions (triangles, 6, 3)."""
-    slopes = shape_slopes(local)
-    return np.cross(slopes[:, 0] @ positions, slopes[:, 1] @ positions)
+    gradients = shape_gradients(local)
+    return np.cross(gradients[:, 0] @ positions, gradients[:, 1] @ positions)
 
 
 def region_triangles(mesh: Mesh, name: str) -> np.ndarray:
@@ -85,7 +85,7 @@ def region_patch(mesh: Mesh, name: str, order: int = 6) -> Patch:
     elif len(region.edges):
         local, weights = quadrature(1, order)
         positions, shape = mesh.points[region.edges], shape_values(local)
-        tangents = shape_slopes(local)[:, 0] @ positions
+        tangents = shape_gradients(local)[:, 0] @ positions
         lengths = weights * np.linalg.norm(tangents, axis=-1)
         patch = Patch(region.edges, shape, shape @ positions, lengths, np.zeros_like(tangents))
     elif len(region.nodes):

@@ -19,22 +19,22 @@ _SAME_DIRECTION = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Grip:
+class NodalConstraints:
     """What one support holds: rows of a node, a unit direction and the motion along it."""
 
     nodes: np.ndarray
     directions: np.ndarray
     values: np.ndarray
-    doubt: np.ndarray
+    angle_tolerance: np.ndarray
     """The angle by which each direction may be wrong."""
 
 
 @dataclass(frozen=True, eq=False)
-class Restraint:
+class Constraints:
     """All the supports of a mesh together."""
 
     supports: tuple[Support, ...]
-    grips: tuple[Grip, ...]
+    by_support: tuple[NodalConstraints, ...]
     """One for each support; for an elastic one, the directions of its springs."""
     nodes: np.ndarray
     """(k,): those that are held rigidly."""
@@ -62,10 +62,12 @@ class Restraint:
             residual = residual - pull
         shares = np.zeros_like(residual)
         shares[self.nodes] = np.einsum("kij,kj->ki", self.sharing, residual[self.nodes])
-        for support, grip in zip(self.supports, self.grips, strict=True):
+        for support, constraint in zip(self.supports, self.by_support, strict=True):
             if not isinstance(support, Elastic):
-                sizes = (shares[grip.nodes] * grip.directions).sum(axis=1, keepdims=True)
-                by_region[support.on] += sum_at(grip.nodes, sizes * grip.directions, len(residual))
+                sizes = (shares[constraint.nodes] * constraint.directions).sum(axis=1, keepdims=True)
+                by_region[support.on] += sum_at(
+                    constraint.nodes, sizes * constraint.directions, len(residual)
+                )
         return by_region
 
 
@@ -73,52 +75,68 @@ def support_key(supports: Sequence[Support], index: int) -> str:
     return f"support.{supports[index].name or index + 1}"
 
 
-def grip_supports(mesh: Mesh, supports: Sequence[Support]) -> tuple[Grip, ...]:
-    grips = []
+def nodal_constraints(mesh: Mesh, supports: Sequence[Support]) -> tuple[NodalConstraints, ...]:
+    by_support = []
     for index, support in enumerate(supports):
         try:
-            grips.append(_grip(mesh, support))
+            by_support.append(_nodal_constraints(mesh, support))
         except InputError as error:
             raise error.under(support_key(supports, index)) from None
-    return tuple(grips)
+    return tuple(by_support)
 
 
-def joined(grips: Sequence[Grip]) -> Grip:
-    return Grip(
-        np.concatenate([np.empty(0, dtype=int), *(grip.nodes for grip in grips)]),
-        np.concatenate([np.empty((0, 3)), *(grip.directions for grip in grips)]),
-        np.concatenate([np.empty(0), *(grip.values for grip in grips)]),
-        np.concatenate([np.empty(0), *(grip.doubt for grip in grips)]),
+def joined(by_support: Sequence[NodalConstraints]) -> NodalConstraints:
+    return NodalConstraints(
+        np.concatenate([np.empty(0, dtype=int), *(constraint.nodes for constraint in by_support)]),
+        np.concatenate([np.empty((0, 3)), *(constraint.directions for constraint in by_support)]),
+        np.concatenate([np.empty(0), *(constraint.values for constraint in by_support)]),
+        np.concatenate([np.empty(0), *(constraint.angle_tolerance for constraint in by_support)]),
     )
 
 
-def restrain(mesh: Mesh, supports: Sequence[Support], grips: Sequence[Grip]) -> Restraint:
+def combine_constraints(
+    mesh: Mesh, supports: Sequence[Support], by_support: Sequence[NodalConstraints]
+) -> Constraints:
     """Combines the supports at each node, and refuses those that contradict one another."""
-    rigid = joined([grip for s, grip in zip(supports, grips, strict=True) if not isinstance(s, Elastic)])
+    rigid = joined(
+        [constraint for s, constraint in zip(supports, by_support, strict=True) if not isinstance(s, Elastic)]
+    )
     nodes, row_node = np.unique(rigid.nodes, return_inverse=True)
     outer = (rigid.directions[:, :, None] * rigid.directions[:, None, :]).reshape(-1, 9)
     strength, axes = np.linalg.eigh(sum_at(row_node, outer, len(nodes)).reshape(-1, 3, 3))
-    noise = np.bincount(row_node, (2 * np.minimum(rigid.doubt, 0.1) + _SAME_DIRECTION) ** 2, len(nodes))
+    noise = np.bincount(
+        row_node, (2 * np.minimum(rigid.angle_tolerance, 0.1) + _SAME_DIRECTION) ** 2, len(nodes)
+    )
     held = strength > noise[:, None]
     projectors = (axes * held[:, None, :]) @ axes.transpose(0, 2, 1)
     sharing = (axes * (held / np.maximum(strength, 1e-30))[:, None, :]) @ axes.transpose(0, 2, 1)
     wanted = sum_at(row_node, rigid.directions * rigid.values[:, None], len(nodes))
     prescribed = np.zeros_like(mesh.points)
     prescribed[nodes] = np.einsum("kij,kj->ki", sharing, wanted)
-    _refuse_contradiction(mesh, supports, grips, rigid, prescribed)
-    springs = {i: _springs(mesh, s, grips[i]) for i, s in enumerate(supports) if isinstance(s, Elastic)}
-    return Restraint(tuple(supports), tuple(grips), nodes, projectors, prescribed, springs, sharing)
+    _refuse_contradiction(mesh, supports, by_support, rigid, prescribed)
+    springs = {i: _springs(mesh, s, by_support[i]) for i, s in enumerate(supports) if isinstance(s, Elastic)}
+    return Constraints(tuple(supports), tuple(by_support), nodes, projectors, prescribed, springs, sharing)
 
 
 def _refuse_contradiction(
-    mesh: Mesh, supports: Sequence[Support], grips: Sequence[Grip], rigid: Grip, prescribed: np.ndarray
+    mesh: Mesh,
+    supports: Sequence[Support],
+    by_support: Sequence[NodalConstraints],
+    rigid: NodalConstraints,
+    prescribed: np.ndarray,
 ) -> None:
     missed = np.abs((prescribed[rigid.nodes] * rigid.directions).sum(axis=1) - rigid.values)
     moved = np.linalg.norm(prescribed[rigid.nodes], axis=1)
-    excess = missed - (_SAME_DIRECTION + 2 * rigid.doubt) * moved - 1e-9 * np.abs(rigid.values).max(initial=0)
+    excess = (
+        missed
+        - (_SAME_DIRECTION + 2 * rigid.angle_tolerance) * moved
+        - 1e-9 * np.abs(rigid.values).max(initial=0)
+    )
     if excess.max(initial=0) > 0:
         node = rigid.nodes[excess.argmax()]
-        there = [i for i, s in enumerate(supports) if node in grips[i].nodes and not isinstance(s, Elastic)]
+        there = [
+            i for i, s in enumerate(supports) if node in by_support[i].nodes and not isinstance(s, Elastic)
+        ]
         names = " and ".join(f'"{supports[i].on}"' for i in there)
         raise InputError(
             f"The supports on {names} ask for different motions at {point_text(mesh, mesh.points[node])}",
@@ -127,7 +145,7 @@ def _refuse_contradiction(
         )
 
 
-def _grip(mesh: Mesh, support: Support) -> Grip:
+def _nodal_constraints(mesh: Mesh, support: Support) -> NodalConstraints:
     match support:
         case Fixed():
             return _along_axes(mesh, support.on, (0.0, 0.0, 0.0))
@@ -144,14 +162,14 @@ def _grip(mesh: Mesh, support: Support) -> Grip:
     return _along_axes(mesh, support.on, (0.0, 0.0, 0.0))
 
 
-def _along_axes(mesh: Mesh, region: str, motions: tuple[float | None, ...]) -> Grip:
+def _along_axes(mesh: Mesh, region: str, motions: tuple[float | None, ...]) -> NodalConstraints:
     nodes = mesh.region_nodes(region)
     if not len(nodes):
         raise InputError(f'The region "{region}" is empty', "Check its selector", "on")
     zeros = np.zeros(len(nodes))
     return joined(
         [
-            Grip(nodes, np.tile(axis, (len(nodes), 1)), zeros + motion, zeros)
+            NodalConstraints(nodes, np.tile(axis, (len(nodes), 1)), zeros + motion, zeros)
             for axis, motion in zip(np.eye(3), motions, strict=True)
             if motion is not None
         ]
@@ -163,15 +181,17 @@ def _face_node_keys(mesh: Mesh, triangles: np.ndarray) -> np.ndarray:
     return mesh.triangle_face[triangles, None].astype(np.int64) * len(mesh.points) + mesh.triangles[triangles]
 
 
-def _along_normals(mesh: Mesh, triangles: np.ndarray) -> Grip:
+def _along_normals(mesh: Mesh, triangles: np.ndarray) -> NodalConstraints:
     normals = true_normals(mesh, triangles)
     keys, first = np.unique(_face_node_keys(mesh, triangles), return_index=True)
     directions = normals.vectors.reshape(-1, 3)[first]
-    return Grip(keys % len(mesh.points), directions, np.zeros(len(keys)), normals.doubt.ravel()[first])
+    return NodalConstraints(
+        keys % len(mesh.points), directions, np.zeros(len(keys)), normals.angle_tolerance.ravel()[first]
+    )
 
 
-def _on_cylinders(mesh: Mesh, support: Cylindrical) -> Grip:
-    triangles, grips = region_faces(mesh, support.on, "A cylindrical support"), []
+def _on_cylinders(mesh: Mesh, support: Cylindrical) -> NodalConstraints:
+    triangles, by_support = region_faces(mesh, support.on, "A cylindrical support"), []
     for rows in by_face(mesh, triangles):
         cylinder = cylinder_of(mesh, triangles[rows], support.on)
         nodes = np.unique(mesh.triangles[triangles[rows]])
@@ -182,19 +202,21 @@ def _on_cylinders(mesh: Mesh, support: Cylindrical) -> Grip:
             (support.axial, axial),
             (support.tangential, np.cross(axial, radial)),
         )
-        grips += [
-            Grip(nodes, direction, zeros, zeros + cylinder.misfit) for held, direction in choices if held
+        by_support += [
+            NodalConstraints(nodes, direction, zeros, zeros + cylinder.misfit)
+            for held, direction in choices
+            if held
         ]
-    return joined(grips)
+    return joined(by_support)
 
 
-def _springs(mesh: Mesh, support: Elastic, grip: Grip) -> sp.csr_array:
+def _springs(mesh: Mesh, support: Elastic, constraint: NodalConstraints) -> sp.csr_array:
     """One spring at each quadrature point and in each direction, which is the consistent stiffness."""
     if support.direction == "normal":
         triangles = region_faces(mesh, support.on, "A bed of normal springs")
         patch = surface_patch(mesh, triangles, order=4)
         rows = np.unique(_face_node_keys(mesh, triangles), return_inverse=True)[1].reshape(-1, 6)
-        directions = grip.directions[rows][None]
+        directions = constraint.directions[rows][None]
     else:
         patch = region_patch(mesh, support.on, order=4)
         directions = np.broadcast_to(np.eye(3)[:, None, None, :], (3, *patch.nodes.shape, 3))

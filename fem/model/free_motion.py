@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from ...core.errors import InputError
 from ...core.mesh.mesh import Mesh
 from .boundary import element_neighbours
-from .constraints import Grip, joined
+from .constraints import NodalConstraints, joined
 from .shapes import unit
 from .wording import direction_text, point_text
 
@@ -26,7 +26,7 @@ class FreeMotions:
     fields: np.ndarray
     """(r, n, 3): a slide by 1 mm, or a turn by 1 rad."""
     words: tuple[str, ...]
-    is_turn: tuple[bool, ...]
+    is_rotation: tuple[bool, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +50,12 @@ class _Pieces:
         return sp.csr_array((entries.ravel(), columns.ravel(), starts), shape=(len(nodes), 6 * self.count))
 
 
-def find_free_motions(mesh: Mesh, grips: Sequence[Grip], allow_free: bool) -> FreeMotions:
+def find_free_motions(mesh: Mesh, by_support: Sequence[NodalConstraints], allow_free: bool) -> FreeMotions:
     """The rigid motions of the whole part that are left free. Any other free motion is refused."""
     centre, size = (mesh.points.min(axis=0) + mesh.points.max(axis=0)) / 2, mesh.diagonal
-    arms, grip = (mesh.points - centre) / size, joined(grips)
-    motions = _plain_motions(_unresisted(_Pieces(1, np.zeros(len(arms), dtype=int), arms), grip, []))
-    _refuse_loose_pieces(mesh, arms, grip, len(motions), centre)
+    arms, constraint = (mesh.points - centre) / size, joined(by_support)
+    motions = _plain_motions(_unresisted(_Pieces(1, np.zeros(len(arms), dtype=int), arms), constraint, []))
+    _refuse_loose_pieces(mesh, arms, constraint, len(motions), centre)
     words = tuple(_describe(mesh, motion, centre) for motion in motions)
     if words and not allow_free:
         raise InputError(
@@ -63,40 +63,52 @@ def find_free_motions(mesh: Mesh, grips: Sequence[Grip], allow_free: bool) -> Fr
             "Add a support that stops this; or, if steady loads balance, set analysis.free_body = true",
             "support",
         )
-    is_turn = tuple(bool(motion[3:].any()) for motion in motions)
+    is_rotation = tuple(bool(motion[3:].any()) for motion in motions)
     fields = [(m[:3] + np.cross(m[3:], arms)) * (size if m[3:].any() else 1) for m in motions]
-    return FreeMotions(np.array(fields).reshape(-1, *arms.shape), words, is_turn)
+    return FreeMotions(np.array(fields).reshape(-1, *arms.shape), words, is_rotation)
 
 
-def eased(grip: Grip, motions: FreeMotions) -> Grip:
+def aligned_to_free_motions(constraint: NodalConstraints, motions: FreeMotions) -> NodalConstraints:
     """With its directions turned, within their doubt, until they do not resist the free motions at all."""
     if not len(motions.fields):
-        return grip
-    local = motions.fields[:, grip.nodes] / np.abs(motions.fields).max(axis=(1, 2), keepdims=True)
+        return constraint
+    local = motions.fields[:, constraint.nodes] / np.abs(motions.fields).max(axis=(1, 2), keepdims=True)
     strength, axes = np.linalg.eigh(np.einsum("rki,rkj->kij", local, local))
-    along = np.einsum("ki,kij->kj", grip.directions, axes)
-    slight = (strength > 1e-12) & (np.abs(along) < np.minimum(10 * grip.doubt[:, None] + 1e-3, 0.5))
-    return replace(grip, directions=unit(grip.directions - np.einsum("kij,kj->ki", axes, along * slight)))
+    along = np.einsum("ki,kij->kj", constraint.directions, axes)
+    slight = (strength > 1e-12) & (
+        np.abs(along) < np.minimum(10 * constraint.angle_tolerance[:, None] + 1e-3, 0.5)
+    )
+    return replace(
+        constraint,
+        directions=unit(constraint.directions - np.einsum("kij,kj->ki", axes, along * slight)),
+    )
 
 
-def _unresisted(pieces: _Pieces, grip: Grip, joints: list[sp.csr_array]) -> np.ndarray:
+def _unresisted(pieces: _Pieces, constraint: NodalConstraints, joints: list[sp.csr_array]) -> np.ndarray:
     """An orthonormal basis (r, 6 * pieces) of the motions that are felt no more than doubt explains.
 
     Sure directions are taken first, so that one of them is not drowned by the doubt of many others.
     """
-    rows, sure = pieces.rows(grip.nodes, grip.directions), grip.doubt < _SLACK
+    rows, sure = (
+        pieces.rows(constraint.nodes, constraint.directions),
+        constraint.angle_tolerance < _SLACK,
+    )
     firm = sp.csr_array(sp.vstack([rows[sure], *joints]))
     felt, axes = np.linalg.eigh((firm.T @ firm).toarray())
     basis = axes[:, felt <= _SLACK**2 * felt[-1]]
     if sure.all() or not basis.size:
         return basis.T
-    resisted = (rows[~sure] @ basis) / grip.doubt[~sure, None]
-    travel = np.concatenate([pieces.rows(grip.nodes[~sure], axis) @ basis for axis in np.eye(3)])
-    felt, axes = eigh(resisted.T @ resisted, travel.T @ travel + _SLACK**2 * np.eye(basis.shape[1]))
+    resisted = (rows[~sure] @ basis) / constraint.angle_tolerance[~sure, None]
+    displacement = np.concatenate([pieces.rows(constraint.nodes[~sure], axis) @ basis for axis in np.eye(3)])
+    felt, axes = eigh(
+        resisted.T @ resisted, displacement.T @ displacement + _SLACK**2 * np.eye(basis.shape[1])
+    )
     return np.linalg.qr(basis @ axes[:, felt < 4])[0].T
 
 
-def _refuse_loose_pieces(mesh: Mesh, arms: np.ndarray, grip: Grip, allowed: int, centre: np.ndarray) -> None:
+def _refuse_loose_pieces(
+    mesh: Mesh, arms: np.ndarray, constraint: NodalConstraints, allowed: int, centre: np.ndarray
+) -> None:
     """Elements that share faces move as one. Pieces that share only an edge or a point are hinged."""
     count, of_tet = _face_connected(mesh)
     if count == 1:
@@ -112,11 +124,11 @@ def _refuse_loose_pieces(mesh: Mesh, arms: np.ndarray, grip: Grip, allowed: int,
     joints = [
         pieces.rows(nodes[shared], a) - pieces.rows(nodes[shared], a, owners[shared]) for a in np.eye(3)
     ]
-    motions = _unresisted(pieces, grip, joints).reshape(-1, count, 6)
+    motions = _unresisted(pieces, constraint, joints).reshape(-1, count, 6)
     if len(motions) <= allowed:
         return
     # The piece to name is the one that moves most against the best held, or else the largest, piece.
-    held = np.bincount(of_node[grip.nodes], minlength=count) > 0
+    held = np.bincount(of_node[constraint.nodes], minlength=count) > 0
     freedom = np.round(np.linalg.norm(motions, axis=(0, 2)), 6)
     anchor = np.lexsort((-np.bincount(of_tet), freedom, ~held))[0]
     relative = motions - motions[:, anchor, None]
@@ -147,12 +159,12 @@ def _plain_motions(basis: np.ndarray) -> np.ndarray:
     if not len(basis):
         return basis
     mixing, strength, _ = np.linalg.svd(basis[:, 3:])
-    turn_count = int((strength > 1e-3).sum())
+    rotation_count = int((strength > 1e-3).sum())
     mixed = mixing.T @ basis
-    slides = _aligned(mixed[turn_count:, :3]) @ mixed[turn_count:, :3]
-    turns = _aligned(mixed[:turn_count, 3:]) @ mixed[:turn_count]
-    turns[:, :3] -= turns[:, :3] @ slides.T @ slides
-    return np.concatenate([np.c_[slides, np.zeros_like(slides)], turns])
+    translations = _aligned(mixed[rotation_count:, :3]) @ mixed[rotation_count:, :3]
+    rotations = _aligned(mixed[:rotation_count, 3:]) @ mixed[:rotation_count]
+    rotations[:, :3] -= rotations[:, :3] @ translations.T @ translations
+    return np.concatenate([np.c_[translations, np.zeros_like(translations)], rotations])
 
 
 def _aligned(vectors: np.ndarray) -> np.ndarray:
@@ -165,11 +177,14 @@ def _aligned(vectors: np.ndarray) -> np.ndarray:
 
 
 def _describe(mesh: Mesh, motion: np.ndarray, centre: np.ndarray) -> str:
-    slide, turn = motion[:3], motion[3:]
-    if not turn.any():
-        return f"slide along {direction_text(slide)}"
-    axis, through = direction_text(turn), point_text(mesh, centre + mesh.diagonal * np.cross(turn, slide))
-    verb = "screw" if abs(slide @ turn) > 1e-2 else "turn"
+    translation, rotation = motion[:3], motion[3:]
+    if not rotation.any():
+        return f"slide along {direction_text(translation)}"
+    axis, through = (
+        direction_text(rotation),
+        point_text(mesh, centre + mesh.diagonal * np.cross(rotation, translation)),
+    )
+    verb = "screw" if abs(translation @ rotation) > 1e-2 else "turn"
     return f"{verb} about the {f'{axis} axis' if len(axis) == 1 else f'axis {axis}'} through {through}"
 
 

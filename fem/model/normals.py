@@ -21,7 +21,7 @@ _ON_FACE = 2e-5
 class Normals:
     vectors: np.ndarray
     """(triangles, 6, 3): outward, at each node of each triangle."""
-    doubt: np.ndarray
+    angle_tolerance: np.ndarray
     """(triangles, 6): the angle by which each may be wrong."""
 
 
@@ -46,10 +46,10 @@ def by_face(mesh: Mesh, triangles: np.ndarray) -> list[np.ndarray]:
 
 
 def true_normals(mesh: Mesh, triangles: np.ndarray) -> Normals:
-    vectors, doubt = np.empty((len(triangles), 6, 3)), np.empty((len(triangles), 6))
+    vectors, angle_tolerance = np.empty((len(triangles), 6, 3)), np.empty((len(triangles), 6))
     for rows in by_face(mesh, triangles):
-        vectors[rows], doubt[rows] = _face_normals(mesh.points, mesh.triangles[triangles[rows]])
-    return Normals(vectors, doubt)
+        vectors[rows], angle_tolerance[rows] = _face_normals(mesh.points, mesh.triangles[triangles[rows]])
+    return Normals(vectors, angle_tolerance)
 
 
 def cylinder_of(mesh: Mesh, triangles: np.ndarray, name: str) -> Cylinder:
@@ -68,11 +68,11 @@ def _face_normals(points: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, np
     centre, size = cloud.mean(axis=0), np.linalg.norm(np.ptp(cloud, axis=0))
     _, spread, axes = np.linalg.svd(cloud - centre, full_matrices=False)
     if spread[2] < 10 * _ON_FACE * spread[1]:
-        fitted, doubt = np.broadcast_to(axes[2], own.shape), spread[2] / spread[1]
+        fitted, angle_tolerance = np.broadcast_to(axes[2], own.shape), spread[2] / spread[1]
     elif (cylinder := _fit_cylinder(points, nodes)) and cylinder.misfit < 10 * _ON_FACE:
-        fitted, doubt = cylinder.radial(points[nodes]), cylinder.misfit
+        fitted, angle_tolerance = cylinder.radial(points[nodes]), cylinder.misfit
     elif quadric := _quadric_normals((points - centre) / size, nodes):
-        fitted, doubt = quadric
+        fitted, angle_tolerance = quadric
     else:
         return _averaged(points, own, nodes)
     agreement = (fitted * own).sum(axis=-1, keepdims=True)
@@ -80,8 +80,10 @@ def _face_normals(points: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, np
     if np.abs(agreement).min() < 0.7:
         mean, wobble = _averaged(points, own, nodes)
         sound = np.abs(agreement) >= 0.7
-        return np.where(sound, fitted * np.sign(agreement), mean), np.where(sound[..., 0], doubt, wobble)
-    return fitted * np.sign(agreement), doubt
+        return np.where(sound, fitted * np.sign(agreement), mean), np.where(
+            sound[..., 0], angle_tolerance, wobble
+        )
+    return fitted * np.sign(agreement), angle_tolerance
 
 
 def _averaged(points: np.ndarray, own: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, float]:
@@ -117,8 +119,8 @@ def _fit_cylinder(points: np.ndarray, nodes: np.ndarray) -> Cylinder | None:
     for _ in range(8):
         flat, along = (cloud - centre) @ across, (cloud - centre) @ axis
         outward = unit(flat)
-        slopes = np.c_[outward, outward * along[:, None], np.ones(len(flat))]
-        step = np.linalg.lstsq(slopes, np.linalg.norm(flat, axis=1))[0]
+        gradients = np.c_[outward, outward * along[:, None], np.ones(len(flat))]
+        step = np.linalg.lstsq(gradients, np.linalg.norm(flat, axis=1))[0]
         centre, axis = centre + across @ step[:2], unit(axis + across @ step[2:4])
         across = np.linalg.svd(axis[None])[2][1:].T
     radii = np.linalg.norm((cloud - centre) @ across, axis=1)

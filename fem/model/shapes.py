@@ -29,7 +29,7 @@ def shape_values(local: np.ndarray) -> np.ndarray:
     return np.stack([value for value, _ in _basis(local)], axis=-1)
 
 
-def shape_slopes(local: np.ndarray) -> np.ndarray:
+def shape_gradients(local: np.ndarray) -> np.ndarray:
     """(..., dimension, nodes): the derivatives along each local coordinate."""
     return np.moveaxis(np.stack([slope for _, slope in _basis(local)], axis=-1), 0, -2)
 

@@ -8,13 +8,13 @@ from ...core.errors import InputError
 from ...core.machine.threads import in_parallel
 from ...core.mesh.mesh import Mesh
 from ...core.tables.materials import Material
-from .shapes import chunks, invert, quadrature, shape_slopes, shape_values, sum_at
+from .shapes import chunks, invert, quadrature, shape_gradients, shape_values, sum_at
 
 GAUSS_POINTS, GAUSS_WEIGHTS = quadrature(3, 2)
 """The four points at which the stiffness is integrated."""
 
 GAUSS_SHAPE = shape_values(GAUSS_POINTS)
-_GAUSS_SLOPES = shape_slopes(GAUSS_POINTS)
+_GAUSS_GRADIENTS = shape_gradients(GAUSS_POINTS)
 _ROWS, _COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
 
 
@@ -60,8 +60,8 @@ class Solid:
         lame = shear * 2 * self.poisson_ratio / (1 - 2 * self.poisson_ratio)
 
         def fill(part: slice) -> None:
-            slopes = self._local_slopes(displacement, part)
-            gradient = np.einsum("qeik,kjqe->ijqe", self._inverse_jacobians(part), slopes)
+            gradients = self._local_gradients(displacement, part)
+            gradient = np.einsum("qeik,kjqe->ijqe", self._inverse_jacobians(part), gradients)
             stress[..., part] = shear[part] * (gradient[_ROWS, _COLUMNS] + gradient[_COLUMNS, _ROWS])
             stress[:3, :, part] += lame[part] * np.trace(gradient)
 
@@ -82,7 +82,7 @@ class Solid:
         forces = np.empty((len(self.mesh.tets), 10, 3))
         for part in self._parts:
             weighted = self._inverse_jacobians(part) * push[:, part, None, None]
-            forces[part] = np.einsum("qeij,qja->eai", weighted, _GAUSS_SLOPES, optimize=True)
+            forces[part] = np.einsum("qeij,qja->eai", weighted, _GAUSS_GRADIENTS, optimize=True)
         return sum_at(self.mesh.tets, forces, len(self.mesh.points))
 
     def _thermal_pressure(self, temperature: np.ndarray) -> np.ndarray:
@@ -91,15 +91,15 @@ class Solid:
         return per_kelvin * (GAUSS_SHAPE @ temperature[self.mesh.tets.T])
 
     def _gauss_volumes(self, part: slice) -> np.ndarray:
-        a, b, c = self._local_slopes(self.mesh.points, part)
+        a, b, c = self._local_gradients(self.mesh.points, part)
         determinant = sum(a[i] * (b[i - 2] * c[i - 1] - b[i - 1] * c[i - 2]) for i in range(3))
         return GAUSS_WEIGHTS[:, None] * determinant
 
     def _inverse_jacobians(self, part: slice) -> np.ndarray:
         """(4, elements, direction, local direction)."""
-        return invert(self._local_slopes(self.mesh.points, part).transpose(2, 3, 0, 1))[0]
+        return invert(self._local_gradients(self.mesh.points, part).transpose(2, 3, 0, 1))[0]
 
-    def _local_slopes(self, field: np.ndarray, part: slice) -> np.ndarray:
+    def _local_gradients(self, field: np.ndarray, part: slice) -> np.ndarray:
         """(local direction, component, 4, elements) of a nodal vector field."""
         nodal = np.ascontiguousarray(np.take(field, self.mesh.tets[part], axis=0).T)
-        return (_GAUSS_SLOPES.swapaxes(0, 1).reshape(-1, 10) @ nodal).reshape(3, 3, 4, -1).swapaxes(0, 1)
+        return (_GAUSS_GRADIENTS.swapaxes(0, 1).reshape(-1, 10) @ nodal).reshape(3, 3, 4, -1).swapaxes(0, 1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.mesh.mesh import Mesh
 from ...core.resultant import Resultant
-from ..recovery.nodal_stress import Sides
+from ..recovery.nodal_stress import SplitNodes
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -17,12 +17,12 @@ class Solution:
     """(n, 3)."""
     stress: np.ndarray
     """(n, 6), recovered. Where materials meet, that of the side with the greater von Mises stress."""
-    stress_scatter: np.ndarray
+    stress_jump: np.ndarray
     """(n,), in MPa: how far the elements' own stresses at a node lie from the recovered one."""
-    sides: Sides
-    side_stress: np.ndarray
+    split_nodes: SplitNodes
+    split_stress: np.ndarray
     """(sides, 6): as `stress`, but kept apart where materials meet."""
-    side_scatter: np.ndarray
+    split_jump: np.ndarray
     element_error: np.ndarray
     """(m,): the squared energy norm of the recovered less the element's own stress."""
     energy: float

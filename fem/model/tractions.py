@@ -55,15 +55,15 @@ def _couple(patch: Patch, moment: np.ndarray, key: str, fading: np.ndarray | Non
     weights = patch.weights * fading
     arms = patch.points - np.tensordot(weights, patch.points, 2) / weights.sum()
     polar = polar_tensor(arms, weights)
-    turn = np.linalg.pinv(polar, rtol=1e-9, hermitian=True) @ moment
-    missing = moment - polar @ turn
+    rotation = np.linalg.pinv(polar, rtol=1e-9, hermitian=True) @ moment
+    missing = moment - polar @ rotation
     if np.linalg.norm(missing) > 1e-5 * np.linalg.norm(moment):
         raise InputError(
             f"A point or a straight edge cannot take a moment about {direction_text(missing)}",
             "Load a face",
             key,
         )
-    return np.cross(turn, arms) * fading[..., None]
+    return np.cross(rotation, arms) * fading[..., None]
 
 
 def _bearing(mesh: Mesh, load: BearingLoad) -> tuple[Patch, np.ndarray]:

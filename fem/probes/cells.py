@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.mesh.mesh import Mesh
 from ..model.boundary import area_vectors
-from ..model.shapes import TET_NODES, chunks, invert, lattice, quadrature, shape_slopes, shape_values
+from ..model.shapes import TET_NODES, chunks, invert, lattice, quadrature, shape_gradients, shape_values
 
 _DIMENSION = {1: 0, 3: 1, 6: 2, 10: 3}
 
@@ -32,8 +32,8 @@ class Samples:
         """(c, q, 3): the rotation of the material."""
         turns = np.empty((len(self.elements), self.local.shape[1], 3))
         for part in chunks(len(self.elements)):
-            slopes, nodes = shape_slopes(self._local(part)), mesh.tets[self.elements[part], None]
-            gradient = invert(slopes @ mesh.points[nodes])[0] @ (slopes @ displacement[nodes])
+            gradients, nodes = shape_gradients(self._local(part)), mesh.tets[self.elements[part], None]
+            gradient = invert(gradients @ mesh.points[nodes])[0] @ (gradients @ displacement[nodes])
             turns[part] = (gradient[..., [1, 2, 0], [2, 0, 1]] - gradient[..., [2, 0, 1], [1, 2, 0]]) / 2
         return turns
 
@@ -60,11 +60,11 @@ class Cells(Samples):
         inner, weights = quadrature(self.dimension, 2 if self.dimension == 3 else 4)
         positions = self.interpolate(mesh.points, mesh.tets)
         if self.dimension == 1:
-            sizes = np.linalg.norm(shape_slopes(inner)[:, 0] @ positions, axis=-1)
+            sizes = np.linalg.norm(shape_gradients(inner)[:, 0] @ positions, axis=-1)
         elif self.dimension == 2:
             sizes = np.linalg.norm(area_vectors(positions, inner), axis=-1)
         else:
-            sizes = invert(shape_slopes(inner) @ positions[:, None])[1]
+            sizes = invert(shape_gradients(inner) @ positions[:, None])[1]
         return Samples(self.elements, shape_values(inner) @ self.local), sizes * weights * shares
 
     def search(self, score: Callable[[Samples], np.ndarray], rows: np.ndarray) -> Samples:

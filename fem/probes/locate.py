@@ -14,7 +14,7 @@ from ..model.shapes import (
     barycentric,
     chunks,
     invert,
-    shape_slopes,
+    shape_gradients,
     shape_values,
     sum_at,
     unit,
@@ -127,7 +127,7 @@ def _invert_map(positions: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, 
     local = step = np.full_like(points, 0.25)
     for _ in range(8):
         miss = np.einsum("pa,pai->pi", shape_values(local), positions)
-        step = np.nan_to_num(np.einsum("pi,pij->pj", miss, invert(shape_slopes(local) @ positions)[0]))
+        step = np.nan_to_num(np.einsum("pi,pij->pj", miss, invert(shape_gradients(local) @ positions)[0]))
         before, local = local, np.clip(local - step, -0.5, 1.5)
         if np.abs(local - before).max() < 1e-7:
             break

@@ -9,7 +9,7 @@ from ...core.tables.schema import Vector
 from ..model.solution import Solution
 from .cells import Samples
 from .locate import locate
-from .sampler import Gauge, linear_parts
+from .sampler import Sampler, linear_parts
 from .section import Cut, cut
 
 __all__ = ["Reading", "cut", "linearise", "locate", "read", "stress_at"]
@@ -22,7 +22,7 @@ class Reading:
     value: float
     at: Vector | None
     """Where it was found; None for a mean over more than a point."""
-    scatter: float
+    jump: float
     """The solution's stress scatter there, in MPa; 0 for motion."""
     elements: np.ndarray
     """Those that decide the value."""
@@ -30,25 +30,25 @@ class Reading:
 
 def read(solution: Solution, quantity: str, place: Place | Cut, reduction: str) -> Reading:
     """A place that misses the part is refused with the key "at", "on", "section" or "line"."""
-    gauge = Gauge(solution.mesh, solution.sides, quantity, place, reduction)
-    if gauge.is_extreme:
-        return _extreme(solution, gauge)
-    linear_part = gauge.linear_part(solution.displacement, solution.side_stress)
-    at, elements = None, gauge.cells.elements
+    sampler = Sampler(solution.mesh, solution.split_nodes, quantity, place, reduction)
+    if sampler.is_extreme:
+        return _extreme(solution, sampler)
+    linear_part = sampler.linear_part(solution.displacement, solution.split_stress)
+    at, elements = None, sampler.cells.elements
     if isinstance(place, Place) and place.at is not None:
         at, elements = place.at, _around(solution, elements)
     elif isinstance(place, Place) and place.line is not None and reduction in LINEARISED[1:]:
-        at = place.line[int(gauge.worse_end(gauge.measure(linear_part)))]
-    scatter = _scatter(solution, gauge, gauge.samples).ravel()
-    spread = max(scatter[0], scatter[-1]) if reduction == "peak" else gauge.weights @ scatter
-    return Reading(float(gauge.value(linear_part)), at, float(spread), np.unique(elements))
+        at = place.line[int(sampler.worse_end(sampler.measure(linear_part)))]
+    jump = _jump(solution, sampler, sampler.samples).ravel()
+    spread = max(jump[0], jump[-1]) if reduction == "peak" else sampler.weights @ jump
+    return Reading(float(sampler.value(linear_part)), at, float(spread), np.unique(elements))
 
 
 def stress_at(solution: Solution, points: np.ndarray) -> np.ndarray:
     """(p, 6). A point outside the part has NaN."""
     found = locate(solution.mesh, points)
     stress = Samples(found.elements, found.local[:, None]).interpolate(
-        solution.side_stress, solution.sides.tets
+        solution.split_stress, solution.split_nodes.tets
     )
     return np.where(found.inside[:, None], stress[:, 0], np.nan)
 
@@ -62,14 +62,14 @@ def linearise(solution: Solution, starts: np.ndarray, ends: np.ndarray) -> tuple
     return linear_parts(stress_at(solution, points).reshape(len(starts), len(along), 6), along, weights)
 
 
-def _extreme(solution: Solution, gauge: Gauge) -> Reading:
-    sense, cells = (1 if gauge.reduction == "max" else -1), gauge.cells
+def _extreme(solution: Solution, sampler: Sampler) -> Reading:
+    sense, cells = (1 if sampler.reduction == "max" else -1), sampler.cells
 
     def score(samples: Samples) -> np.ndarray:
-        return sense * gauge.measure(gauge.sample(samples, solution.displacement, solution.side_stress))
+        return sense * sampler.measure(sampler.sample(samples, solution.displacement, solution.split_stress))
 
-    if cells.dimension == 3 and gauge.is_stress:
-        at_nodes = sense * gauge.measure(solution.side_stress)[solution.sides.tets]
+    if cells.dimension == 3 and sampler.is_stress:
+        at_nodes = sense * sampler.measure(solution.split_stress)[solution.split_nodes.tets]
     else:
         at_nodes = score(cells)
     highest = at_nodes.max(axis=1)
@@ -78,23 +78,23 @@ def _extreme(solution: Solution, gauge: Gauge) -> Reading:
     rivals = np.flatnonzero(reach >= highest.max())
     best = cells.search(score, rivals[np.argsort(-highest[rivals])[:_SEARCHED_CELLS]])
     top = float(score(best)[0, 0])
-    scatter = _scatter(solution, gauge, cells).mean(axis=1)
-    could_be = highest + scatter / 2 >= top
+    jump = _jump(solution, sampler, cells).mean(axis=1)
+    could_be = highest + jump / 2 >= top
     # An extreme picks out the noise of all its near rivals, so their scatter counts as well as its own.
-    near = scatter[highest + scatter / 4 >= top]
-    spread = max(_scatter(solution, gauge, best)[0, 0], np.quantile(near, 0.9) if len(near) else 0.0)
-    x, y, z = gauge.positions(best)[0].tolist()
+    near = jump[highest + jump / 4 >= top]
+    spread = max(_jump(solution, sampler, best)[0, 0], np.quantile(near, 0.9) if len(near) else 0.0)
+    x, y, z = sampler.positions(best)[0].tolist()
     elements = np.union1d(cells.elements[could_be], _around(solution, best.elements))
     return Reading(sense * top, (x, y, z), float(spread), elements)
 
 
-def _scatter(solution: Solution, gauge: Gauge, samples: Samples) -> np.ndarray:
+def _jump(solution: Solution, sampler: Sampler, samples: Samples) -> np.ndarray:
     """(c, q). A quadratic through positive values can dip below them all, so it is held at their least."""
-    if not gauge.is_stress:
+    if not sampler.is_stress:
         return np.zeros((len(samples.elements), samples.local.shape[1]))
-    tets = solution.sides.tets
-    least = solution.side_scatter[tets[samples.elements]].min(axis=1, keepdims=True)
-    return np.maximum(samples.interpolate(solution.side_scatter[:, None], tets)[..., 0], least)
+    tets = solution.split_nodes.tets
+    least = solution.split_jump[tets[samples.elements]].min(axis=1, keepdims=True)
+    return np.maximum(samples.interpolate(solution.split_jump[:, None], tets)[..., 0], least)
 
 
 def _around(solution: Solution, elements: np.ndarray) -> np.ndarray:

@@ -9,32 +9,34 @@ from ...core.mesh.mesh import Mesh
 from ...core.stress import stress_measure
 from ...core.tables.probes import LINEARISED, STRESS_COMPONENTS, Place
 from ..model.boundary import polar_tensor
-from ..recovery.nodal_stress import Sides
+from ..recovery.nodal_stress import SplitNodes
 from .cells import Samples
 from .places import cells_at
 from .section import Cut
 
 
-class Gauge:
-    def __init__(self, mesh: Mesh, sides: Sides, quantity: str, place: Place | Cut, reduction: str) -> None:
-        self.mesh, self.sides, self.quantity, self.reduction = mesh, sides, quantity, reduction
+class Sampler:
+    def __init__(
+        self, mesh: Mesh, split_nodes: SplitNodes, quantity: str, place: Place | Cut, reduction: str
+    ) -> None:
+        self.mesh, self.split_nodes, self.quantity, self.reduction = mesh, split_nodes, quantity, reduction
         self.cells = cells_at(mesh, place)
         self.is_stress = not quantity.startswith(("displacement", "rotation"))
         on_area = isinstance(place, Cut) or place.on is not None or place.section is not None
-        self._fits_turn = quantity.startswith("rotation") and (
+        self._fits_rotation = quantity.startswith("rotation") and (
             on_area or (reduction == "mean" and self.cells.dimension == 3)
         )
-        self.is_extreme = reduction in ("max", "min") and not self._fits_turn
+        self.is_extreme = reduction in ("max", "min") and not self._fits_rotation
         self.samples, weights = (self.cells, np.ones(1)) if self.is_extreme else self.cells.quadrature(mesh)
         self.weights = weights.ravel() / weights.sum()
 
     def positions(self, samples: Samples) -> np.ndarray:
         return samples.interpolate(self.mesh.points, self.mesh.tets).reshape(-1, 3)
 
-    def sample(self, samples: Samples, displacement: np.ndarray, side_stress: np.ndarray) -> np.ndarray:
+    def sample(self, samples: Samples, displacement: np.ndarray, split_stress: np.ndarray) -> np.ndarray:
         """(c, q, components): the stress, displacement or rotation."""
         if self.is_stress:
-            return samples.interpolate(side_stress, self.sides.tets)
+            return samples.interpolate(split_stress, self.split_nodes.tets)
         if self.quantity.startswith("rotation"):
             return samples.half_curl(self.mesh, displacement)
         return samples.interpolate(displacement, self.mesh.tets)
@@ -47,11 +49,11 @@ class Gauge:
             return np.linalg.norm(components, axis=-1)
         return components[..., "xyz".index(self.quantity[-1])]
 
-    def linear_part(self, displacement: np.ndarray, side_stress: np.ndarray) -> np.ndarray:
+    def linear_part(self, displacement: np.ndarray, split_stress: np.ndarray) -> np.ndarray:
         """(p, components), for any reduction but an extreme."""
-        if self._fits_turn and (turn := self._rigid_turn(displacement)) is not None:
-            return turn[None]
-        values = self.sample(self.samples, displacement, side_stress).reshape(len(self.weights), -1)
+        if self._fits_rotation and (rotation := self._rigid_rotation(displacement)) is not None:
+            return rotation[None]
+        values = self.sample(self.samples, displacement, split_stress).reshape(len(self.weights), -1)
         if self.reduction in LINEARISED:
             membrane, bending = linear_parts(values, np.linspace(0, 1, len(values)), self.weights)
             ends = np.array([bending, -bending])
@@ -77,7 +79,7 @@ class Gauge:
             return values.argmax(axis=-1) if self.quantity == "max_principal" else values.argmin(axis=-1)
         return np.maximum(values, -0.95 * values).argmax(axis=-1)
 
-    def _rigid_turn(self, displacement: np.ndarray) -> np.ndarray | None:
+    def _rigid_rotation(self, displacement: np.ndarray) -> np.ndarray | None:
         """By least squares. None if the place is a point or a straight edge that cannot show this turn."""
         arms = self.positions(self.samples)
         arms -= self.weights @ arms

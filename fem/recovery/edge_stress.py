@@ -14,17 +14,22 @@ _BASIS = as_matrices(np.eye(6))
 
 class EdgeStress:
     def __init__(
-        self, solid: Solid, slots: np.ndarray, sides: np.ndarray, normals: np.ndarray, is_convex: np.ndarray
+        self,
+        solid: Solid,
+        slots: np.ndarray,
+        split_nodes: np.ndarray,
+        normals: np.ndarray,
+        is_convex: np.ndarray,
     ) -> None:
         """For edges between faces, each with three nodes and two faces.
 
-        `slots` (edges, 3, 2) are places in `mesh.triangles.ravel()`; `sides` is (edges, 3) and `normals`
-        is (edges, 3, 2, 3).
+        `slots` (edges, 3, 2) are places in `mesh.triangles.ravel()`; `split_nodes` is (edges, 3) and
+        `normals` is (edges, 3, 2, 3).
         """
         sharp = is_convex & (np.abs((normals[:, :, 0] * normals[:, :, 1]).sum(axis=-1)) < _SHARP).all(axis=1)
         # Where a re-entrant edge ends on a convex one, the stress is not finite and must be seen to grow.
-        chosen = sharp[:, None] & ~np.isin(sides, sides[~is_convex])
-        self._slots, self._sides, self._normals = slots[chosen], sides[chosen], normals[chosen]
+        chosen = sharp[:, None] & ~np.isin(split_nodes, split_nodes[~is_convex])
+        self._slots, self._split_nodes, self._normals = slots[chosen], split_nodes[chosen], normals[chosen]
         self._ratio = solid.poisson_ratio[solid.mesh.triangle_tet[self._slots[:, 0] // 6]]
         along = unit(np.cross(self._normals[:, 0], self._normals[:, 1]))
         self._uniaxial = symmetric_product(along, along)
@@ -37,14 +42,14 @@ class EdgeStress:
 
     def improve(self, stress: np.ndarray, traction: np.ndarray | None) -> None:
         """Replaces the rows of `stress` on the edges, keeping the strain along them."""
-        present, across = stress[self._sides], np.zeros((len(self._sides), 6))
+        present, across = stress[self._split_nodes], np.zeros((len(self._split_nodes), 6))
         if traction is not None:
             given = traction.reshape(-1, 4)[self._slots]
             pulls = given[..., :3] - given[..., 3:] * self._normals
             across = np.einsum("kst,kt->ks", self._from_tractions, pulls.reshape(-1, 6))
         along = (1 + self._ratio) * (present * self._component).sum(axis=1)
         along += self._ratio * (across - present)[:, :3].sum(axis=1)
-        edge, row = np.unique(self._sides, return_inverse=True)
+        edge, row = np.unique(self._split_nodes, return_inverse=True)
         stress[edge] = (
             sum_at(row, across + along[:, None] * self._uniaxial, len(edge)) / np.bincount(row)[:, None]
         )

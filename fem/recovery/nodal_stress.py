@@ -17,7 +17,7 @@ _TWICE_THE_SHEARS = np.array([1.0, 1, 1, 2, 2, 2])
 
 
 @dataclass(frozen=True, eq=False)
-class Sides:
+class SplitNodes:
     """A copy of each node for each material that meets there. The first n are the nodes themselves."""
 
     tets: np.ndarray
@@ -26,7 +26,7 @@ class Sides:
     """The node of each side."""
 
     @classmethod
-    def of(cls, solid: Solid) -> "Sides":
+    def of(cls, solid: Solid) -> "SplitNodes":
         tets, count, groups = solid.mesh.tets, len(solid.mesh.points), solid.material_groups()[:, None]
         if not groups.any():
             return cls(tets, np.arange(count))
@@ -34,16 +34,16 @@ class Sides:
         first[tets] = groups
         further = first[tets] != groups
         keys, index = np.unique((groups * count + tets)[further], return_inverse=True)
-        sides = tets.copy()
-        sides[further] = count + index
-        return cls(sides, np.concatenate([np.arange(count), keys % count]))
+        split_nodes = tets.copy()
+        split_nodes[further] = count + index
+        return cls(split_nodes, np.concatenate([np.arange(count), keys % count]))
 
 
 @dataclass(frozen=True, eq=False)
 class Recovered:
     stress: np.ndarray
     """(sides, 6)."""
-    scatter: np.ndarray
+    jump: np.ndarray
     """(sides,): the root mean square of the tensor norm of raw less recovered stress."""
     element_error: np.ndarray
     energy: float
@@ -53,10 +53,10 @@ class Recovery:
     """Stress is the mean of the elements' own at each node, but for the surface that no support holds."""
 
     def __init__(self, solid: Solid, supported_nodes: np.ndarray) -> None:
-        self._solid, self.sides = solid, Sides.of(solid)
-        self._element_counts = np.bincount(self.sides.tets.ravel())
+        self._solid, self.split_nodes = solid, SplitNodes.of(solid)
+        self._element_counts = np.bincount(self.split_nodes.tets.ravel())
         held = np.isin(solid.mesh.triangles[:, 3:], supported_nodes).all(axis=1)
-        self._surface = SurfaceStress(solid, self.sides.tets, np.flatnonzero(~held))
+        self._surface = SurfaceStress(solid, self.split_nodes.tets, np.flatnonzero(~held))
 
     def stress(self, displacement: np.ndarray, load: NodalLoad | None = None) -> np.ndarray:
         """(sides, 6)."""
@@ -64,14 +64,14 @@ class Recovery:
 
     def _stresses(self, displacement: np.ndarray, load: NodalLoad | None) -> tuple[np.ndarray, np.ndarray]:
         traction, rise = (None, None) if load is None else (load.traction, load.temperature)
-        gauss, index = self._solid.gauss_stress(displacement, rise), self._side_index()
+        gauss, index = self._solid.gauss_stress(displacement, rise), self._split_index()
         sums = in_parallel(lambda component: np.bincount(index, (_TO_NODES @ component).ravel()), gauss)
         stress = np.stack(sums, axis=1) / self._element_counts[:, None]
         self._surface.improve(stress, displacement, traction, rise)
         return gauss, stress
 
     def recover(self, displacement: np.ndarray, load: NodalLoad | None = None) -> Recovered:
-        solid, tets = self._solid, self.sides.tets
+        solid, tets = self._solid, self.split_nodes.tets
         gauss, stress = self._stresses(displacement, load)
         by_component = np.ascontiguousarray(stress.T)
         local, weights = quadrature(3, 5)
@@ -81,17 +81,17 @@ class Recovery:
         squares, error = np.empty((10, len(tets))), np.empty(len(tets))
 
         def measure(part: slice) -> float:
-            jump = np.take(by_component, tets[part].T, axis=1) - _TO_NODES @ gauss[..., part]
-            squares[:, part] = np.einsum("c,cae->ae", _TWICE_THE_SHEARS, jump * jump)
-            error[part] = self._times_strain(mixtures @ jump, part).sum(axis=0) * solid.volumes[part]
+            difference = np.take(by_component, tets[part].T, axis=1) - _TO_NODES @ gauss[..., part]
+            squares[:, part] = np.einsum("c,cae->ae", _TWICE_THE_SHEARS, difference * difference)
+            error[part] = self._times_strain(mixtures @ difference, part).sum(axis=0) * solid.volumes[part]
             return float((self._times_strain(gauss[..., part], part) * solid.gauss_volumes[:, part]).sum())
 
         energy = sum(in_parallel(measure, chunks(len(tets), 1024)))
-        scatter = np.sqrt(np.bincount(self._side_index(), squares.ravel()) / self._element_counts)
-        return Recovered(stress, scatter, error, energy)
+        jump = np.sqrt(np.bincount(self._split_index(), squares.ravel()) / self._element_counts)
+        return Recovered(stress, jump, error, energy)
 
-    def _side_index(self) -> np.ndarray:
-        return self.sides.tets.T.astype(np.intp, order="C").ravel()
+    def _split_index(self) -> np.ndarray:
+        return self.split_nodes.tets.T.astype(np.intp, order="C").ravel()
 
     def _times_strain(self, stress: np.ndarray, part: slice) -> np.ndarray:
         """(q, elements): stress (6, q, elements) times its own strain."""

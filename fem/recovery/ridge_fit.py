@@ -15,7 +15,7 @@ from ...core.stress import stress_measure
 from ..model.boundary import area_vectors
 from ..model.shapes import TRIANGLE_NODES, sum_at, unit
 from ..model.solution import Solution
-from .stress_jump import surface_sides
+from .stress_jump import split_triangles
 
 # In element sizes.
 _HALF_LENGTHS = (8.0, 4.0)
@@ -40,16 +40,16 @@ _STRAIGHTENINGS = 3
 class _Nodes:
     """One entry for each node on each face, since stress need not be smooth from one face to the next."""
 
-    sides: np.ndarray
+    split_nodes: np.ndarray
     faces: np.ndarray
     points: np.ndarray
     normals: np.ndarray
     sizes: np.ndarray
     values: np.ndarray
-    scatter: np.ndarray
+    jump: np.ndarray
 
 
-def with_even_ridges(
+def with_ridge_fit(
     solution: Solution,
     measure: str,
     triangles: np.ndarray,
@@ -58,13 +58,13 @@ def with_even_ridges(
 ) -> Solution:
     """Evens out the extreme of `measure` on `triangles`. `excluded` masks the nodes to leave alone."""
     nodes = _nodes(solution, measure, triangles, sense, excluded)
-    if len(nodes.sides) < _LEAST_NODES:
+    if len(nodes.split_nodes) < _LEAST_NODES:
         return solution
     tree, values = KDTree(nodes.points), nodes.values
     is_open, trust = np.ones(len(values), bool), np.zeros(len(values))
     total, best = np.zeros(len(values)), -np.inf
     for _ in range(_MAX_WINDOWS):
-        reach = np.where(is_open, nodes.values + _RIVAL * nodes.scatter, -np.inf)
+        reach = np.where(is_open, nodes.values + _RIVAL * nodes.jump, -np.inf)
         centre = int(reach.argmax())
         if reach[centre] <= best:
             break
@@ -78,31 +78,35 @@ def with_even_ridges(
         is_open[members] = False
         best = max(best, fitted.max())
     evened = np.flatnonzero((trust > 0) & (nodes.values * total > 0))
-    stress, scatter, sides = solution.side_stress.copy(), solution.side_scatter.copy(), nodes.sides[evened]
-    stress[sides] *= (total[evened] / trust[evened] / values[evened])[:, None]
-    scatter[sides] *= _BIAS_SHARE
-    return replace(solution, side_stress=stress, side_scatter=scatter)
+    stress, jump, split_nodes = (
+        solution.split_stress.copy(),
+        solution.split_jump.copy(),
+        nodes.split_nodes[evened],
+    )
+    stress[split_nodes] *= (total[evened] / trust[evened] / values[evened])[:, None]
+    jump[split_nodes] *= _BIAS_SHARE
+    return replace(solution, split_stress=stress, split_jump=jump)
 
 
 def _nodes(
     solution: Solution, measure: str, triangles: np.ndarray, sense: int, excluded: np.ndarray | None
 ) -> _Nodes:
-    mesh, count = solution.mesh, len(solution.side_stress)
+    mesh, count = solution.mesh, len(solution.split_stress)
     corners = mesh.points[mesh.triangles[triangles]]
-    keys = mesh.triangle_face[triangles, None].astype(np.int64) * count + surface_sides(solution)[triangles]
+    keys = mesh.triangle_face[triangles, None].astype(np.int64) * count + split_triangles(solution)[triangles]
     keys, index = np.unique(keys, return_inverse=True)
     lengths = np.linalg.norm(corners[:, :3] - corners[:, [1, 2, 0]], axis=-1).mean(axis=1)
     normals = unit(sum_at(index, unit(area_vectors(corners, TRIANGLE_NODES)), len(keys)))
     sizes = np.bincount(index.ravel(), np.repeat(lengths, 6)) / np.bincount(index.ravel())
-    faces, sides = np.divmod(keys, count)
-    kept = slice(None) if excluded is None else ~excluded[solution.sides.nodes[sides]]
-    sides = sides[kept]
+    faces, split_nodes = np.divmod(keys, count)
+    kept = slice(None) if excluded is None else ~excluded[solution.split_nodes.nodes[split_nodes]]
+    split_nodes = split_nodes[kept]
     points, values = (
-        mesh.points[solution.sides.nodes[sides]],
-        sense * stress_measure(solution.side_stress[sides], measure),
+        mesh.points[solution.split_nodes.nodes[split_nodes]],
+        sense * stress_measure(solution.split_stress[split_nodes], measure),
     )
     return _Nodes(
-        sides, faces[kept], points, normals[kept], sizes[kept], values, solution.side_scatter[sides]
+        split_nodes, faces[kept], points, normals[kept], sizes[kept], values, solution.split_jump[split_nodes]
     )
 
 
@@ -133,7 +137,7 @@ def _window(nodes: _Nodes, tree: KDTree, centre: int) -> tuple[np.ndarray, np.nd
             fitted, lengthwise = terms @ factors, terms[:, 5:] @ factors[5:]
             change = np.ptp(factors[5] * s + factors[7] * s**2)
             misfit = np.sqrt(np.mean((fitted - nodes.values[members]) ** 2))
-            if change <= _MOST_CHANGE * level and misfit <= _MOST_MISFIT * np.median(nodes.scatter[members]):
+            if change <= _MOST_CHANGE * level and misfit <= _MOST_MISFIT * np.median(nodes.jump[members]):
                 middle = (np.abs(s) < 0.6) & (np.abs(t) < 0.8)
                 return members[middle], fitted[middle], ((1 - s**2) * (1 - t**2))[middle] ** 2
             # Bends the window along the ridge, by the sideways shift that explains the lengthwise terms.

@@ -13,25 +13,25 @@ _OWN_SHARE = 0.4
 _INSIDE = 1.4
 
 
-def surface_sides(solution: Solution) -> np.ndarray:
-    """`mesh.triangles`, in the numbering of `solution.side_stress`."""
+def split_triangles(solution: Solution) -> np.ndarray:
+    """`mesh.triangles`, in the numbering of `solution.split_stress`."""
     mesh = solution.mesh
-    if len(solution.sides.nodes) == len(mesh.points):
+    if len(solution.split_nodes.nodes) == len(mesh.points):
         return mesh.triangles
     position = (mesh.tets[mesh.triangle_tet][:, None] == mesh.triangles[..., None]).argmax(axis=-1)
-    return np.take_along_axis(solution.sides.tets[mesh.triangle_tet], position, axis=1)
+    return np.take_along_axis(solution.split_nodes.tets[mesh.triangle_tet], position, axis=1)
 
 
-def with_even_scatter(solution: Solution) -> Solution:
+def with_smoothed_jump(solution: Solution) -> Solution:
     """The surface is evened on its own, since its stress is recovered in another way."""
-    own, surface = solution.side_scatter, surface_sides(solution)
+    own, surface = solution.split_jump, split_triangles(solution)
     if not own.any():
         return solution
     # Logarithms keep a singular edge's huge scatter from spreading.
     logarithm = np.log(own + 1e-3 * own.mean() + 1e-300)
-    even = _averaged(logarithm, solution.sides.tets, 1) + np.log(_INSIDE)
+    even = _averaged(logarithm, solution.split_nodes.tets, 1) + np.log(_INSIDE)
     even[surface] = _averaged(logarithm, surface, _PASSES)[surface]
-    return replace(solution, side_scatter=np.maximum(np.exp(even), _OWN_SHARE * own))
+    return replace(solution, split_jump=np.maximum(np.exp(even), _OWN_SHARE * own))
 
 
 def _averaged(values: np.ndarray, cells: np.ndarray, passes: int) -> np.ndarray:

@@ -36,7 +36,7 @@ class _Patches:
 
     slots: np.ndarray
     """For each node, a place that it has in `mesh.triangles.ravel()`."""
-    sides: np.ndarray
+    split_nodes: np.ndarray
     fit: np.ndarray
     """(patches, 10, nodes): from nodal values to the cubic's coefficients."""
     flat: np.ndarray
@@ -49,7 +49,7 @@ class _Patches:
 
 
 class SurfaceStress:
-    def __init__(self, solid: Solid, side_tets: np.ndarray, triangles: np.ndarray) -> None:
+    def __init__(self, solid: Solid, split_tets: np.ndarray, triangles: np.ndarray) -> None:
         """For `triangles`, which no support holds."""
         self._solid, self._groups = solid, []
         if not len(triangles):
@@ -57,9 +57,9 @@ class SurfaceStress:
         mesh = solid.mesh
         nodes, elements = mesh.triangles[triangles], mesh.triangle_tet[triangles]
         within = (mesh.tets[elements, None, :] == nodes[:, :, None]).argmax(axis=2)
-        sides = side_tets[elements[:, None], within]
+        split_nodes = split_tets[elements[:, None], within]
         normals = unit(area_vectors(mesh.points[nodes], TRIANGLE_NODES))
-        edges = _common_edges(sides)
+        edges = _common_edges(split_nodes)
         one, other = normals.reshape(-1, 3)[edges[:, 2].T]
         same_face = np.equal(*mesh.triangle_face[triangles[edges[:, 2].T // 6]])
         is_smooth = (one * other).sum(axis=1) > np.where(same_face, _FOLDED, _TANGENT)
@@ -68,7 +68,7 @@ class SurfaceStress:
         self._edges = EdgeStress(
             solid,
             6 * triangles[sharp // 6] + sharp % 6,
-            sides.ravel()[sharp[..., 0]],
+            split_nodes.ravel()[sharp[..., 0]],
             normals.reshape(-1, 3)[sharp],
             is_convex[~is_smooth],
         )
@@ -82,7 +82,9 @@ class SurfaceStress:
 
         def fitted(members: np.ndarray) -> _Patches:
             at = row[members], place[members]
-            return _fitted(6 * triangles[at[0]] + at[1], sides[at], mesh.points[nodes[at]], smooth[members])
+            return _fitted(
+                6 * triangles[at[0]] + at[1], split_nodes[at], mesh.points[nodes[at]], smooth[members]
+            )
 
         alike = [starts[counts == count, None] + np.arange(count) for count in np.unique(counts)]
         self._groups = in_parallel(
@@ -109,8 +111,8 @@ class SurfaceStress:
         weighted = in_parallel(
             lambda group: self._weighted(group, displacement, traction, heat), self._groups
         )
-        sides = np.concatenate([group.sides.ravel() for group in self._groups])
-        total = sum_at(sides, np.concatenate(weighted), len(stress))
+        split_nodes = np.concatenate([group.split_nodes.ravel() for group in self._groups])
+        total = sum_at(split_nodes, np.concatenate(weighted), len(stress))
         known = total[:, 6] > 0
         stress[known] = total[known, :6] / total[known, 6:]
         self._edges.improve(stress, traction)
@@ -126,9 +128,12 @@ class SurfaceStress:
         solid, mesh, normal = self._solid, self._solid.mesh, group.normals
         nodes, elements = mesh.triangles.ravel()[group.slots], mesh.triangle_tet[group.slots[:, :1] // 6]
         modulus, ratio = solid.youngs_modulus[elements], solid.poisson_ratio[elements]
-        slopes = _slopes(group.flat, group.fit @ displacement[nodes])
-        slopes -= np.einsum("pnai,pni->pna", slopes, normal)[..., None] * normal[:, :, None]
-        strain, across = symmetric_product(group.duals, slopes).sum(axis=2), symmetric_product(normal, normal)
+        gradients = _gradients(group.flat, group.fit @ displacement[nodes])
+        gradients -= np.einsum("pnai,pni->pna", gradients, normal)[..., None] * normal[:, :, None]
+        strain, across = (
+            symmetric_product(group.duals, gradients).sum(axis=2),
+            symmetric_product(normal, normal),
+        )
         stress = (modulus / (1 + ratio))[..., None] * strain
         # The part of the stress that is alike in every direction within the surface.
         even = modulus * ratio / (1 - ratio**2) * strain[..., :3].sum(axis=-1)
@@ -145,12 +150,12 @@ class SurfaceStress:
         return np.concatenate([stress * trust, trust], axis=-1).reshape(-1, 7)
 
 
-def _common_edges(sides: np.ndarray) -> np.ndarray:
-    """(edges, 3, 2): the places in `sides.ravel()` of an edge's ends and middle, in its two triangles.
+def _common_edges(split_nodes: np.ndarray) -> np.ndarray:
+    """(edges, 3, 2): the places in `split_nodes.ravel()` of an edge's ends and middle, in its two triangles.
 
     Triangles of different materials have no side in common, and so no edge.
     """
-    middles = sides[:, 3:].ravel()
+    middles = split_nodes[:, 3:].ravel()
     order = np.argsort(middles)
     twins = np.flatnonzero(np.diff(middles[order]) == 0)
     triangle, start = np.divmod(np.stack([order[twins], order[twins + 1]], axis=1), 3)
@@ -159,7 +164,7 @@ def _common_edges(sides: np.ndarray) -> np.ndarray:
     edges: np.ndarray = 6 * triangle[:, None] + np.stack(
         [(start + second) % 3, (start + 1 - second) % 3, 3 + start], axis=1
     )
-    return edges[np.equal(*sides.ravel()[edges[:, 0]].T)]
+    return edges[np.equal(*split_nodes.ravel()[edges[:, 0]].T)]
 
 
 def _patch_of_corners(smooth_edges: np.ndarray, count: int) -> np.ndarray:
@@ -170,7 +175,9 @@ def _patch_of_corners(smooth_edges: np.ndarray, count: int) -> np.ndarray:
     return np.unique(labels, return_inverse=True)[1].reshape(-1, 3).astype(np.int64)
 
 
-def _fitted(slots: np.ndarray, sides: np.ndarray, positions: np.ndarray, normals: np.ndarray) -> _Patches:
+def _fitted(
+    slots: np.ndarray, split_nodes: np.ndarray, positions: np.ndarray, normals: np.ndarray
+) -> _Patches:
     up = unit(normals.sum(axis=1))
     first = unit(np.cross(up, np.eye(3)[np.abs(up).argmin(axis=1)]))
     frame = np.stack([first, np.cross(up, first), up], axis=2)
@@ -183,18 +190,18 @@ def _fitted(slots: np.ndarray, sides: np.ndarray, positions: np.ndarray, normals
     # Scaled to a round cloud, so that long, thin triangles fit as well as any.
     spread, axes = np.linalg.eigh(flat.transpose(0, 2, 1) @ flat / flat.shape[1])
     flat = flat @ (axes / np.sqrt(spread)[:, None, :])
-    terms, term_slopes = _terms(flat), _term_slopes(flat)
+    terms, term_gradients = _terms(flat), _term_gradients(flat)
     inverse = np.linalg.inv(terms.transpose(0, 2, 1) @ terms + _RIDGE)
     fit = inverse @ terms.transpose(0, 2, 1)
-    variance = ((term_slopes @ inverse) * term_slopes).reshape(*slots.shape, -1).sum(axis=2)
-    along, across = np.moveaxis(_slopes(flat, fit @ positions), 2, 0)
+    variance = ((term_gradients @ inverse) * term_gradients).reshape(*slots.shape, -1).sum(axis=2)
+    along, across = np.moveaxis(_gradients(flat, fit @ positions), 2, 0)
     area = np.cross(along, across)
     size = np.maximum((area**2).sum(axis=-1), 1e-300)[..., None, None]
     duals = np.stack([np.cross(across, area), np.cross(area, along)], axis=2) / size
     agreement = (unit(area) * normals).sum(axis=-1)
     # Where the fit does not follow the surface, as at a cone's apex, the elements' own stress is kept.
     trust = (np.abs(agreement) > 0.9) / variance**2
-    return _Patches(slots, sides, fit, flat, duals, unit(area) * np.sign(agreement)[..., None], trust)
+    return _Patches(slots, split_nodes, fit, flat, duals, unit(area) * np.sign(agreement)[..., None], trust)
 
 
 def _terms(flat: np.ndarray) -> np.ndarray:
@@ -203,11 +210,11 @@ def _terms(flat: np.ndarray) -> np.ndarray:
     return np.stack([np.ones_like(x), x, y, xx, x * y, yy, xx * x, xx * y, x * yy, yy * y], axis=-1)
 
 
-def _term_slopes(flat: np.ndarray) -> np.ndarray:
+def _term_gradients(flat: np.ndarray) -> np.ndarray:
     """(patches, 2 * nodes, 10)."""
     return (_terms(flat) @ _DERIVATIVES).reshape(len(flat), -1, 10)
 
 
-def _slopes(flat: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+def _gradients(flat: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
     """(patches, nodes, 2, 3): of a fitted vector, along each flat coordinate."""
-    return (_term_slopes(flat) @ coefficients).reshape(*flat.shape, 3)
+    return (_term_gradients(flat) @ coefficients).reshape(*flat.shape, 3)

@@ -18,7 +18,7 @@ _EPSILON = float(np.finfo(float).eps)
 _RESTARTS = 3
 
 
-def improve(
+def pcg(
     equations: Equations,
     precondition: Callable[[np.ndarray], np.ndarray],
     forces: np.ndarray,

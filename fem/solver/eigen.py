@@ -13,7 +13,7 @@ from ...core.machine.threads import in_parallel, shares
 from ..model.shapes import chunks
 from .equations import Equations
 from .products import FieldMatrix
-from .strategy import DIRECT, Ladder
+from .strategy import DIRECT, SolverStrategy
 
 TOLERANCE = 1e-6
 """Of a mode's residual, in the energy norm. The error of its frequency is about the square of this."""
@@ -86,36 +86,38 @@ def guarded(count: int) -> int:
 
 
 def lowest_modes(
-    equations: Equations, ladder: Ladder, mass: Any, count: int
+    equations: Equations, strategy: SolverStrategy, mass: Any, count: int
 ) -> tuple[np.ndarray, np.ndarray, int]:
     """Squared circular frequencies, mass-normalised shapes, and the iterations taken."""
     space, width = _Space(equations, mass), min(guarded(count), equations.freedoms)
-    ladder.prefer_direct(3 * width)
-    if ladder.method != DIRECT:
+    strategy.prefer_direct(3 * width)
+    if strategy.method != DIRECT:
         # One static solve shows whether the preconditioner suits this part.
         load = space.mass(space.random(1)).reshape(-1, 3)
-        ladder.solve(load / np.linalg.norm(load), np.zeros_like(load), uses=2 * width)
+        strategy.solve(load / np.linalg.norm(load), np.zeros_like(load), uses=2 * width)
     shapes, total = None, 0
     for _ in range(_MOST_ROUNDS):
         if shapes is None:
-            shapes = _lanczos(space, ladder, count, width) if ladder.method == DIRECT else space.random(width)
-        squares, shapes, iterations = _lobpcg(space, ladder, shapes, count)
+            shapes = (
+                _lanczos(space, strategy, count, width) if strategy.method == DIRECT else space.random(width)
+            )
+        squares, shapes, iterations = _lobpcg(space, strategy, shapes, count)
         total += iterations
         if iterations < _ROUND:
             return squares[:count], shapes[:count], total
         if squares[-1] < 1.2 * squares[count - 1] and len(shapes) < min(equations.freedoms, 2 * count + 60):
             # The block ends inside a cluster of frequencies, as of a ring of equal fingers.
             shapes = np.vstack([shapes, space.random(max(6, len(shapes) // 2))])
-        elif ladder.too_slow(total, 2 * len(shapes)):
-            ladder.climb()
-            shapes, total = None if ladder.method == DIRECT else shapes, 0
+        elif strategy.too_slow(total, 2 * len(shapes)):
+            strategy.escalate()
+            shapes, total = None if strategy.method == DIRECT else shapes, 0
     raise ComputeError(
         "The modes did not converge", "Ask for fewer modes, or check the mesh for flat elements"
     )
 
 
 def _lanczos(
-    space: _Space, ladder: Ladder, count: int, width: int, block: int = _LANCZOS_WIDTH
+    space: _Space, strategy: SolverStrategy, count: int, width: int, block: int = _LANCZOS_WIDTH
 ) -> np.ndarray:
     """`width` rows, the first `count` close to the modes, from block Lanczos on the flexibility."""
     room = min(space.equations.freedoms, 4 * width + 12 * block)
@@ -124,7 +126,7 @@ def _lanczos(
     while True:
         new = slice(size, size := min(size + len(rows), room))
         basis[new] = rows[: size - new.start]
-        answers = np.ascontiguousarray(ladder.factor.solve_columns(momenta[: size - new.start].T).T)
+        answers = np.ascontiguousarray(strategy.factor.solve_columns(momenta[: size - new.start].T).T)
         pushed = space.mass(space.admit(answers))
         projected[new, :size] = _inner(pushed, basis[:size])
         _subtract(answers, projected[new, :size], basis[:size])
@@ -139,19 +141,19 @@ def _lanczos(
     wanted = flexibilities[:count]
     if count > block and (wanted[block - 1 :] > (1 - 1e-4) * wanted[: count - block + 1]).any():
         del basis
-        return _lanczos(space, ladder, count, width, 2 * block)
+        return _lanczos(space, strategy, count, width, 2 * block)
     _combine(basis, vectors.T)
     return basis[:width].copy()
 
 
 def _lobpcg(
-    space: _Space, ladder: Ladder, start: np.ndarray, count: int
+    space: _Space, strategy: SolverStrategy, start: np.ndarray, count: int
 ) -> tuple[np.ndarray, np.ndarray, int]:
     """Up to a round of locally optimal block preconditioned conjugate gradients (Knyazev's method).
 
     The basis holds the modes, their last steps and their new corrections, and is kept mass-orthonormal.
     """
-    equations, precondition = space.equations, ladder.preconditioner
+    equations, precondition = space.equations, strategy.preconditioner
     start = space.orthonormal(start, start[:0])[0]
     size = width = len(start)
     basis = np.empty((min(3 * width, equations.freedoms), space.length))

@@ -79,8 +79,10 @@ class Equations:
         if len(self.motions):
             # The stiffest nodes are preferred: a pin in rubber would hardly hold a steel part.
             stiffness = np.repeat(self.node_stiffness[nodes], 3)
-            travel = self.motions.reshape(len(self.motions), -1, 3)[:, nodes].reshape(len(self.motions), -1)
-            pivots: Any = scipy.linalg.qr(travel * np.sqrt(stiffness), mode="r", pivoting=True)
+            displacement = self.motions.reshape(len(self.motions), -1, 3)[:, nodes].reshape(
+                len(self.motions), -1
+            )
+            pivots: Any = scipy.linalg.qr(displacement * np.sqrt(stiffness), mode="r", pivoting=True)
             chosen = pivots[1][: len(self.motions)]
             springs[chosen] = stiffness[chosen]
         pinned = np.unique(np.flatnonzero(springs) // 3)

@@ -9,7 +9,7 @@ from ...core.machine.memory import available_memory
 from ...core.machine.threads import together
 from .cholesky import Cholesky, Elimination
 from .coarse import CornerProblem, corner_problem
-from .conjugate_gradients import improve
+from .conjugate_gradients import pcg
 from .equations import Equations
 from .multigrid import Map, Smoother, cluster_cycle, fine_cycle, fine_smoother
 from .ordering import dissect
@@ -32,7 +32,7 @@ _FULL_OVER_CORNER_OPERATIONS = 55
 _FULL_OVER_CORNER_SIZE = 15
 
 
-class Ladder:
+class SolverStrategy:
     """Each solver is a preconditioner for the same iteration, so all pass the same tests of convergence.
 
     A solver is given up once it has cost as much as setting up the next one would. That is judged by counts
@@ -53,13 +53,13 @@ class Ladder:
         """
         total, start = 0, u.copy()
         while True:
-            converged, iterations = improve(
+            converged, iterations = pcg(
                 self._equations, self.preconditioner, forces, u, lambda done: self.too_slow(done, uses)
             )
             total += iterations
             if converged:
                 return total
-            self.climb()
+            self.escalate()
             if self.method == DIRECT or not np.isfinite(u).all():
                 u[:] = start
 
@@ -93,7 +93,7 @@ class Ladder:
         spent = iterations * uses * _ITERATION_PER_UNKNOWN * self._unknowns
         return spent > self._next_operations and self._next_bytes < available_memory()
 
-    def climb(self) -> None:
+    def escalate(self) -> None:
         """Change to the next stronger solver."""
         if self.method == DIRECT:
             raise ComputeError(

@@ -15,7 +15,7 @@ from ..engines.assembly import mass_matrix
 from ..engines.matrix_free import Stiffness
 from .eigen import guarded, lowest_modes
 from .equations import Equations
-from .strategy import Ladder
+from .strategy import SolverStrategy
 
 _WORTH_COMPILING = 20_000
 """Unknowns. A smaller model is solved by numpy before a compiler could start."""
@@ -24,7 +24,7 @@ _BYTES_PER_MODE = 64
 
 
 @dataclass(frozen=True)
-class Held:
+class ConstrainedNodes:
     """The directions in which supports hold nodes."""
 
     nodes: np.ndarray
@@ -45,7 +45,7 @@ class ElasticSystem:
         mesh: Mesh,
         youngs_modulus: np.ndarray,
         poisson_ratio: np.ndarray,
-        held: Held,
+        held: ConstrainedNodes,
         springs: Any = None,
         free_motions: np.ndarray | None = None,
     ) -> None:
@@ -55,7 +55,7 @@ class ElasticSystem:
         with serial_blas():
             self._stiffness = Stiffness(mesh, youngs_modulus, poisson_ratio)
             self._equations = Equations(self._stiffness, held.nodes, held.projectors, springs, motions)
-        self._ladder = Ladder(self._equations)
+        self._strategy = SolverStrategy(self._equations)
         self._lock = threading.Lock()  # A solve may change the method, so only one runs at a time.
         self._last_mass: tuple[np.ndarray, Any] | None = None
         self.iterations = 0
@@ -64,13 +64,13 @@ class ElasticSystem:
     @property
     def method(self) -> str:
         """Of the last solve."""
-        return self._ladder.method
+        return self._strategy.method
 
     def prepare(self) -> None:
         """Do now the set-up that the first solve would do, which keeps only one core busy."""
         if self._equations.freedoms:
             with self._lock, serial_blas():
-                _ = self._ladder.preconditioner
+                _ = self._strategy.preconditioner
 
     def solve(
         self, forces: np.ndarray, prescribed: np.ndarray | None = None, guess: np.ndarray | None = None
@@ -95,7 +95,7 @@ class ElasticSystem:
                 if guess is not None:
                     u += equations.project(self._inward(guess))
                 u /= scale
-                self.iterations = self._ladder.solve(forces / scale, u)
+                self.iterations = self._strategy.solve(forces / scale, u)
             u *= scale
         return self._outward(u)
 
@@ -118,7 +118,7 @@ class ElasticSystem:
         check_memory(self._stiffness.points.size, BYTES_PER_UNKNOWN + _BYTES_PER_MODE * guarded(count))
         with self._lock, serial_blas():
             squares, rows, self.iterations = lowest_modes(
-                self._equations, self._ladder, self._mass(density), count
+                self._equations, self._strategy, self._mass(density), count
             )
         shapes = rows.reshape(count, -1, 3)
         for shape in shapes:

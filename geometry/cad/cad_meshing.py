@@ -12,7 +12,7 @@ from ...core.errors import ComputeError
 from ...core.mesh.mesh import TRIANGLE_EDGES, Mesh
 from ...core.mesh.topology import find_rows, number_edges
 from ..quality.element_sizes import GRADATION, MAX_ELEMENTS, SizeField
-from ..quality.repair import mended_mesh, open_cusps
+from ..quality.repair import open_cusps, repaired_mesh
 from .cad_bodies import Bodies
 
 ROUNDNESS = 12
@@ -172,7 +172,7 @@ def _curved_mesh(bodies: Bodies) -> Mesh:
     points, is_outer = np.concatenate([points, middles]), drawn_face < len(bodies.faces)
     drawn, drawn_face = drawn[is_outer], drawn_face[is_outer]
     open_cusps(points, drawn, drawn_face)
-    mesh, place = mended_mesh(points, tets, tet_body, bodies.names, drawn)
+    mesh, place = repaired_mesh(points, tets, tet_body, bodies.names, drawn)
     match = find_rows(mesh.triangles[:, :3] + 1, place[drawn[:, :3]] + 1)
     if len(match) != len(drawn) or match.min() < 0:
         raise RuntimeError("the elements do not fill the part's surface")

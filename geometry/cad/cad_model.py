@@ -11,8 +11,8 @@ import numpy as np
 from ...core.errors import ClutchfeaError, ComputeError, InputError
 from ...core.mesh.mesh import Mesh, Region
 from ..modelling.part import Part
-from ..part_model import FirstMesh, Model
-from ..quality import element_sizes as sizing
+from ..part_model import FirstMesh, PartGeometry
+from ..quality import element_sizes as element_sizes
 from ..quality.jacobian import USABLE, volumes
 from ..quality.repair import straightened
 from ..regions.face_measures import find_edges, inner_triangles, place_text, positions
@@ -27,7 +27,7 @@ _MOST_STRAIGHTENING = 2e-3
 """Of the part's diagonal."""
 
 
-class CadModel(Model):
+class CadGeometry(PartGeometry):
     def __init__(self, part: Part) -> None:
         self._part = part
         try:
@@ -39,8 +39,8 @@ class CadModel(Model):
         self._curvatures = cad_meshing.measure_curvatures(self._bodies.faces)
 
     def first(self, size: float | None, attempt: int) -> FirstMesh:
-        size = sizing.starting_size(self._bodies.volume, self._bodies.area) if size is None else size
-        sizing.check_size(size, self._bodies.volume, self._bodies.area)
+        size = element_sizes.starting_size(self._bodies.volume, self._bodies.area) if size is None else size
+        element_sizes.check_size(size, self._bodies.volume, self._bodies.area)
         mesh, notes = self._sound_mesh(partial(cad_meshing.ask_for_size, size, self._bodies.wall), attempt)
         # The meshed surface is a little off the true one, and the parts name their faces by exact position.
         near = zip(self._bodies.faces, positions(inner_triangles(mesh)), strict=True)
@@ -48,7 +48,7 @@ class CadModel(Model):
         mesh = replace(mesh, regions=self._regions(mesh, points))
         return FirstMesh(mesh, points, self._part.notes() + self._bodies.notes + notes)
 
-    def refine(self, sizes: sizing.SizeField, attempt: int) -> tuple[Mesh, tuple[str, ...]]:
+    def refine(self, sizes: element_sizes.SizeField, attempt: int) -> tuple[Mesh, tuple[str, ...]]:
         return self._sound_mesh(partial(cad_meshing.ask_for_field, sizes), attempt)
 
     def outlines(self, points: Sequence[np.ndarray], normal: np.ndarray) -> list[Outline]:
@@ -102,7 +102,7 @@ class CadModel(Model):
             # At a knife edge, smaller elements only make more bad ones.
             if len(counts) > _REMESHES or (len(counts) > 1 and counts[-1] > max(counts[-2], 10)):
                 return self._straightened(mesh)
-            ask = partial(cad_meshing.ask_for_field, sizing.size_field(mesh, np.where(bad, 0.5, 1.0)))
+            ask = partial(cad_meshing.ask_for_field, element_sizes.size_field(mesh, np.where(bad, 0.5, 1.0)))
         raise _unmeshable(causes[0])
 
     def _straightened(self, mesh: Mesh) -> tuple[Mesh, tuple[str, ...]]:

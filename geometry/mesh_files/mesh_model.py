@@ -10,10 +10,10 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.mesh.mesh import Mesh
 from ...core.mesh.topology import TET_FACES, components, equal_pairs, outer_surface, row_labels
-from ..part_model import FirstMesh, Model
+from ..part_model import FirstMesh, PartGeometry
 from ..quality.element_sizes import MAX_ELEMENTS
 from ..quality.jacobian import scaled_jacobians, straight_jacobians
-from ..quality.repair import mended_mesh
+from ..quality.repair import repaired_mesh
 from ..regions.face_measures import inner_triangles, place_text, positions
 from ..section_outlines import Outline, cut_mesh
 from .mesh_readers import read_mesh
@@ -25,7 +25,7 @@ from .splitting import split_cells
 _PLURALS = {"pyramid": "pyramids", "wedge": "wedges", "hexahedron": "hexahedra"}
 
 
-class MeshModel(Model):
+class MeshGeometry(PartGeometry):
     def __init__(self, path: Path, scale: float) -> None:
         try:
             self._mesh, self._notes = _convert(read_mesh(path), scale)
@@ -60,7 +60,7 @@ def _convert(raw: RawMesh, scale: float) -> tuple[Mesh, tuple[str, ...]]:
     bodies, cell_body = name_bodies(solids, sum(len(block.nodes) for block in solids))
     _check_elements(points, tets, cell_body[cells], bodies)
     inverted = int((scaled_jacobians(points, tets) <= 0).sum())
-    mesh, place = mended_mesh(points, tets, cell_body[cells], bodies, outer_surface(tets)[0])
+    mesh, place = repaired_mesh(points, tets, cell_body[cells], bodies, outer_surface(tets)[0])
     # With no CAD model to remesh from, any element that is clear of zero has to do.
     if lost := (mesh.quality <= 0.005).sum():
         where = place_text(mesh.points[mesh.tets[mesh.quality.argmin()]])

@@ -16,7 +16,7 @@ _POOR = 0.15
 _ENDS = np.array(TET_EDGES)
 
 
-def mended_mesh(
+def repaired_mesh(
     points: np.ndarray, tets: np.ndarray, tet_body: np.ndarray, bodies: tuple[str, ...], surface: np.ndarray
 ) -> tuple[Mesh, np.ndarray]:
     """The mesh, as yet with one face and no regions; and the new number of each old node, or -1.

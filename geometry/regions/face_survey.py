@@ -11,7 +11,7 @@ from .face_measures import Edge, area_and_centre, find_edges, groups, positions,
 from .surface_fits import Shape, plane_axes, recognise
 
 
-class Survey:
+class FaceSurvey:
     """Works everything out on first use, since most runs need none of it."""
 
     def __init__(self, mesh: Mesh) -> None:

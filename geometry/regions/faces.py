@@ -10,7 +10,7 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.tables.schema import Vector
 from .face_measures import area_and_centre, inner_triangles, normals, unit
-from .face_survey import Survey, direction_text
+from .face_survey import FaceSurvey, direction_text
 from .selection import Selection
 from .selectors import Selector
 
@@ -36,7 +36,7 @@ class FaceInfo:
     """A TOML inline table for `[regions]`."""
 
 
-def list_faces(survey: Survey, points: np.ndarray) -> tuple[FaceInfo, ...]:
+def list_faces(survey: FaceSurvey, points: np.ndarray) -> tuple[FaceInfo, ...]:
     mesh, selection = survey.mesh, Selection(survey, {})
     totals = np.bincount(mesh.triangle_face)
     holds = {
@@ -64,7 +64,7 @@ def list_faces(survey: Survey, points: np.ndarray) -> tuple[FaceInfo, ...]:
     return tuple(faces)
 
 
-def _selectors(survey: Survey, face: int, point: np.ndarray) -> Iterator[str]:
+def _selectors(survey: FaceSurvey, face: int, point: np.ndarray) -> Iterator[str]:
     """The plainest first."""
     shape = survey.shapes[face]
     axis = direction_text(shape.axis)

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.errors import InputError, Problem, suggestion
 from ...core.mesh.mesh import Mesh, Region
 from .face_measures import Edge, find_edges, segment_distances
-from .face_survey import Survey
+from .face_survey import FaceSurvey
 from .selectors import Selector
 from .surface_fits import Shape
 
@@ -17,7 +17,7 @@ _SIZE_TOLERANCE = 2e-4
 """Of a diameter, or of the part's extent across a plane: enough for values typed to four or five digits."""
 
 
-def select_regions(survey: Survey, selectors: Mapping[str, Selector]) -> dict[str, Region]:
+def select_regions(survey: FaceSurvey, selectors: Mapping[str, Selector]) -> dict[str, Region]:
     """The mesh's own regions and the selected ones. Every faulty selector is reported."""
     selection, problems = Selection(survey, selectors), []
     for name in selectors:
@@ -57,7 +57,7 @@ def edge_region(edges: Iterable[Edge]) -> Region:
 
 
 class Selection:
-    def __init__(self, survey: Survey, selectors: Mapping[str, Selector]) -> None:
+    def __init__(self, survey: FaceSurvey, selectors: Mapping[str, Selector]) -> None:
         self._survey, self._mesh, self._selectors = survey, survey.mesh, selectors
         self.regions = dict(survey.mesh.regions)
         self._open: list[str] = []

@@ -10,9 +10,9 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.mesh.mesh import Mesh, Region
 from ...core.quantities.display import DisplayUnits
-from ..scene.scene import Model
+from ..scene.scene import Scene
 from .file_set import is_unsettled, settled
-from .vtu import TET_SIDES, VIEW_DATA
+from .vtu import VIEW_DATA, VTK_TET_FACES
 
 _AS_THEY_ARE = (
     "title",
@@ -25,7 +25,7 @@ _AS_THEY_ARE = (
 )
 
 
-def view_data(model: Model) -> dict[str, Any]:
+def view_data(model: Scene) -> dict[str, Any]:
     """What a model holds beside its mesh and fields. Only the viewer reads it; it is no public format."""
     mesh = model.mesh
     regions = {name: np.unique(mesh.triangle_face[region.triangles]) for name, region in mesh.regions.items()}
@@ -39,7 +39,7 @@ def view_data(model: Model) -> dict[str, Any]:
     return kept | {"units": units, "bodies": mesh.bodies, "regions": whole_faces}
 
 
-def read_models(path: Path) -> list[Model]:
+def read_models(path: Path) -> list[Scene]:
     """Of a result folder, or of a file in it. The governing one comes first."""
     if path.suffix == ".vtu" and path.is_file():
         return [_read_model(path)]
@@ -55,7 +55,7 @@ def read_models(path: Path) -> list[Model]:
     return [_read_model(file) for file in (folder / "result.vtu", *sorted(folder.glob("result.*.vtu")))]
 
 
-def _read_model(path: Path) -> Model:
+def _read_model(path: Path) -> Scene:
     import meshio
 
     try:
@@ -63,7 +63,7 @@ def _read_model(path: Path) -> Model:
         view = json.loads(np.asarray(grid.field_data[VIEW_DATA]).tobytes())
         arrays = {name: np.asarray(values) for name, values in grid.point_data.items()}
         cells = {name: np.asarray(blocks[0]) for name, blocks in grid.cell_data.items()}
-        return Model(
+        return Scene(
             mesh=_mesh(np.asarray(grid.points), np.asarray(grid.cells[0].data), cells, view),
             stress=arrays.get("stress"),
             displacement=arrays.get("displacement"),
@@ -86,7 +86,7 @@ def _mesh(points: np.ndarray, tets: np.ndarray, cells: dict[str, np.ndarray], vi
         tets=tets,
         tet_body=cells["body"],
         bodies=tuple(view["bodies"]),
-        triangles=tets[tet[:, None], TET_SIDES[side]],
+        triangles=tets[tet[:, None], VTK_TET_FACES[side]],
         triangle_tet=tet,
         triangle_face=face,
         regions={

@@ -17,7 +17,7 @@ Cell = float | str | None
 
 
 @dataclass(frozen=True)
-class Column:
+class TableColumn:
     name: str
     unit: str
     cells: list[Cell]
@@ -36,7 +36,7 @@ def kinds_of(sweep: Sweep) -> dict[str, Kind]:
     return {name: value.kind for point in sweep.points for name, value in point.values.items()}
 
 
-def input_columns(sweep: Sweep) -> list[Column]:
+def input_columns(sweep: Sweep) -> list[TableColumn]:
     def cell(key: VariedKey, point: Point) -> Cell:
         value = point.inputs[key.key]
         if isinstance(value, str) or key.kind is None:
@@ -44,20 +44,21 @@ def input_columns(sweep: Sweep) -> list[Column]:
         return in_unit(own_units(value, key.kind), key.unit, key.kind)
 
     return [
-        Column(key.key, key.unit, [cell(key, point) for point in sweep.points], 12) for key in sweep.varied
+        TableColumn(key.key, key.unit, [cell(key, point) for point in sweep.points], 12)
+        for key in sweep.varied
     ]
 
 
-def columns_of(sweep: Sweep) -> list[Column]:
+def columns_of(sweep: Sweep) -> list[TableColumn]:
     """Inputs, then each result with its band, hand value and verdict, then the verdicts of the point."""
     columns = input_columns(sweep)
     for name, kind in kinds_of(sweep).items():
         columns += _result_columns(sweep, name, kind)
     verdicts = [
-        Column("verdict", "", [point.verdict or "error" for point in sweep.points]),
-        Column("strength", "", [point.strength for point in sweep.points]),
-        Column("reason", "", [point.reason for point in sweep.points]),
-        Column("warnings", "", [" ".join(point.warnings) for point in sweep.points]),
+        TableColumn("verdict", "", [point.verdict or "error" for point in sweep.points]),
+        TableColumn("strength", "", [point.strength for point in sweep.points]),
+        TableColumn("reason", "", [point.reason for point in sweep.points]),
+        TableColumn("warnings", "", [" ".join(point.warnings) for point in sweep.points]),
     ]
     return columns + [column for column in verdicts if column.name != "strength" or any(column.cells)]
 
@@ -67,16 +68,16 @@ def difference(value: Value) -> float | None:
     return (value.value - value.hand) / abs(value.hand) if value.hand and value.value is not None else None
 
 
-def _result_columns(sweep: Sweep, name: str, kind: Kind) -> Iterator[Column]:
+def _result_columns(sweep: Sweep, name: str, kind: Kind) -> Iterator[TableColumn]:
     unit, factor = sweep.units.unit(kind), sweep.units.convert(own_units(1.0, kind), kind)
     values = [point.values.get(name) for point in sweep.points]
 
     def column(
         suffix: str, unit: str, read: Callable[[Value], Cell], times: float = 1, digits: int = 7
-    ) -> Column:
+    ) -> TableColumn:
         cells = [each and read(each) for each in values]
         scaled = [cell if isinstance(cell, str | None) else cell * times for cell in cells]
-        return Column(f"{name} {suffix}".rstrip(), unit, scaled, digits)
+        return TableColumn(f"{name} {suffix}".rstrip(), unit, scaled, digits)
 
     measured = partial(column, unit=unit, times=factor)
     # An input may have a result's name, as a clutch's release torque has.

@@ -16,7 +16,7 @@ from ...core.stress import principal_stresses, von_mises
 from ...study.result import Fields
 
 QUADRATIC_TETRA = 24
-TET_SIDES = np.array([[1, 2, 3, 5, 9, 8], [0, 3, 2, 7, 9, 6], [0, 1, 3, 4, 8, 7], [0, 2, 1, 6, 5, 4]])
+VTK_TET_FACES = np.array([[1, 2, 3, 5, 9, 8], [0, 3, 2, 7, 9, 6], [0, 1, 3, 4, 8, 7], [0, 2, 1, 6, 5, 4]])
 """The side opposite each corner, as a 6-node triangle that is anticlockwise from outside."""
 VIEW_DATA = "clutchfea_view"
 

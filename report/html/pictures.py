@@ -10,9 +10,9 @@ from markupsafe import Markup
 
 from ...study.result import Result
 from ..render.renderer import Renderer
-from ..scene.layers import look_of, setup_look
+from ..scene.layers import appearance_of, setup_look
 from ..scene.primitives import Shot
-from ..scene.scene import Model
+from ..scene.scene import Scene
 from ..scene.shots import both_sides, close_up, main_view, section, shot_of
 from ..summary.contents import Solved, solved
 from .markup import tag
@@ -52,7 +52,7 @@ def take_pictures(result: Result, renderer: Renderer) -> Pictures:
                 "To keep this file small, not every part and load case has pictures. The viewer shows all."
             )
             break
-        for what, shot, caption in _shots(each, Model.of(each, result)):
+        for what, shot, caption in _shots(each, Scene.of(each, result)):
             planned[each.part, each.load_case, what] = shot, caption
     files = within_budget(renderer.draw([shot for shot, _ in planned.values()]))
     return Pictures(
@@ -60,9 +60,9 @@ def take_pictures(result: Result, renderer: Renderer) -> Pictures:
     )
 
 
-def _shots(each: Solved, model: Model) -> Iterator[tuple[str, Shot, str]]:
+def _shots(each: Solved, model: Scene) -> Iterator[tuple[str, Shot, str]]:
     """A part has all of them for its governing load case, and the two main ones for the others."""
-    plain = look_of(model, "mesh")
+    plain = appearance_of(model, "mesh")
     camera = main_view(plain)
     if model.supports or model.loads:
         front, back = both_sides(setup_look(model, names=False), camera)
@@ -72,7 +72,7 @@ def _shots(each: Solved, model: Model) -> Iterator[tuple[str, Shot, str]]:
         yield "mesh", shot_of(plain, camera), "The last mesh, with the true curved edges of its elements."
     if model.stress is not None:
         field = model.field("von_mises")
-        stress = look_of(model, "von_mises")
+        stress = appearance_of(model, "von_mises")
         aside = (
             " The scale leaves out the pale zone round a singular place."
             if field.set_aside is not None
@@ -83,7 +83,7 @@ def _shots(each: Solved, model: Model) -> Iterator[tuple[str, Shot, str]]:
             shot_of(stress, camera),
             f"Von Mises stress{': ' + each.name if each.name else ''}.{aside}",
         )
-        moved = look_of(model, "displacement")
+        moved = appearance_of(model, "displacement")
         yield (
             "deformation",
             shot_of(moved, camera),
@@ -97,14 +97,18 @@ def _shots(each: Solved, model: Model) -> Iterator[tuple[str, Shot, str]]:
                 cut,
                 "Section through the governing place." if through else "Section along the part.",
             )
-            near = close_up(look_of(model, "von_mises", edges=True), camera, spot)
+            near = close_up(appearance_of(model, "von_mises", edges=True), camera, spot)
             yield "close_up", near, "Close-up of the governing place, with its elements."
     for number, frequency in enumerate(
         model.frequencies[: min(len(model.mode_shapes), MAX_MODE_PICTURES)], 1
     ):
         if model.stress is None:
-            look = look_of(model, f"mode_{number}")
-            yield f"mode_{number}", shot_of(look, main_view(look)), f"Mode {number}, at {frequency}."
+            appearance = appearance_of(model, f"mode_{number}")
+            yield (
+                f"mode_{number}",
+                shot_of(appearance, main_view(appearance)),
+                f"Mode {number}, at {frequency}.",
+            )
 
 
 def within_budget(files: list[bytes]) -> list[bytes]:

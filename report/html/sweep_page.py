@@ -12,7 +12,7 @@ from ...core.quantities.plot import Curve, Plot
 from ...study.design.design_point import Point, Value, own_units
 from ...study.design.sweep import Sweep
 from ...study.design.varied_keys import VariedKey
-from ..files.study_table import Column, columns_of, difference, kinds_of
+from ..files.study_table import TableColumn, columns_of, difference, kinds_of
 from ..summary import wording as w
 from .page import PageTable, simple_page
 
@@ -54,7 +54,7 @@ def point_tables(sweep: Sweep) -> list[PageTable]:
     columns, count = columns_of(sweep), len(sweep.varied)
     inputs, results = columns[:count], [c for c in columns[count:] if any(cell for cell in c.cells)]
     kinds = kinds_of(sweep)
-    groups: list[list[Column]] = [[]]
+    groups: list[list[TableColumn]] = [[]]
     for column in results:
         starts = column.name in kinds or column.name == "verdict"
         if starts and (len(groups[-1]) > 3 or (column.name == "verdict" and groups[-1])):

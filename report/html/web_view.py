@@ -10,7 +10,7 @@ from markupsafe import Markup
 from ...study.result import Result
 from ..scene import primitives as d
 from ..scene.camera import view_of
-from ..scene.scene import Field, Model
+from ..scene.scene import Field, Scene
 from ..summary.contents import solved
 from .markup import asset, joined, note, tag
 
@@ -25,7 +25,7 @@ _LEVELS = 65535
 def web_view(result: Result) -> Markup:
     every = [each for each in solved(result) if each.result.fields is not None]
     chosen = sorted(every, key=lambda each: (not each.governs, not each.governs_part))[:MAX_MODELS]
-    models = [(each.name, Model.of(each, result)) for each in chosen]
+    models = [(each.name, Scene.of(each, result)) for each in chosen]
     models = [(name, model) for name, model in models if model.result_names]
     packed, room = [], MAX_VIEW_BYTES
     for index, (name, model) in enumerate(models):
@@ -83,7 +83,7 @@ def _controls() -> Markup:
     return tag("div", bar, stage, status, note(hint), id="view")
 
 
-def _fitted(name: str, model: Model, room: int, leanest: bool = False) -> str:
+def _fitted(name: str, model: Scene, room: int, leanest: bool = False) -> str:
     """Gives up the mid-side nodes first, then fields. Empty if even that is too large."""
     names = [n for n in model.result_names if n in _FIELDS or n.startswith("mode_")][:_MAX_MODES]
     choices = [(6, names), (6, names[: max(2, len(names) // 2)]), (3, names), (3, names[:6]), (3, names[:2])]
@@ -98,7 +98,7 @@ def _fitted(name: str, model: Model, room: int, leanest: bool = False) -> str:
     return ""
 
 
-def _model_data(name: str, model: Model, width: int, names: list[str]) -> dict[str, Any]:
+def _model_data(name: str, model: Scene, width: int, names: list[str]) -> dict[str, Any]:
     mesh = model.mesh
     # Each face gets its own nodes: the script then finds sharp edges and smooth normals by itself.
     keys = mesh.triangle_face[:, None].astype(np.int64) * len(mesh.points) + mesh.triangles[:, :width]

@@ -9,25 +9,27 @@ import pyvista as pv
 from vtkmodules.vtkCommonCore import vtkUnsignedCharArray
 
 from ..scene.camera import Camera
-from ..scene.primitives import INK, PICTURE_SIZE, Lines, Shot, Solid, tones_of
+from ..scene.primitives import INK, PICTURE_SIZE, Lines, Shot, Triangles, tones_of
 from .annotations import lettered
-from .plotter import Stage
+from .plotter import LayerPlotter
 
 
-class Easel:
+class OffscreenPlotter:
     """One off-screen plotter for all pictures."""
 
     def __init__(self, smooth: bool) -> None:
-        self._stage = Stage(pv.Plotter(off_screen=True, window_size=list(PICTURE_SIZE), lighting="none"))
+        self._stage = LayerPlotter(
+            pv.Plotter(off_screen=True, window_size=list(PICTURE_SIZE), lighting="none")
+        )
         # Smoothing takes twice as long as the rest, and a report shows its pictures at half size anyway.
         self._stage.plotter.render_window.SetMultiSamples(4 if smooth else 0)
         # A first picture compiles the shaders, while the parent is still solving.
         points = np.eye(3)
-        layers = (Solid(points, np.array([[0, 1, 2]]), points, tones_of(np.zeros(3)), (INK,)),)
+        layers = (Triangles(points, np.array([[0, 1, 2]]), points, tones_of(np.zeros(3)), (INK,)),)
         layers += tuple(Lines(points[None, :2], INK, width) for width in (1.0, 2.0))
-        self.paint([Shot(Camera.looking(np.ones(3), points[2]), layers, footnote="x")])
+        self.draw([Shot(Camera.looking(np.ones(3), points[2]), layers, footnote="x")])
 
-    def paint(self, shots: Sequence[Shot]) -> list[bytes]:
+    def draw(self, shots: Sequence[Shot]) -> list[bytes]:
         with ThreadPoolExecutor(1) as finisher:
             jobs = [finisher.submit(_finished, self._render(shot), shot) for shot in shots]
         self._stage.show(())

@@ -9,10 +9,10 @@ import pyvista as pv
 from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
 
 from ..scene.camera import Camera
-from ..scene.primitives import INK, PALENESS, SET_ASIDE, Cut, Layer, Lines, Solid
+from ..scene.primitives import INK, PALENESS, SET_ASIDE, ClipPlane, Layer, Lines, Triangles
 
 
-class Stage:
+class LayerPlotter:
     def __init__(self, plotter: Any) -> None:
         self.plotter = plotter
         self._solids: list[Any] = []
@@ -24,12 +24,12 @@ class Stage:
             plotter.add_light(pv.Light(position=position, light_type="camera light", intensity=intensity))
         plotter.renderer.AddObserver("StartEvent", self._lift_lines)
 
-    def show(self, layers: Sequence[Layer], cut: Cut | None = None) -> None:
+    def show(self, layers: Sequence[Layer], cut: ClipPlane | None = None) -> None:
         for actor in (*self._solids, *self._lines):
             self.plotter.renderer.RemoveActor(actor)
         self._solids, self._lines = [], []
         for layer in layers:
-            if isinstance(layer, Solid):
+            if isinstance(layer, Triangles):
                 surface = _clipped(_surface(layer), cut)
                 self._add_solid(surface, layer.colours).SetPickable(layer is layers[0])
             elif len(layer.segments):
@@ -48,20 +48,20 @@ class Stage:
     def _add_solid(self, surface: Any, colours: tuple[str, ...], shading: float = 0.46) -> Any:
         actor = self._add(surface, self._solids)
         actor.SetTexture(_texture(colours))
-        paint = actor.GetProperty()
-        paint.SetColor(1, 1, 1)
-        paint.SetAmbient(1 - 0.8 * shading)
-        paint.SetDiffuse(shading)
-        paint.SetInterpolationToPhong()
+        draw = actor.GetProperty()
+        draw.SetColor(1, 1, 1)
+        draw.SetAmbient(1 - 0.8 * shading)
+        draw.SetDiffuse(shading)
+        draw.SetInterpolationToPhong()
         return actor
 
     def _add_lines(self, lines: Any, style: Lines) -> None:
         actor = self._add(lines, self._lines)
         actor.PickableOff()
-        paint = actor.GetProperty()
-        paint.SetColor(pv.Color(style.colour).float_rgb)
-        paint.SetLineWidth(style.width)
-        paint.LightingOff()
+        draw = actor.GetProperty()
+        draw.SetColor(pv.Color(style.colour).float_rgb)
+        draw.SetLineWidth(style.width)
+        draw.LightingOff()
 
     def _add(self, data: Any, group: list[Any]) -> Any:
         # pyvista's add_mesh would take longer to weigh its options than the drawing takes.
@@ -74,7 +74,7 @@ class Stage:
         group.append(actor)
         return actor
 
-    def _add_cap(self, cut: Cut) -> None:
+    def _add_cap(self, cut: ClipPlane) -> None:
         points, shared = np.unique(cut.nodes.reshape(-1, 3), axis=0, return_inverse=True)
         tones = np.empty((len(points), 2), dtype=np.float32)
         tones[shared.ravel()] = cut.tones.reshape(-1, 2)
@@ -99,7 +99,7 @@ class Stage:
         self.plotter.renderer.ResetCameraClippingRange()
 
 
-def _surface(solid: Solid) -> Any:
+def _surface(solid: Triangles) -> Any:
     surface = pv.PolyData.from_regular_faces(solid.points, solid.triangles.astype(np.int64))
     surface.point_data.active_normals = solid.normals.astype(np.float32)
     surface.point_data.set_array(solid.tones.astype(np.float32), "tones")
@@ -113,7 +113,7 @@ def _segments(segments: np.ndarray) -> Any:
     return pv.PolyData(segments.reshape(-1, 3), lines=pv.CellArray.from_regular_cells(ends))
 
 
-def _clipped(data: Any, cut: Cut | None) -> Any:
+def _clipped(data: Any, cut: ClipPlane | None) -> Any:
     return data if cut is None else data.clip(normal=cut.normal, origin=cut.origin)
 
 

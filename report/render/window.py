@@ -14,12 +14,12 @@ from vtkmodules.vtkRenderingCore import vtkActor2D, vtkCellPicker, vtkImageMappe
 from ...core.errors import ComputeError
 from ...core.quantities.display import significant
 from ..scene.camera import Camera, Sight
-from ..scene.layers import Look, look_of
+from ..scene.layers import Appearance, appearance_of
 from ..scene.primitives import LEGEND_WIDTH, Callout
-from ..scene.scene import Model
+from ..scene.scene import Scene
 from ..scene.shots import callout_of, main_view, shot_of
-from . import annotations as lettering
-from .plotter import Stage
+from . import annotations as annotations
+from .plotter import LayerPlotter
 from .renderer import NO_DISPLAY
 
 _SIZE = (1200, 760)
@@ -28,7 +28,7 @@ _MOST_DEFORMED = 2.0
 """Times the field's own scale. Beyond it a twisted shaft would seem to swell."""
 
 
-def show_window(models: Sequence[Model], field: str | None, say: Callable[[str], None]) -> None:
+def show_window(models: Sequence[Scene], field: str | None, say: Callable[[str], None]) -> None:
     """Returns when the window is closed. `say` gets what each click finds."""
     plotter: Any = pv.Plotter(off_screen=False, notebook=False, window_size=list(_SIZE), lighting="none")
     if plotter.render_window.GetClassName() in ("vtkEGLRenderWindow", "vtkOSOpenGLRenderWindow"):
@@ -39,10 +39,10 @@ def show_window(models: Sequence[Model], field: str | None, say: Callable[[str],
 
 class Window:
     def __init__(
-        self, plotter: Any, models: Sequence[Model], field: str | None, say: Callable[[str], None]
+        self, plotter: Any, models: Sequence[Scene], field: str | None, say: Callable[[str], None]
     ) -> None:
         self._plotter, self._models, self._say = plotter, list(models), say
-        self._stage = Stage(plotter)
+        self._stage = LayerPlotter(plotter)
         self._name = self._model.name_of(field)
         self._edges: bool | None = None
         self._deformed: float | None = None
@@ -57,12 +57,12 @@ class Window:
         plotter.renderer.AddViewProp(self._overlay)
         plotter.add_axes(color="#56616e", viewport=(0, 0.04, 0.14, 0.24))
         self._listen()
-        self._look = look_of(self._model, self._name)
+        self._look = appearance_of(self._model, self._name)
         self._reset_camera()
         self._refresh()
 
     @property
-    def _model(self) -> Model:
+    def _model(self) -> Scene:
         return self._models[0]
 
     @property
@@ -110,7 +110,7 @@ class Window:
             case "n":
                 self._models = [*self._models[1:], self._model]
                 self._name = self._name if self._name in self._model.names else self._model.names[0]
-                self._look = look_of(self._model, self._name)
+                self._look = appearance_of(self._model, self._name)
                 self._reset_camera()
             case "r":
                 self._reset_camera()
@@ -128,24 +128,24 @@ class Window:
         self._stage.aim(replace(camera, focus=camera.focus + aside, half_height=1.12 * camera.half_height))
 
     def _refresh(self) -> None:
-        self._look = look_of(self._model, self._name, self._edges, self._deformed)
+        self._look = appearance_of(self._model, self._name, self._edges, self._deformed)
         self._show(self._look)
         self._letter()
 
-    def _show(self, look: Look) -> None:
+    def _show(self, appearance: Appearance) -> None:
         cut = None
         if self._clip_axis is not None:
             points, normal = self._model.mesh.points, np.eye(3)[self._clip_axis]
             origin = points.min(axis=0) + self._clip_at * np.ptp(points, axis=0)
-            cut = look.cut(origin, normal if normal @ self._camera().toward >= 0 else -normal)
-        self._stage.show(look.layers, cut)
+            cut = appearance.cut(origin, normal if normal @ self._camera().toward >= 0 else -normal)
+        self._stage.show(appearance.layers, cut)
 
     def _on_timer(self) -> None:
         field = self._look.field
         if self._timer is not None and field is not None and field.motion is not None:
             swing = math.sin(4 * time.monotonic())
             share = self._look.deformed * (swing if field.is_mode else (1 + swing) / 2)
-            self._show(look_of(self._model, self._name, self._look.edges, share))
+            self._show(appearance_of(self._model, self._name, self._look.edges, share))
             self._plotter.render()
 
     def _camera(self) -> Camera:
@@ -191,7 +191,7 @@ class Window:
             rounded = point.round(4 - math.ceil(math.log10(model.mesh.diagonal)))
             words.append(f"at {model.units.point(rounded)}")
         if "piece" in surface.cell_data:
-            triangle = model.skin.triangle_of(int(surface.cell_data["piece"][picker.GetCellId()]))
+            triangle = model.surface.triangle_of(int(surface.cell_data["piece"][picker.GetCellId()]))
             regions = [name for name, region in model.mesh.regions.items() if triangle in region.triangles]
             words += [f"on {', '.join(regions)}"] if regions else []
             words += model.selectors[model.mesh.triangle_face[triangle] :][:1]
@@ -200,24 +200,24 @@ class Window:
     def _letter(self, labels: bool = True) -> None:
         """All text is drawn as an image, like that of the report, so none of it is ever read as markup."""
         self._labelled = labels
-        look, (width, height) = self._look, self._plotter.render_window.GetSize()
+        appearance, (width, height) = self._look, self._plotter.render_window.GetSize()
         picture = Image.new("RGBA", (max(width, 400), max(height, 300)), (255, 255, 255, 0))
-        if look.legend is not None:
-            lettering.draw_legend(picture, look.legend)
+        if appearance.legend is not None:
+            annotations.draw_legend(picture, appearance.legend)
         if labels:
             camera, callouts = self._camera(), []
-            if look.labels and self._timer is None and self._clip_axis is None:
-                sight = Sight(replace(self._model.mesh, points=look.positions), camera)
-                callouts = [callout_of(label, sight) for label in look.labels]
+            if appearance.labels and self._timer is None and self._clip_axis is None:
+                sight = Sight(replace(self._model.mesh, points=appearance.positions), camera)
+                callouts = [callout_of(label, sight) for label in appearance.labels]
             callouts += [Callout(self._reading[0], "here")] if self._reading else []
             room = np.zeros((picture.height, picture.width - LEGEND_WIDTH), dtype=bool)
-            lettering.draw_callouts(picture, callouts, camera, (width, height), room)
+            annotations.draw_callouts(picture, callouts, camera, (width, height), room)
         others = "    n next part" * (len(self._models) > 1)
-        lettering.draw_line(picture, (14, 24), self._model.title, 21)
-        lettering.draw_line(picture, (14, 54), look.footnote, 17)
-        lettering.draw_line(picture, (14, picture.height - 18), _HELP + others, 16)
+        annotations.draw_line(picture, (14, 24), self._model.title, 21)
+        annotations.draw_line(picture, (14, 54), appearance.footnote, 17)
+        annotations.draw_line(picture, (14, picture.height - 18), _HELP + others, 16)
         hint = "Click for the value there, and the selector of that face."
-        lettering.draw_line(picture, (14, 82), self._reading[1] if self._reading else hint, 17)
+        annotations.draw_line(picture, (14, 82), self._reading[1] if self._reading else hint, 17)
         image = pv.ImageData(dimensions=(*picture.size, 1))
         image.point_data["colours"] = np.asarray(picture)[::-1].reshape(-1, 4)
         mapper: Any = self._overlay.GetMapper()

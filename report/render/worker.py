@@ -31,11 +31,11 @@ def main(role: str) -> None:
             models, field = pickle.loads(requests.get())
             send("done", show_window(models, field, lambda line: send("line", line)))
         else:
-            from .offscreen import Easel
+            from .offscreen import OffscreenPlotter
 
-            easel = Easel(smooth=role == "screenshot")
+            offscreen = OffscreenPlotter(smooth=role == "screenshot")
             while True:
-                send("done", easel.paint(*pickle.loads(requests.get())))
+                send("done", offscreen.draw(*pickle.loads(requests.get())))
     except ClutchfeaError as error:
         send("refusal", str(error))
     except Exception as error:

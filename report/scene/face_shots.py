@@ -12,7 +12,7 @@ from .camera import Camera, Sight, corner_views, opposite, upright
 from .glyphs import spread_out
 from .layers import tinted_look
 from .primitives import PICTURE_SIZE, TINTS, Callout, Shot
-from .scene import Model
+from .scene import Scene
 from .shots import shot_of
 from .surface import normals_of, unit
 
@@ -33,13 +33,13 @@ class _Offer:
     anchors: dict[int, np.ndarray]
 
 
-def face_shots(model: Model, labels: Sequence[str]) -> list[Shot]:
+def face_shots(model: Scene, labels: Sequence[str]) -> list[Shot]:
     """Two opposite views, then as many more as it takes, with details where small faces crowd."""
     mesh = model.mesh
-    look = tinted_look(model, mesh.triangle_face % len(TINTS), TINTS, edges=False)
+    appearance = tinted_look(model, mesh.triangle_face % len(TINTS), TINTS, edges=False)
     shots = []
     for camera, callouts in _views(mesh, labels):
-        whole = shot_of(look, camera)
+        whole = shot_of(appearance, camera)
         crowds = _crowds(callouts, whole.camera)
         shots += _shared_out(whole, [each for each in callouts if not any(each in crowd for crowd in crowds)])
         for crowd in crowds:

@@ -7,8 +7,8 @@ import numpy as np
 from ...core.mesh.mesh import Mesh
 from ...core.tables import loads
 from ..summary.wording import load_title
-from .primitives import LOAD, SUPPORT, Solid, tones_of
-from .scene import Model
+from .primitives import LOAD, SUPPORT, Triangles, tones_of
+from .scene import Scene
 from .surface import normals_of, unit
 
 _SIDES = 14
@@ -24,10 +24,10 @@ class Mark:
     region: str | None
     anchors: np.ndarray
     """Points that a label may point to."""
-    glyphs: tuple[Solid, ...]
+    glyphs: tuple[Triangles, ...]
 
 
-def marks_of(model: Model) -> list[Mark]:
+def marks_of(model: Scene) -> list[Mark]:
     mesh, marks = model.mesh, []
     size = 0.035 * mesh.diagonal
     for number, support in enumerate(model.supports, 1):
@@ -70,7 +70,7 @@ def spread_out(points: np.ndarray, count: int, gap: float = 0.0) -> list[int]:
     return chosen
 
 
-def _load_glyphs(mesh: Mesh, load: loads.Load, sign: float, size: float) -> list[Solid]:
+def _load_glyphs(mesh: Mesh, load: loads.Load, sign: float, size: float) -> list[Triangles]:
     match load:
         case loads.TorqueLoad() | loads.MomentLoad():
             couple = np.multiply(load.axis, load.value) if load.kind == "torque" else np.array(load.value)
@@ -103,17 +103,19 @@ def _load_glyphs(mesh: Mesh, load: loads.Load, sign: float, size: float) -> list
     return [_arrow(start, way, size) for start, way in zip(starts[drawn], directions[drawn], strict=True)]
 
 
-def _cone(tip: np.ndarray, normal: np.ndarray, size: float) -> Solid:
+def _cone(tip: np.ndarray, normal: np.ndarray, size: float) -> Triangles:
     path = tip + np.outer([0, 1, 1, 1], 1.1 * size * normal)
     return _tube(path, np.tile(normal, (4, 1)), size * np.array([0, 0.4, 0.4, 0]), SUPPORT)
 
 
-def _arrow(start: np.ndarray, direction: np.ndarray, size: float) -> Solid:
+def _arrow(start: np.ndarray, direction: np.ndarray, size: float) -> Triangles:
     path = start + np.outer([0, 0, 3, 3, 4], size * direction)
     return _tube(path, np.tile(direction, (5, 1)), size * np.array([0, 0.11, 0.11, 0.33, 0]), LOAD)
 
 
-def _arcs(mesh: Mesh, points: np.ndarray, centre: np.ndarray, couple: np.ndarray, size: float) -> list[Solid]:
+def _arcs(
+    mesh: Mesh, points: np.ndarray, centre: np.ndarray, couple: np.ndarray, size: float
+) -> list[Triangles]:
     """Two arrows that circle `points`, right-handed about `couple`."""
     if not couple.any():
         return []
@@ -142,7 +144,7 @@ def _across(direction: np.ndarray) -> np.ndarray:
     return unit(np.cross(direction, np.eye(3)[np.abs(direction).argmin()]))
 
 
-def _tube(path: np.ndarray, tangents: np.ndarray, radii: np.ndarray, colour: str) -> Solid:
+def _tube(path: np.ndarray, tangents: np.ndarray, radii: np.ndarray, colour: str) -> Triangles:
     """A round body along a path that lies in one plane."""
     bend = np.cross(tangents[0], tangents[-1])
     first = unit(bend) if np.linalg.norm(bend) > 1e-6 else _across(tangents[0])
@@ -152,13 +154,13 @@ def _tube(path: np.ndarray, tangents: np.ndarray, radii: np.ndarray, colour: str
     ring = np.arange(len(points) - _SIDES).reshape(-1, _SIDES)
     a, b = ring.ravel(), np.roll(ring, -1, axis=1).ravel()
     triangles = np.concatenate([np.stack([a, b, b + _SIDES], 1), np.stack([a, b + _SIDES, a + _SIDES], 1)])
-    return Solid(points, triangles, normals.reshape(-1, 3), tones_of(np.zeros(len(points))), (colour,))
+    return Triangles(points, triangles, normals.reshape(-1, 3), tones_of(np.zeros(len(points))), (colour,))
 
 
-def joined(solids: list[Solid]) -> Solid:
+def joined(solids: list[Triangles]) -> Triangles:
     """Many glyphs of one colour as one, which draws far quicker."""
     starts = np.cumsum([0, *(len(solid.points) for solid in solids[:-1])])
-    return Solid(
+    return Triangles(
         np.concatenate([solid.points for solid in solids]),
         np.concatenate([solid.triangles + start for solid, start in zip(solids, starts, strict=True)]),
         np.concatenate([solid.normals for solid in solids]),

@@ -6,8 +6,8 @@ import numpy as np
 
 from . import primitives as d
 from .glyphs import joined, marks_of, samples
-from .primitives import Cut, Layer, Legend, Lines, Solid, tones_of
-from .scene import Field, Model
+from .primitives import ClipPlane, Layer, Legend, Lines, Triangles, tones_of
+from .scene import Field, Scene
 
 _MOST_EDGED = 12_000
 """With more surface triangles than this, their edges would hide the colours."""
@@ -22,8 +22,8 @@ class Label:
 
 
 @dataclass(frozen=True, eq=False)
-class Look:
-    model: Model
+class Appearance:
+    model: Scene
     layers: tuple[Layer, ...]
     """The part's own surface comes first."""
     positions: np.ndarray
@@ -37,7 +37,7 @@ class Look:
     edges: bool = False
     deformed: float = 0.0
 
-    def cut(self, origin: np.ndarray, normal: np.ndarray) -> Cut:
+    def cut(self, origin: np.ndarray, normal: np.ndarray) -> ClipPlane:
         tets = self.model.mesh.tets
         # Just off the plane asked for, on which whole faces of elements often lie.
         origin = origin + 1e-5 * self.model.mesh.diagonal * normal
@@ -45,12 +45,14 @@ class Look:
         crossed = beyond.any(axis=1) & ~beyond.all(axis=1)
         nodes = self.positions[tets[crossed]]
         if self.inner is None:
-            return Cut(origin, normal, nodes, tones_of(np.zeros(nodes.shape[:2])), (d.STEEL,))
+            return ClipPlane(origin, normal, nodes, tones_of(np.zeros(nodes.shape[:2])), (d.STEEL,))
         tones = self.inner[tets[crossed]] if self.inner.ndim == 2 else self.inner[crossed].repeat(10, axis=1)
-        return Cut(origin, normal, nodes, tones, d.BANDS)
+        return ClipPlane(origin, normal, nodes, tones, d.BANDS)
 
 
-def look_of(model: Model, name: str, edges: bool | None = None, deformed: float | None = None) -> Look:
+def appearance_of(
+    model: Scene, name: str, edges: bool | None = None, deformed: float | None = None
+) -> Appearance:
     """`deformed` is a share of the field's scale. By default only motion is drawn deformed, with edges."""
     moves = name.startswith(("displacement", "mode_"))
     if edges is None:
@@ -62,17 +64,20 @@ def look_of(model: Model, name: str, edges: bool | None = None, deformed: float 
     return replace(_field_look(model, field, edges, share * field.scale), edges=edges, deformed=share)
 
 
-def _field_look(model: Model, field: Field, edges: bool, scale: float) -> Look:
-    skin, points = model.skin, model.mesh.points
+def _field_look(model: Scene, field: Field, edges: bool, scale: float) -> Appearance:
+    surface, points = model.surface, model.mesh.points
     positions = points + scale * field.motion if scale and field.motion is not None else points
     inner = tones_of(
         (field.values - field.low) / (field.high - field.low),
         0.0 if field.set_aside is None else field.set_aside,
     )
-    layers = [_surface(model, positions, skin.from_nodes(inner), d.BANDS), *_lines(model, positions, edges)]
+    layers = [
+        _surface(model, positions, surface.from_nodes(inner), d.BANDS),
+        *_lines(model, positions, edges),
+    ]
     keys, labels = [], []
     if scale:
-        layers.append(Lines(skin.segments(points, skin.edges[skin.is_outline]), "#8a94a0", 1.2))
+        layers.append(Lines(surface.segments(points, surface.edges[surface.is_outline]), "#8a94a0", 1.2))
     if field.set_aside is not None:
         keys.append((d.SET_ASIDE, "pale: set aside"))
     if field.is_stress and len(model.singular_edges):
@@ -81,10 +86,12 @@ def _field_look(model: Model, field: Field, edges: bool, scale: float) -> Look:
     if field.is_stress and model.hot_spot is not None:
         labels.append(Label(model.hot_spot_label, _moved(model, np.array([model.hot_spot]), positions)))
     legend = Legend(field.title, field.ticks, tuple(keys))
-    return Look(model, tuple(layers), positions, legend, tuple(labels), field.scale_text(scale), field, inner)
+    return Appearance(
+        model, tuple(layers), positions, legend, tuple(labels), field.scale_text(scale), field, inner
+    )
 
 
-def setup_look(model: Model, edges: bool = False, names: bool = True) -> Look:
+def setup_look(model: Scene, edges: bool = False, names: bool = True) -> Appearance:
     mesh, marks = model.mesh, marks_of(model)
     colours = (d.STEEL, d.TINTS[0], d.TINTS[1])
     index, extra = np.zeros(len(mesh.triangles)), []
@@ -92,30 +99,30 @@ def setup_look(model: Model, edges: bool = False, names: bool = True) -> Look:
         if mark.region is not None:
             region = mesh.region(mark.region)
             index[region.triangles] = 1 if mark.colour == d.SUPPORT else 2
-            extra += [Lines(model.skin.segments(mesh.points, region.edges), mark.colour, 5.0)]
+            extra += [Lines(model.surface.segments(mesh.points, region.edges), mark.colour, 5.0)]
     for colour in (d.SUPPORT, d.LOAD):
         if glyphs := [glyph for mark in marks if mark.colour == colour for glyph in mark.glyphs]:
             extra.append(joined(glyphs))
     labels = [
         Label(f"{m.tag} {m.name}" if names else m.tag, m.anchors, m.colour) for m in marks if len(m.anchors)
     ]
-    look = tinted_look(model, index, colours, edges)
-    return replace(look, layers=(*look.layers, *extra), labels=tuple(labels))
+    appearance = tinted_look(model, index, colours, edges)
+    return replace(appearance, layers=(*appearance.layers, *extra), labels=tuple(labels))
 
 
-def tinted_look(model: Model, index: np.ndarray, colours: tuple[str, ...], edges: bool) -> Look:
+def tinted_look(model: Scene, index: np.ndarray, colours: tuple[str, ...], edges: bool) -> Appearance:
     """Each triangle in the colour of its `index`."""
     points = model.mesh.points
-    tones = tones_of(model.skin.from_triangles((index + 0.5) / len(colours)))
-    return Look(model, (_surface(model, points, tones, colours), *_lines(model, points, edges)), points)
+    tones = tones_of(model.surface.from_triangles((index + 0.5) / len(colours)))
+    return Appearance(model, (_surface(model, points, tones, colours), *_lines(model, points, edges)), points)
 
 
-def _mesh_look(model: Model, edges: bool) -> Look:
+def _mesh_look(model: Scene, edges: bool) -> Appearance:
     mesh, colours = model.mesh, (d.STEEL, *d.TINTS)
     return tinted_look(model, mesh.tet_body[mesh.triangle_tet] % len(colours), colours, edges)
 
 
-def _regions_look(model: Model, edges: bool) -> Look:
+def _regions_look(model: Scene, edges: bool) -> Appearance:
     mesh = model.mesh
     index, labels = np.zeros(len(mesh.triangles)), []
     # Small regions are painted last, since they may lie inside large ones.
@@ -127,30 +134,30 @@ def _regions_look(model: Model, edges: bool) -> Look:
     return replace(tinted_look(model, index, (d.STEEL, *d.TINTS), edges), labels=tuple(labels))
 
 
-def _quality_look(model: Model, edges: bool) -> Look:
+def _quality_look(model: Scene, edges: bool) -> Appearance:
     mesh = model.mesh
     field = Field("Scaled Jacobian", "", mesh.quality, 0.0, 1.0)
-    tones = tones_of(model.skin.from_triangles(mesh.quality[mesh.triangle_tet]))
+    tones = tones_of(model.surface.from_triangles(mesh.quality[mesh.triangle_tet]))
     layers = (_surface(model, mesh.points, tones, d.BANDS), *_lines(model, mesh.points, edges))
     note = f"1 is straight-sided, 0 is inverted. The least is {mesh.quality.min():.2f}"
     legend, inner = Legend(field.title, field.ticks), tones_of(mesh.quality[:, None])
-    return Look(model, layers, mesh.points, legend, (), note, field, inner)
+    return Appearance(model, layers, mesh.points, legend, (), note, field, inner)
 
 
-def _surface(model: Model, positions: np.ndarray, tones: np.ndarray, colours: tuple[str, ...]) -> Solid:
-    skin = model.skin
-    return Solid(skin.from_nodes(positions), skin.triangles, skin.normals, tones, colours)
+def _surface(model: Scene, positions: np.ndarray, tones: np.ndarray, colours: tuple[str, ...]) -> Triangles:
+    surface = model.surface
+    return Triangles(surface.from_nodes(positions), surface.triangles, surface.normals, tones, colours)
 
 
-def _lines(model: Model, positions: np.ndarray, edges: bool) -> list[Layer]:
-    skin = model.skin
-    outline = Lines(skin.segments(positions, skin.edges[skin.is_outline]), d.INK, 1.5)
+def _lines(model: Scene, positions: np.ndarray, edges: bool) -> list[Layer]:
+    surface = model.surface
+    outline = Lines(surface.segments(positions, surface.edges[surface.is_outline]), d.INK, 1.5)
     if not edges:
         return [outline]
-    return [Lines(skin.segments(positions, skin.edges[~skin.is_outline]), d.INK, 1.0), outline]
+    return [Lines(surface.segments(positions, surface.edges[~surface.is_outline]), d.INK, 1.0), outline]
 
 
-def _moved(model: Model, points: np.ndarray, positions: np.ndarray) -> np.ndarray:
+def _moved(model: Scene, points: np.ndarray, positions: np.ndarray) -> np.ndarray:
     """`points`, each carried along with its nearest node."""
     if positions is model.mesh.points:
         return points

@@ -23,7 +23,7 @@ LEGEND_WIDTH = 210
 
 
 @dataclass(frozen=True, eq=False)
-class Solid:
+class Triangles:
     points: np.ndarray
     triangles: np.ndarray
     normals: np.ndarray
@@ -41,7 +41,7 @@ class Lines:
 
 
 @dataclass(frozen=True, eq=False)
-class Cut:
+class ClipPlane:
     """Takes away the side that `normal` points to, and closes the part from the elements that it crosses."""
 
     origin: np.ndarray
@@ -71,14 +71,14 @@ class Legend:
     """Colours with their meanings."""
 
 
-Layer = Solid | Lines
+Layer = Triangles | Lines
 
 
 @dataclass(frozen=True, eq=False)
 class Shot:
     camera: Camera
     layers: tuple[Layer, ...]
-    cut: Cut | None = None
+    cut: ClipPlane | None = None
     callouts: tuple[Callout, ...] = ()
     legend: Legend | None = None
     title: str = ""

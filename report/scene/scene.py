@@ -21,10 +21,10 @@ from ...study.result import Result
 from ..summary import wording as w
 from ..summary.contents import Solved
 from .primitives import BANDS
-from .surface import Skin
+from .surface import Surface
 
 MOTIONS = ("displacement", "displacement_x", "displacement_y", "displacement_z")
-MAX_DRAWN_TURN = 0.14
+MAX_DRAWN_ROTATION = 0.14
 """In radians. Magnified motion follows the tangent, so a turn t widens a shaft by t^2/2: here, by 1 %."""
 MAX_DRAWN_MOTION = 0.08
 """As a share of the part's diagonal."""
@@ -66,7 +66,7 @@ class Field:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Model:
+class Scene:
     title: str
     mesh: Mesh
     stress: np.ndarray | None = None
@@ -86,7 +86,7 @@ class Model:
     factors: Mapping[str, float] = default(default_factory=dict)
 
     @classmethod
-    def of(cls, solved: Solved, whole: Result) -> "Model":
+    def of(cls, solved: Solved, whole: Result) -> "Scene":
         result, fields, units = solved.result, solved.result.fields, whole.units
         assert fields is not None
         stress, setup = result.governing, result.setup
@@ -114,8 +114,8 @@ class Model:
         )
 
     @cached_property
-    def skin(self) -> Skin:
-        return Skin(self.mesh)
+    def surface(self) -> Surface:
+        return Surface(self.mesh)
 
     @property
     def result_names(self) -> list[str]:
@@ -191,9 +191,9 @@ class Model:
         greatest = float(np.linalg.norm(motion, axis=1).max())
         if greatest == 0:
             return 0.0
-        a, b, _ = self.skin.edges.T
+        a, b, _ = self.surface.edges.T
         lengths = np.linalg.norm(self.mesh.points[a] - self.mesh.points[b], axis=1)
         turn = float(np.quantile(np.linalg.norm(motion[a] - motion[b], axis=1) / lengths, 0.995))
         return min(
-            MAX_DRAWN_MOTION * self.mesh.diagonal / greatest, MAX_DRAWN_TURN / turn if turn else math.inf
+            MAX_DRAWN_MOTION * self.mesh.diagonal / greatest, MAX_DRAWN_ROTATION / turn if turn else math.inf
         )

@@ -6,22 +6,32 @@ import numpy as np
 
 from ...core.quantities import kinds as k
 from .camera import Camera, Sight, corner_views, normal_near, opposite, round_axis, upright, view_of
-from .layers import Label, Look
-from .primitives import Callout, Shot, Solid, view_size
+from .layers import Appearance, Label
+from .primitives import Callout, Shot, Triangles, view_size
 from .surface import unit
 
 
-def shot_of(look: Look, camera: Camera, hidden_labels: bool = True) -> Shot:
+def shot_of(appearance: Appearance, camera: Camera, hidden_labels: bool = True) -> Shot:
     """The whole part. A label with no anchor in sight gets a dashed leader, or is left out."""
-    width, height = view_size(look.legend is not None)
-    nodes = look.model.skin.nodes
-    glyphs = [layer.points for layer in look.layers[1:] if isinstance(layer, Solid)]
-    extent = np.concatenate([look.positions[nodes], look.model.mesh.points[nodes], *glyphs])
-    sight = Sight(replace(look.model.mesh, points=look.positions), camera) if look.labels else None
-    callouts = [callout_of(label, sight) for label in look.labels if sight]
+    width, height = view_size(appearance.legend is not None)
+    nodes = appearance.model.surface.nodes
+    glyphs = [layer.points for layer in appearance.layers[1:] if isinstance(layer, Triangles)]
+    extent = np.concatenate([appearance.positions[nodes], appearance.model.mesh.points[nodes], *glyphs])
+    sight = (
+        Sight(replace(appearance.model.mesh, points=appearance.positions), camera)
+        if appearance.labels
+        else None
+    )
+    callouts = [callout_of(label, sight) for label in appearance.labels if sight]
     shown = tuple(callout for callout in callouts if hidden_labels or not callout.hidden)
     return Shot(
-        camera.fitted(extent, width / height), look.layers, None, shown, look.legend, "", look.footnote
+        camera.fitted(extent, width / height),
+        appearance.layers,
+        None,
+        shown,
+        appearance.legend,
+        "",
+        appearance.footnote,
     )
 
 
@@ -32,9 +42,9 @@ def callout_of(label: Label, sight: Sight) -> Callout:
     )
 
 
-def main_view(look: Look) -> Camera:
+def main_view(appearance: Appearance) -> Camera:
     """Of a stress, towards its governing place; of a mode, across its motion."""
-    model, field = look.model, look.field
+    model, field = appearance.model, appearance.field
     if field is not None and field.is_mode and field.motion is not None:
         views = corner_views(model.mesh)[:4]
         seen = [np.square(field.motion @ view.axes[:2].T).sum() for view in views]
@@ -43,9 +53,12 @@ def main_view(look: Look) -> Camera:
     return view_of(model.mesh, None if model.hot_spot is None else np.array(model.hot_spot))
 
 
-def both_sides(look: Look, camera: Camera) -> list[Shot]:
+def both_sides(appearance: Appearance, camera: Camera) -> list[Shot]:
     """Two opposite views. A label that neither can see is in the first, with a dashed leader."""
-    front, back = shot_of(look, camera), shot_of(look, opposite(camera, look.model.mesh), hidden_labels=False)
+    front, back = (
+        shot_of(appearance, camera),
+        shot_of(appearance, opposite(camera, appearance.model.mesh), hidden_labels=False),
+    )
     behind = {callout.text for callout in back.callouts}
     return [
         replace(front, callouts=tuple(c for c in front.callouts if not (c.hidden and c.text in behind))),
@@ -53,26 +66,26 @@ def both_sides(look: Look, camera: Camera) -> list[Shot]:
     ]
 
 
-def close_up(look: Look, camera: Camera, point: np.ndarray) -> Shot:
+def close_up(appearance: Appearance, camera: Camera, point: np.ndarray) -> Shot:
     """Near enough to count the elements at `point`."""
-    mesh = look.model.mesh
-    edges = look.model.skin.edges
+    mesh = appearance.model.mesh
+    edges = appearance.model.surface.edges
     near = edges[np.argsort(np.linalg.norm(mesh.points[edges[:, 2]] - point, axis=1))[:30]]
     element = np.median(np.linalg.norm(mesh.points[near[:, 0]] - mesh.points[near[:, 1]], axis=1))
     squarer = Camera.looking(0.6 * camera.toward + normal_near(mesh, point), upright(mesh))
-    whole = shot_of(look, squarer if Sight(mesh, squarer).sees(point) else camera)
+    whole = shot_of(appearance, squarer if Sight(mesh, squarer).sees(point) else camera)
     half_height = float(
         np.clip(16 * element, 0.03 * whole.camera.half_height, 0.4 * whole.camera.half_height)
     )
-    across = look.model.units.text(2 * half_height, k.LENGTH, digits=2)
+    across = appearance.model.units.text(2 * half_height, k.LENGTH, digits=2)
     zoomed = replace(whole.camera, focus=point, half_height=half_height)
-    return replace(whole, camera=zoomed, footnote=f"{look.footnote}; the view is {across} high")
+    return replace(whole, camera=zoomed, footnote=f"{appearance.footnote}; the view is {across} high")
 
 
-def section(look: Look, camera: Camera, point: np.ndarray) -> tuple[Shot, bool]:
+def section(appearance: Appearance, camera: Camera, point: np.ndarray) -> tuple[Shot, bool]:
     """A cut along the part; and whether it passes through `point`."""
-    mesh = look.model.mesh
-    origin, normal = _section_plane(look, point)
+    mesh = appearance.model.mesh
+    origin, normal = _section_plane(appearance, point)
     normal = normal if normal @ camera.toward >= 0 else -normal
     aside = camera.toward - (camera.toward @ normal) * normal
     axis = round_axis(mesh)
@@ -83,18 +96,24 @@ def section(look: Look, camera: Camera, point: np.ndarray) -> tuple[Shot, bool]:
     )
     view = Camera.looking(normal + 0.25 * unit(aside), up)
     width, height = view_size(True)
-    cut = look.cut(origin, normal)
+    cut = appearance.cut(origin, normal)
     kept = np.concatenate([mesh.points[(mesh.points - origin) @ normal <= 0], cut.nodes.reshape(-1, 3)])
     through = bool(abs((point - origin) @ normal) < 1e-6 * mesh.diagonal)
-    callouts = tuple(Callout(point, label.text) for label in look.labels if through)
+    callouts = tuple(Callout(point, label.text) for label in appearance.labels if through)
     return Shot(
-        view.fitted(kept, width / height), look.layers, cut, callouts, look.legend, "", look.footnote
+        view.fitted(kept, width / height),
+        appearance.layers,
+        cut,
+        callouts,
+        appearance.legend,
+        "",
+        appearance.footnote,
     ), through
 
 
-def _section_plane(look: Look, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _section_plane(appearance: Appearance, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Through the axis of a round part. Otherwise lengthwise, where the field varies most."""
-    mesh = look.model.mesh
+    mesh = appearance.model.mesh
     low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
     centre = (low + high) / 2
     if (axis := round_axis(mesh)) is not None:
@@ -107,7 +126,7 @@ def _section_plane(look: Look, point: np.ndarray) -> tuple[np.ndarray, np.ndarra
     origin = np.where(np.abs(point - centre) < 0.45 * (high - low), point, centre)
 
     def variety(normal: np.ndarray) -> float:
-        cut = look.cut(origin, normal)
+        cut = appearance.cut(origin, normal)
         nearest = np.abs((cut.nodes - origin) @ normal).argmin(axis=1)
         return float(cut.tones[np.arange(len(nearest)), nearest, 0].std()) if len(nearest) else -1.0
 

@@ -27,7 +27,7 @@ def surface_edges(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
     return edges[first], np.bincount(which, faces != faces[first][which]) > 0
 
 
-class Skin:
+class Surface:
     """Each triangle has its own points, so that it can have its own colour."""
 
     def __init__(self, mesh: Mesh) -> None:

@@ -17,7 +17,7 @@ from ..peaks.governing import energy_error
 from ..result import Fields, Mode, Result
 from .part_result import part_result
 from .probing import Expectation, expectation, goal_for, probe_result
-from .refinement import Progress, Survey, Watch, refine
+from .refinement import MeshResult, Progress, TrackedValue, refine
 
 
 def study_modal(
@@ -29,24 +29,30 @@ def study_modal(
     case = replace(part.load_cases[0], loads={}, factors={}, probes=tuple(probes.values()))
     expected = {name: expectation(probe, part, case, materials, first) for name, probe in probes.items()}
 
-    def survey(mesh: Mesh) -> Survey[tuple[Structure, Modes]]:
+    def mesh_result(mesh: Mesh) -> MeshResult[tuple[Structure, Modes]]:
         structure = Structure(mesh, materials, part.supports, allow_free=True)
         modes = find_modes(structure, count)
 
-        def watch(index: int, against: Expectation) -> Watch:
+        def tracked_value(index: int, against: Expectation) -> TrackedValue:
             frequency = float(modes.frequencies[index])
             goal = goal_for(frequency, k.FREQUENCY, 0.0, part.mesh.accuracy, against)
             # A frequency goes with the root of the energy, so it has half of its relative error.
-            return Watch(frequency, goal, energy_error(modes.element_error[index], modes.energy[index]) / 2)
+            return TrackedValue(
+                frequency, goal, energy_error(modes.element_error[index], modes.energy[index]) / 2
+            )
 
-        watches: dict[Hashable, Watch] = {index: watch(index, Expectation()) for index in range(count)}
-        watches |= {name: watch((probe.mode or 1) - 1, expected[name]) for name, probe in probes.items()}
-        return Survey(
-            (structure, modes), watches, np.max(modes.element_error / modes.energy[:, None], axis=0)
+        tracked: dict[Hashable, TrackedValue] = {
+            index: tracked_value(index, Expectation()) for index in range(count)
+        }
+        tracked |= {
+            name: tracked_value((probe.mode or 1) - 1, expected[name]) for name, probe in probes.items()
+        }
+        return MeshResult(
+            (structure, modes), tracked, np.max(modes.element_error / modes.energy[:, None], axis=0)
         )
 
-    refinement = refine(mesher, first, survey, part.mesh, progress)
-    structure, found = refinement.survey.solved
+    refinement = refine(mesher, first, mesh_result, part.mesh, progress)
+    structure, found = refinement.mesh_result.solved
     modes = []
     for index in range(count):
         estimate = refinement.estimate(index)

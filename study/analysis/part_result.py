@@ -74,9 +74,9 @@ def _dimensions_in_use(part: PartModel) -> dict[str, Quantity | str]:
     }
 
 
-def within(prefix: Hashable, watches: Any) -> dict[Hashable, Any]:
+def within(prefix: Hashable, tracked: Any) -> dict[Hashable, Any]:
     """The watches with their keys placed under `prefix`."""
-    return {(prefix, key): watch for key, watch in watches}
+    return {(prefix, key): tracked_value for key, tracked_value in tracked}
 
 
 def _mesh_warnings(refinement: Refinement[Any]) -> Iterator[str]:

@@ -16,14 +16,14 @@ from ...core.tables.probes import LINEARISED, QUANTITIES, Place
 from ...fem.model.boundary import region_triangles
 from ...fem.model.solution import Solution
 from ...fem.probes.readings import Reading, read
-from ...fem.recovery.ridge_fit import with_even_ridges
+from ...fem.recovery.ridge_fit import with_ridge_fit
 from ...verify.comparison import judge, theory_gap
 from ..case.model import LoadCase, PartModel
 from ..case.tables import Probe
 from ..peaks.governing import Stresses, singular_edges_of
 from ..peaks.singular_edges import SingularEdge
 from ..result import Estimate, ProbeResult
-from .refinement import Watch
+from .refinement import TrackedValue
 
 DEFAULT_TOLERANCE = 0.01
 
@@ -108,12 +108,12 @@ def _read(solution: Solution, quantity: str, place: Place, reduction: str) -> Re
     if QUANTITIES[quantity] == k.STRESS and reduction in ("max", "min") and (place.on or place.is_whole_part):
         mesh = solution.mesh
         triangles = region_triangles(mesh, place.on) if place.on else np.arange(len(mesh.triangles))
-        solution = with_even_ridges(solution, quantity, triangles, 1 if reduction == "max" else -1)
+        solution = with_ridge_fit(solution, quantity, triangles, 1 if reduction == "max" else -1)
     return read(solution, quantity, place, reduction)
 
 
-def watch_probe(solution: Solution, probe: Probe, expected: Expectation, stresses: Stresses) -> Watch:
-    accuracy, clear_stress = stresses.judging.accuracy, stresses.clear_von_mises.value
+def track_probe(solution: Solution, probe: Probe, expected: Expectation, stresses: Stresses) -> TrackedValue:
+    accuracy, clear_stress = stresses.criterion.accuracy, stresses.clear_von_mises.value
     singular_edges = singular_edges_of(stresses)
     readings = read_probe(solution, probe)
     value = readings[0].value - sum(other.value for other in readings[1:])
@@ -121,13 +121,13 @@ def watch_probe(solution: Solution, probe: Probe, expected: Expectation, stresse
     places = zip((probe.place(), probe.relative_to or probe.place()), readings, strict=False)
     singular = any(_is_singular(solution, probe, place, found, singular_edges) for place, found in places)
     is_local = probe.kind == k.STRESS or (probe.kind == k.TWIST and probe.at is not None)
-    return Watch(
+    return TrackedValue(
         value,
         goal,
         stresses.energy_error,
         readings[0].at,
         np.unique(np.concatenate([found.elements for found in readings])) if is_local else None,
-        scatter=sum(found.scatter for found in readings),
+        jump=sum(found.jump for found in readings),
         singular=singular,
     )
 

@@ -46,7 +46,7 @@ Progress = Callable[[str], None]
 
 
 @dataclass(frozen=True, eq=False)
-class Watch:
+class TrackedValue:
     """A value on one mesh, and what refinement owes it."""
 
     value: float
@@ -58,7 +58,7 @@ class Watch:
     """Those that decide a stress. None for a value that hangs on the whole mesh, such as a deflection."""
     shares: np.ndarray | float = 1.0
     """For each of them, its own part of the error as a share of the worst."""
-    scatter: float = 0.0
+    jump: float = 0.0
     steers: bool = True
     singular: bool = False
     extra_error: float = 0.0
@@ -66,11 +66,11 @@ class Watch:
 
 
 @dataclass(frozen=True, eq=False)
-class Survey(Generic[Solved]):
+class MeshResult(Generic[Solved]):
     """What one mesh gave."""
 
     solved: Solved
-    watches: Mapping[Hashable, Watch]
+    tracked: Mapping[Hashable, TrackedValue]
     element_error: np.ndarray
     """Squared, in the energy norm, as a share of the energy."""
     near_singularity: np.ndarray | None = None
@@ -84,7 +84,7 @@ class Refinement(Generic[Solved]):
     """The last mesh, and each value's course over all of them."""
 
     mesh: Mesh
-    survey: Survey[Solved]
+    mesh_result: MeshResult[Solved]
     unknowns: list[int] = field(default_factory=list)
     levels: dict[Hashable, list[Level]] = field(default_factory=dict)
     steps: Counter[Hashable] = field(default_factory=Counter)
@@ -94,57 +94,73 @@ class Refinement(Generic[Solved]):
     mesh_time: float = 0.0
     solve_time: float = 0.0
 
-    def record(self, mesh: Mesh, survey: Survey[Solved]) -> None:
-        self.mesh, self.survey = mesh, survey
+    def record(self, mesh: Mesh, mesh_result: MeshResult[Solved]) -> None:
+        self.mesh, self.mesh_result = mesh, mesh_result
         self.unknowns.append(mesh.unknowns)
         sizes = mesh.element_sizes()
-        for key, watch in survey.watches.items():
-            coarseness = watch.energy_error
-            if watch.elements is not None and len(watch.elements):
-                weights = np.broadcast_to(watch.shares, watch.elements.shape) + 1e-12
-                coarseness = float(np.exp(2 * np.average(np.log(sizes[watch.elements]), weights=weights)))
+        for key, tracked_value in mesh_result.tracked.items():
+            coarseness = tracked_value.energy_error
+            if tracked_value.elements is not None and len(tracked_value.elements):
+                weights = np.broadcast_to(tracked_value.shares, tracked_value.elements.shape) + 1e-12
+                coarseness = float(
+                    np.exp(2 * np.average(np.log(sizes[tracked_value.elements]), weights=weights))
+                )
             self.levels.setdefault(key, []).append(
-                Level(watch.value, coarseness, watch.energy_error, watch.scatter)
+                Level(tracked_value.value, coarseness, tracked_value.energy_error, tracked_value.jump)
             )
 
     def is_singular(self, key: Hashable) -> bool:
-        watch = self.survey.watches[key]
-        return watch.singular or (watch.elements is not None and keeps_growing(self.levels[key]))
+        tracked_value = self.mesh_result.tracked[key]
+        return tracked_value.singular or (
+            tracked_value.elements is not None and keeps_growing(self.levels[key])
+        )
 
     def estimate(self, key: Hashable) -> Estimate:
-        watch, levels = self.survey.watches[key], self.levels[key]
+        tracked_value, levels = self.mesh_result.tracked[key], self.levels[key]
         error = None if self.is_singular(key) else error_band(levels)
         convergence: Convergence = "singular" if self.is_singular(key) else "single_mesh"
         if error is not None:
-            error += watch.extra_error
-            convergence = "converged" if error <= watch.goal else "unconverged"
+            error += tracked_value.extra_error
+            convergence = "converged" if error <= tracked_value.goal else "unconverged"
         history = tuple(zip(self.unknowns[-len(levels) :], (level.value for level in levels), strict=True))
-        return Estimate(value=watch.value, error=error, convergence=convergence, at=watch.at, history=history)
+        return Estimate(
+            value=tracked_value.value,
+            error=error,
+            convergence=convergence,
+            at=tracked_value.at,
+            history=history,
+        )
 
     def excess(self, key: Hashable, band: Callable[[Sequence[Level]], float | None] = error_band) -> float:
         """The mesh's part of the band, over what the goal leaves for it."""
-        watch = self.survey.watches[key]
-        room = watch.goal - watch.extra_error if watch.extra_error < 0.8 * watch.goal else watch.goal
+        tracked_value = self.mesh_result.tracked[key]
+        room = (
+            tracked_value.goal - tracked_value.extra_error
+            if tracked_value.extra_error < 0.8 * tracked_value.goal
+            else tracked_value.goal
+        )
         return (band(self.levels[key]) or 0.0) / max(room, 1e-300)
 
     def steering(self) -> list[Hashable]:
         return [
-            key for key, watch in self.survey.watches.items() if watch.steers and not self.is_singular(key)
+            key
+            for key, tracked_value in self.mesh_result.tracked.items()
+            if tracked_value.steers and not self.is_singular(key)
         ]
 
 
 def refine(
     mesher: Mesher,
     mesh: Mesh,
-    survey: Callable[[Mesh], Survey[Solved]],
+    mesh_result: Callable[[Mesh], MeshResult[Solved]],
     settings: MeshSettings,
     progress: Progress,
 ) -> Refinement[Solved]:
     """Starts from `mesh`. A finer mesh that cannot be made or solved ends the series; it loses nothing."""
     started = time.perf_counter()
     progress(f"solving mesh 1, {mesh.unknowns:,} unknowns")
-    state = Refinement(mesh, survey(mesh))
-    state.record(mesh, state.survey)
+    state = Refinement(mesh, mesh_result(mesh))
+    state.record(mesh, state.mesh_result)
     state.solve_time = last_step = time.perf_counter() - started
     if not (settings.refine and mesher.can_refine):
         state.stop_reason = "the mesh is a file" if settings.refine else "mesh.refine is false"
@@ -171,7 +187,7 @@ def refine(
             if finer.unknowns > min(settings.max_unknowns, affordable_unknowns()):
                 return _stopped(state, reason)
             progress(f"solving mesh {len(state.unknowns) + 1}, {finer.unknowns:,} unknowns")
-            state.record(finer, survey(finer))
+            state.record(finer, mesh_result(finer))
         except ComputeError as error:
             return _stopped(state, f"a finer mesh failed ({str(error).rstrip('.')})")
         state.solve_time += time.perf_counter() - meshed
@@ -187,38 +203,46 @@ def _stopped(state: Refinement[Solved], reason: str) -> Refinement[Solved]:
 
 def _next_step(state: Refinement[Solved]) -> tuple[np.ndarray, np.ndarray]:
     """For each element, wanted size over present size, and how fast sizes may grow away from it."""
-    survey, is_first = state.survey, len(state.unknowns) == 1
+    mesh_result, is_first = state.mesh_result, len(state.unknowns) == 1
     gradations = np.ones(len(state.mesh.tets))
-    factors = survey.factors * gradations
+    factors = mesh_result.factors * gradations
     aim = _AIM_WHEN_LARGE if state.mesh.unknowns > _LARGE_MESH else _AIM
     energy_ratio, motion_is_open = 0.5 if is_first else 0.8, False
     for key in state.steering():
-        watch, excess = survey.watches[key], max(state.excess(key, likely_band), 1e-9)
+        tracked_value, excess = mesh_result.tracked[key], max(state.excess(key, likely_band), 1e-9)
         if (excess < _SURE) if is_first else (state.excess(key) < _NEARLY_OPEN):
             continue
-        whole_mesh_excess = watch.energy_error * abs(watch.value) / max(watch.goal, 1e-300)
-        needed = excess if watch.elements is None else whole_mesh_excess
+        whole_mesh_excess = (
+            tracked_value.energy_error * abs(tracked_value.value) / max(tracked_value.goal, 1e-300)
+        )
+        needed = excess if tracked_value.elements is None else whole_mesh_excess
         energy_ratio = min(energy_ratio, 0.6, _AIM / max(needed, 1e-9))
         motion_is_open |= needed > 1
-        if watch.elements is not None:
+        if tracked_value.elements is not None:
             # The error of a stress goes with the square of the size.
-            wanted = min(aim / excess, _GENTLEST_STEP**2) / np.maximum(watch.shares, 1e-9)
-            own = np.broadcast_to(np.clip(np.sqrt(wanted), _STRONGEST_STEP, 1.0), watch.elements.shape)
-            np.minimum.at(factors, watch.elements, own)
+            wanted = min(aim / excess, _GENTLEST_STEP**2) / np.maximum(tracked_value.shares, 1e-9)
+            own = np.broadcast_to(
+                np.clip(np.sqrt(wanted), _STRONGEST_STEP, 1.0), tracked_value.elements.shape
+            )
+            np.minimum.at(factors, tracked_value.elements, own)
             state.steps[key] += 1
             gradation = _GRADATION * _GRADATION_DECAY ** (state.steps[key] - 1)
-            np.minimum.at(gradations, watch.elements[own < 0.9], gradation)
-    return np.minimum(factors, _equidistributed(survey, max(energy_ratio, 0.12), motion_is_open)), gradations
+            np.minimum.at(gradations, tracked_value.elements[own < 0.9], gradation)
+    return np.minimum(
+        factors, _equidistributed(mesh_result, max(energy_ratio, 0.12), motion_is_open)
+    ), gradations
 
 
-def _equidistributed(survey: Survey[Solved], ratio: float, include_singular: bool) -> np.ndarray:
+def _equidistributed(mesh_result: MeshResult[Solved], ratio: float, include_singular: bool) -> np.ndarray:
     """The factors that cut the energy error by `ratio` with the fewest new elements.
 
     An element's squared error goes with the fourth power of its size, and their number with the inverse cube,
     so the best factor goes with error^(-1/7). Beside a singular edge the gain is only about the first power.
     """
-    error = survey.element_error + 1e-300
-    singular = np.zeros(len(error), bool) if survey.near_singularity is None else survey.near_singularity
+    error = mesh_result.element_error + 1e-300
+    singular = (
+        np.zeros(len(error), bool) if mesh_result.near_singularity is None else mesh_result.near_singularity
+    )
     counted = np.ones_like(singular) if include_singular or singular.all() else ~singular
     least = np.where(singular, 0.45 if include_singular else 0.85, 0.5)
     power = np.where(singular, 2.0, 4.0)

@@ -11,21 +11,21 @@ from ...core.quantities import kinds as k
 from ...core.tables.loads import TemperatureLoad
 from ...core.tables.materials import Material
 from ...fem.model.solution import Solution
-from ...fem.recovery.stress_jump import with_even_scatter
+from ...fem.recovery.stress_jump import with_smoothed_jump
 from ...fem.structure import Structure
 from ...geometry.mesher import Mesher
 from ...verify.comparison import overall
 from ..case.model import LoadCase, Model, PartModel
 from ..case.tables import StaticAnalysis
-from ..peaks.governing import Stresses, survey_stresses
+from ..peaks.governing import Stresses, find_stresses
 from ..peaks.hot_spots import Zones
 from ..peaks.line_supports import narrowing_factors, on_narrower_supports
 from ..peaks.singular_edges import find_singular_edges
 from ..result import Result, Worked
 from .part_result import part_result, within
-from .probing import Expectation, expectation, field_scale, goal_for, probe_result, watch_probe
-from .refinement import Progress, Refinement, Survey, Watch, refine
-from .strength_verdict import judging_for
+from .probing import Expectation, expectation, field_scale, goal_for, probe_result, track_probe
+from .refinement import MeshResult, Progress, Refinement, TrackedValue, refine
+from .strength_verdict import strength_criterion
 from .stress_result import with_stresses
 
 # A drift under this share of a value's goal is not worth finer elements under a line support.
@@ -34,7 +34,7 @@ _NOTICEABLE = 0.25
 # Stress under this share of what the motion would cause if it were resisted is the solver's round-off.
 _ROUND_OFF = 2e-6
 
-_Watches = dict[Hashable, Watch]
+_Tracked = dict[Hashable, TrackedValue]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,34 +65,38 @@ def study_static(
     first_structure = Structure(first, materials, part.supports, is_free)
     loads = [load for case in part.load_cases for load in case.loads.values()]
     edges = find_singular_edges(first, materials, part.supports, loads)
-    judging = judging_for(materials, model.strength, accuracy)
+    criterion = strength_criterion(materials, model.strength, accuracy)
     checks = [_checks(part, case, mesher, first) for case in part.load_cases]
 
-    def read(index: int, solution: Solution, zones: Zones) -> tuple[Solution, Stresses, _Watches]:
+    def read(index: int, solution: Solution, zones: Zones) -> tuple[Solution, Stresses, _Tracked]:
         solution = _without_round_off(solution, part.load_cases[index], materials)
-        solution = with_even_scatter(
-            replace(solution, element_error=zones.mendable_error(solution.element_error))
+        solution = with_smoothed_jump(
+            replace(solution, element_error=zones.reducible_error(solution.element_error))
         )
-        stresses = survey_stresses(solution, zones, judging)
-        return solution, stresses, dict(_watches(part.load_cases[index], checks[index], solution, stresses))
+        stresses = find_stresses(solution, zones, criterion)
+        return (
+            solution,
+            stresses,
+            dict(_tracked_values(part.load_cases[index], checks[index], solution, stresses)),
+        )
 
-    def survey(mesh: Mesh) -> Survey[_Solved]:
+    def mesh_result(mesh: Mesh) -> MeshResult[_Solved]:
         structure = first_structure if mesh is first else Structure(mesh, materials, part.supports, is_free)
         solved = _Solved(structure, Zones(mesh, edges, part.supports, materials), [], [])
-        watches: dict[Hashable, Watch] = {}
+        tracked: dict[Hashable, TrackedValue] = {}
         for index, case in enumerate(part.load_cases):
             solution, stresses, own = read(index, structure.solve(case.loads, case.factors), solved.zones)
             if narrower := on_narrower_supports(structure, solved.zones, case, solution):
                 own = _with_drift(own, read(index, narrower, solved.zones)[2])
             solved.solutions.append(solution)
             solved.stresses.append(stresses)
-            watches |= within(index, own.items())
+            tracked |= within(index, own.items())
         errors = np.max([s.element_error / (s.energy or 1.0) for s in solved.solutions], axis=0)
-        drifts = any(w.steers and w.extra_error > _NOTICEABLE * w.goal > 0 for w in watches.values())
+        drifts = any(w.steers and w.extra_error > _NOTICEABLE * w.goal > 0 for w in tracked.values())
         narrowing = narrowing_factors(structure, solved.zones) if drifts else 1.0
-        return Survey(solved, watches, errors, solved.zones.touching(), narrowing)
+        return MeshResult(solved, tracked, errors, solved.zones.touching(), narrowing)
 
-    refinement = refine(mesher, first, survey, part.mesh, progress)
+    refinement = refine(mesher, first, mesh_result, part.mesh, progress)
     return [_result(model, part, index, checks[index], refinement) for index in range(len(part.load_cases))]
 
 
@@ -101,16 +105,18 @@ def _without_round_off(solution: Solution, case: LoadCase, materials: Sequence[M
     if any(case.factors[name] and not isinstance(load, TemperatureLoad) for name, load in case.loads.items()):
         return solution
     strain = np.abs(solution.displacement).max() / solution.mesh.diagonal
-    if np.abs(solution.side_stress).max() > _ROUND_OFF * strain * min(m.youngs_modulus for m in materials):
+    if np.abs(solution.split_stress).max() > _ROUND_OFF * strain * min(m.youngs_modulus for m in materials):
         return solution
-    fields = ("stress", "stress_scatter", "side_stress", "side_scatter", "element_error", "reaction_forces")
+    fields = ("stress", "stress_jump", "split_stress", "split_jump", "element_error", "reaction_forces")
     return replace(solution, **{name: np.zeros_like(getattr(solution, name)) for name in fields})
 
 
-def _with_drift(watches: _Watches, narrower: _Watches) -> _Watches:
+def _with_drift(tracked: _Tracked, narrower: _Tracked) -> _Tracked:
     return {
-        key: replace(watch, extra_error=abs(narrower.get(key, watch).value - watch.value))
-        for key, watch in watches.items()
+        key: replace(
+            tracked_value, extra_error=abs(narrower.get(key, tracked_value).value - tracked_value.value)
+        )
+        for key, tracked_value in tracked.items()
     }
 
 
@@ -125,13 +131,13 @@ def _checks(part: PartModel, case: LoadCase, mesher: Mesher, mesh: Mesh) -> _Che
     return _Checks(expected, [plan_hand_check(check, *inputs) for check in case.hand_checks])
 
 
-def _watches(
+def _tracked_values(
     case: LoadCase, checks: _Checks, solution: Solution, stresses: Stresses
-) -> Iterator[tuple[Hashable, Watch]]:
-    accuracy, clear = stresses.judging.accuracy, stresses.clear_von_mises.value
-    yield from stresses.watches()
+) -> Iterator[tuple[Hashable, TrackedValue]]:
+    accuracy, clear = stresses.criterion.accuracy, stresses.clear_von_mises.value
+    yield from stresses.tracked()
     for probe in case.probes:
-        yield ("probe", probe.name), watch_probe(solution, probe, checks.expected[probe.name], stresses)
+        yield ("probe", probe.name), track_probe(solution, probe, checks.expected[probe.name], stresses)
     for number, plan in enumerate(checks.plans):
         from ..hand.hand_check import read_hand_check
 
@@ -139,16 +145,16 @@ def _watches(
             kind = plan.kinds[name]
             goal = goal_for(reading.value, kind, field_scale(solution, kind, clear), accuracy, Expectation())
             elements = reading.elements if kind == k.STRESS else None
-            watch = Watch(
-                reading.value, goal, stresses.energy_error, reading.at, elements, scatter=reading.scatter
+            tracked_value = TrackedValue(
+                reading.value, goal, stresses.energy_error, reading.at, elements, jump=reading.jump
             )
-            yield ("hand", number, name), replace(watch, steers=name in plan.steering)
+            yield ("hand", number, name), replace(tracked_value, steers=name in plan.steering)
 
 
 def _result(
     model: Model, part: PartModel, index: int, checks: _Checks, refinement: Refinement[_Solved]
 ) -> Result:
-    case, solved, units = part.load_cases[index], refinement.survey.solved, model.units
+    case, solved, units = part.load_cases[index], refinement.mesh_result.solved, model.units
     probes = {
         probe.name: probe_result(
             probe, refinement.estimate((index, ("probe", probe.name))), checks.expected[probe.name], units

@@ -25,8 +25,8 @@ from ...verify.strength.allowable import (
 from ..case.fields import kind_of_key
 from ..case.model import LoadCase, PartModel
 from ..case.tables import StrengthSettings
-from ..peaks.governing import EdgeStress, Judging, Stresses
-from ..peaks.hot_spots import Spot
+from ..peaks.governing import EdgePeak, StrengthCriterion, Stresses
+from ..peaks.hot_spots import HotSpot
 from ..result import Estimate, Governing, Singularity, Strength
 from .refinement import ACCURACY_REACHED
 
@@ -44,7 +44,7 @@ _EDGE_WORDS = {
 class StressFindings:
     peak: Estimate
     governing: Governing
-    spot: Spot
+    spot: HotSpot
     """Where `governing` is."""
     singularities: tuple[Singularity, ...]
     withheld: str
@@ -53,13 +53,15 @@ class StressFindings:
     """Given each body's allowable: whether some finite stress is over it with its whole band."""
 
 
-def judging_for(materials: Sequence[Material], settings: StrengthSettings, accuracy: float) -> Judging:
+def strength_criterion(
+    materials: Sequence[Material], settings: StrengthSettings, accuracy: float
+) -> StrengthCriterion:
     # Normal stress would overrate a ductile body in shear, so it is the default only if all are brittle.
     defaults = {chosen_criterion(material, settings.limit, settings.criterion) for material in materials}
     criterion = defaults.pop() if len(defaults) == 1 else "von_mises"
     allowables = _allowables(materials, settings, criterion)
     weights = [max(allowables) / each for each in allowables] if allowables else [1.0] * len(materials)
-    return Judging(criterion, measure_of(criterion), tuple(weights), accuracy)
+    return StrengthCriterion(criterion, measure_of(criterion), tuple(weights), accuracy)
 
 
 def _allowables(materials: Sequence[Material], settings: StrengthSettings, criterion: str) -> list[float]:
@@ -98,7 +100,7 @@ def stress_findings(
     if isinstance(key, tuple):
         place = f"linearised at {_edge_words(stresses.edges[key[1]])}"
     peak = estimate("peak")
-    if peak.convergence != "singular" and stresses.judging.is_plain_von_mises:
+    if peak.convergence != "singular" and stresses.criterion.is_plain_von_mises:
         peak = banded
     withheld = ""
     if corners:
@@ -136,18 +138,18 @@ def stress_findings(
     def surely_over(allowables: Sequence[float]) -> bool:
         return any(e.error is not None and e.value - e.error > allowables[body] for body, e in finite)
 
-    governing = Governing(**vars(banded), criterion=stresses.judging.criterion, place=place)
+    governing = Governing(**vars(banded), criterion=stresses.criterion.name, place=place)
     return StressFindings(peak, governing, spot, tuple(singularities), withheld, surely_over)
 
 
-def _edge_words(found: EdgeStress) -> str:
+def _edge_words(found: EdgePeak) -> str:
     edge = found.edge
     link = "of" if edge.kind in ("sharp_corner", "material_joint") else "on"
     return f"{_EDGE_WORDS[edge.kind]} {link} {edge.region}" if edge.region else _EDGE_WORDS[edge.kind]
 
 
 def _singularity(
-    found: EdgeStress, linearised: Estimate | None, nominal: Callable[[Vector], float | None], governs: bool
+    found: EdgePeak, linearised: Estimate | None, nominal: Callable[[Vector], float | None], governs: bool
 ) -> Singularity:
     edge = found.edge
     return Singularity(

@@ -11,19 +11,19 @@ from ...core.quantities import kinds as k
 from ...core.quantities.plot import Curve, Plot
 from ...fem.dynamics.transient import Response, respond
 from ...fem.model.solution import Solution
-from ...fem.recovery.stress_jump import with_even_scatter
+from ...fem.recovery.stress_jump import with_smoothed_jump
 from ...fem.structure import Structure
 from ...geometry.mesher import Mesher
 from ..case.model import LoadCase, Model, PartModel
 from ..case.tables import Probe, TransientAnalysis
-from ..peaks.governing import Judging, Stresses, survey_stresses
+from ..peaks.governing import StrengthCriterion, Stresses, find_stresses
 from ..peaks.hot_spots import Zones
 from ..peaks.singular_edges import find_singular_edges
 from ..result import Result
 from .part_result import part_result, within
-from .probing import Expectation, expectation, probe_result, watch_probe
-from .refinement import Progress, Refinement, Survey, Watch, refine
-from .strength_verdict import judging_for
+from .probing import Expectation, expectation, probe_result, track_probe
+from .refinement import MeshResult, Progress, Refinement, TrackedValue, refine
+from .strength_verdict import strength_criterion
 from .stress_result import with_stresses
 
 _MAX_PLOTTED = 2000
@@ -60,39 +60,39 @@ def study_transient(
     materials = part.materials_of(first.bodies)
     loads = [load for case in part.load_cases for load in case.loads.values()]
     edges = find_singular_edges(first, materials, part.supports, loads)
-    judging = judging_for(materials, model.strength, part.mesh.accuracy)
+    criterion = strength_criterion(materials, model.strength, part.mesh.accuracy)
     expected = {
         p.name: expectation(p, part, case, materials, first) for case in part.load_cases for p in case.probes
     }
 
-    def survey(mesh: Mesh) -> Survey[_Solved]:
+    def mesh_result(mesh: Mesh) -> MeshResult[_Solved]:
         solved = _Solved(
             Structure(mesh, materials, part.supports), Zones(mesh, edges, part.supports, materials), []
         )
-        watches: dict[Hashable, Watch] = {}
+        tracked: dict[Hashable, TrackedValue] = {}
         for index, case in enumerate(part.load_cases):
             response = respond(solved.structure, case.loads, factors=case.factors, **settings)
-            solved.motions.append(_motion(response, case, solved.zones, judging))
-            watches |= within(index, _watches(solved.motions[-1], case, solved.zones, expected))
+            solved.motions.append(_motion(response, case, solved.zones, criterion))
+            tracked |= within(index, _tracked_values(solved.motions[-1], case, solved.zones, expected))
         errors = np.max(
             [m.solution.element_error / (m.solution.energy or 1.0) for m in solved.motions], axis=0
         )
-        return Survey(solved, watches, errors, solved.zones.touching())
+        return MeshResult(solved, tracked, errors, solved.zones.touching())
 
-    refinement = refine(mesher, first, survey, part.mesh, progress)
+    refinement = refine(mesher, first, mesh_result, part.mesh, progress)
     return [_result(model, part, index, expected, refinement) for index in range(len(part.load_cases))]
 
 
-def _motion(response: Response, case: LoadCase, zones: Zones, judging: Judging) -> _Motion:
-    envelope = response.peak_stress_history(judging.measure, zones.mask())
+def _motion(response: Response, case: LoadCase, zones: Zones, criterion: StrengthCriterion) -> _Motion:
+    envelope = response.peak_stress_history(criterion.measure, zones.mask())
     instants = (
         _crests(envelope)[:_INSTANTS_TRIED].tolist()
-        + _crests(response.peak_stress_history(judging.measure))[:1].tolist()
+        + _crests(response.peak_stress_history(criterion.measure))[:1].tolist()
     )
     tried = []
     for time in response.times[list(dict.fromkeys(instants))].tolist():
-        solution = with_even_scatter(response.at(time))
-        tried.append((time, solution, survey_stresses(solution, zones, judging)))
+        solution = with_smoothed_jump(response.at(time))
+        tried.append((time, solution, find_stresses(solution, zones, criterion)))
     histories = {probe.name: _history(response, probe) for probe in case.probes}
     times = {
         probe.name: float(response.times[np.abs(histories[probe.name]).argmax()])
@@ -123,29 +123,29 @@ def _history(response: Response, probe: Probe) -> np.ndarray:
     return history
 
 
-def _watches(
+def _tracked_values(
     motion: _Motion, case: LoadCase, zones: Zones, expected: dict[str, Expectation]
-) -> Iterator[tuple[Hashable, Watch]]:
+) -> Iterator[tuple[Hashable, TrackedValue]]:
     """What the modes left out would add is taken to be what the last half of those kept adds."""
     response, stresses = motion.response, motion.stresses
     fewer = response.truncated(len(response.frequencies) // 2)
     peak = motion.envelope.max()
-    left_out = abs(fewer.peak_stress_history(stresses.judging.measure, zones.mask()).max() - peak) / (
+    left_out = abs(fewer.peak_stress_history(stresses.criterion.measure, zones.mask()).max() - peak) / (
         peak or 1.0
     )
-    for key, watch in stresses.watches():
-        yield key, replace(watch, extra_error=left_out * abs(watch.value))
+    for key, tracked_value in stresses.tracked():
+        yield key, replace(tracked_value, extra_error=left_out * abs(tracked_value.value))
     for probe in case.probes:
         time, history = motion.probe_times[probe.name], motion.histories[probe.name]
-        solution = motion.solution if time == motion.time else with_even_scatter(response.at(time))
+        solution = motion.solution if time == motion.time else with_smoothed_jump(response.at(time))
         # At a chosen instant the part may be passing through rest, so the energy error is that at the peak.
-        watch = watch_probe(solution, probe, expected[probe.name], stresses)
+        tracked_value = track_probe(solution, probe, expected[probe.name], stresses)
         rough = _history(fewer, probe)
         if probe.time is None:
             change = np.abs(history).max() - np.abs(rough).max()
         else:
             change = np.interp(time, response.times, history - rough)
-        yield ("probe", probe.name), replace(watch, extra_error=abs(float(change)))
+        yield ("probe", probe.name), replace(tracked_value, extra_error=abs(float(change)))
 
 
 def _result(
@@ -155,7 +155,7 @@ def _result(
     expected: dict[str, Expectation],
     refinement: Refinement[_Solved],
 ) -> Result:
-    case, solved = part.load_cases[index], refinement.survey.solved
+    case, solved = part.load_cases[index], refinement.mesh_result.solved
     motion = solved.motions[index]
     probes = {
         probe.name: probe_result(
@@ -184,7 +184,7 @@ def _result(
     }
     title = "Greatest stress clear of the singular places"
     histories.setdefault(
-        "governing", _plot(title, motion.stresses.judging.criterion, k.STRESS, times, motion.envelope)
+        "governing", _plot(title, motion.stresses.criterion.name, k.STRESS, times, motion.envelope)
     )
     return replace(
         result,

@@ -12,7 +12,7 @@ from ..case.design_tables import ScatterSettings
 from .distributions import read_distribution
 from .result_names import needs_parts, result_name
 from .sweep import Sweep, study_table, sweep_rows
-from .variants import Means, first_model
+from .variants import RunOptions, first_model
 from .varied_keys import refuse_repeats, refuse_too_many
 
 CLUTCH_SAMPLES, FE_SAMPLES = 1000, 40
@@ -58,7 +58,7 @@ def scatter_case(
     results: Sequence[str],
     samples: int | None,
     seed: int | None,
-    means: Means,
+    options: RunOptions,
 ) -> Scatter:
     """What is given takes the place of that in the case's `[scatter]`. The inputs are independent."""
     own: ScatterSettings = study_table(case, "scatter")
@@ -85,7 +85,7 @@ def scatter_case(
         [key.typed(quantile(share)) for (key, quantile), share in zip(inputs, row, strict=True)]
         for row in _latin_hypercube(count, len(keys), seed).tolist()
     ]
-    sweep = sweep_rows(case, keys, rows, names, means)
+    sweep = sweep_rows(case, keys, rows, names, options)
     kinds = {name: value.kind for point in sweep.points for name, value in point.values.items()}
     spreads = {name: spread for name, kind in kinds.items() if (spread := _spread(sweep, name, kind))}
     return Scatter(

@@ -14,7 +14,7 @@ from ..case.design_tables import SweepSettings
 from ..case.resolver import Resolver
 from .design_point import Point
 from .result_names import result_name
-from .variants import Means, first_model, solve_variants
+from .variants import RunOptions, first_model, solve_variants
 from .varied_keys import VariedKey, read_rows, read_values, refuse_repeats, refuse_too_many
 
 
@@ -50,7 +50,7 @@ def study_table(case: Case, name: str) -> Any:
 
 
 def sweep_case(
-    case: Case, vary: Sequence[str], table: Path | None, results: Sequence[str], means: Means
+    case: Case, vary: Sequence[str], table: Path | None, results: Sequence[str], options: RunOptions
 ) -> Sweep:
     """`vary` and `table` together, and `results`, take the place of those in the case's `[sweep]`."""
     own: SweepSettings = study_table(case, "sweep")
@@ -65,11 +65,15 @@ def sweep_case(
     refuse_repeats(keys)
     refuse_too_many(len(rows) * math.prod(len(values) for _, values in axes))
     grid = [[*row, *rest] for row, *rest in product(rows, *(values for _, values in axes))]
-    return sweep_rows(case, keys, grid, results or own.results, means)
+    return sweep_rows(case, keys, grid, results or own.results, options)
 
 
 def sweep_rows(
-    case: Case, keys: Sequence[VariedKey], rows: Sequence[Sequence[Any]], results: Sequence[str], means: Means
+    case: Case,
+    keys: Sequence[VariedKey],
+    rows: Sequence[Sequence[Any]],
+    results: Sequence[str],
+    options: RunOptions,
 ) -> Sweep:
     """Each row has a value for each key, or None for the case's own."""
     variants = [
@@ -81,7 +85,7 @@ def sweep_rows(
         for row in rows
     ]
     model = first_model(case, variants)
-    points = solve_variants(case, variants, [result_name(model, name) for name in results], means)
+    points = solve_variants(case, variants, [result_name(model, name) for name in results], options)
     inputs = ({key.key: key.recorded(value) for key, value in zip(keys, row, strict=True)} for row in rows)
     return Sweep(
         title=case.title,

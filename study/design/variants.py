@@ -23,7 +23,7 @@ Settings = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
-class Means:
+class RunOptions:
     """What a study may use."""
 
     jobs: int | None = None
@@ -69,10 +69,10 @@ def first_model(case: Case, variants: Sequence[Settings]) -> Model:
 
 
 def solve_variants(
-    case: Case, variants: Sequence[Settings], names: Sequence[str], means: Means
+    case: Case, variants: Sequence[Settings], names: Sequence[str], options: RunOptions
 ) -> list[Point]:
     """A point for each variant, with the results `names`, or all. Parts are meshed only for those."""
-    plan, journal = _plan(case, variants, names, means.progress), Journal(means.folder)
+    plan, journal = _plan(case, variants, names, options.progress), Journal(options.folder)
 
     def finish(batch: list[_Variant], points: Sequence[Point]) -> None:
         for variant, point in zip(batch, points, strict=True):
@@ -85,13 +85,13 @@ def solve_variants(
         else:
             waiting.append(batch)
     if reused := sum(map(len, plan.batches)) - sum(map(len, waiting)):
-        means.progress(f"{reused} of {len(variants)} points are kept from an earlier run")
+        options.progress(f"{reused} of {len(variants)} points are kept from an earlier run")
     if waiting:
         # Counted from all batches, so that a resumed study is solved in the same way as an unbroken one.
-        count = worker_count(means.jobs, len(plan.batches), max(most_unknowns(b[0].model) for b in waiting))
-        where = "the cluster" if means.scheduler else "1 process" if count == 1 else f"{count} processes"
-        means.progress(f"solving {sum(map(len, waiting))} points on {where}")
-        with solver_for(count, means.scheduler, silent if plan.batches[1:] else means.progress) as solve:
+        count = worker_count(options.jobs, len(plan.batches), max(most_unknowns(b[0].model) for b in waiting))
+        where = "the cluster" if options.scheduler else "1 process" if count == 1 else f"{count} processes"
+        options.progress(f"solving {sum(map(len, waiting))} points on {where}")
+        with solver_for(count, options.scheduler, silent if plan.batches[1:] else options.progress) as solve:
             for index, outcomes in solve([tuple(variant.case for variant in batch) for batch in waiting]):
                 batch = waiting[index]
                 _refuse_if_changed(batch)
@@ -100,7 +100,7 @@ def solve_variants(
                 if all(point.verdict for point in points) and is_fully_hashed(batch[0].model):
                     journal.keep([variant.digest for variant in batch], points)
                 finish(batch, points)
-                means.progress(f"{len(plan.points)} of {len(variants)} points are done")
+                options.progress(f"{len(plan.points)} of {len(variants)} points are done")
     return [plan.points[index] for index in range(len(variants))]
 
 

@@ -17,8 +17,8 @@ from ...core.tables.schema import Vector
 from ...core.tables.supports import Support
 from ...verify.formulas import sections
 from ...verify.formulas.catalogue import HAND_CALCULATIONS
-from ...verify.formulas.question import HandCalculation, OutOfRangeError, Question, Spot, section_spot
-from ...verify.statics.patches import Frame, region_patch
+from ...verify.formulas.question import HandCalculation, Location, OutOfRangeError, Question, section_spot
+from ...verify.statics.patches import Frame, region_points
 from ...verify.statics.section_forces import Statics, statics_of
 from ..case.tables import Probe
 
@@ -129,24 +129,24 @@ def _calculation(name: str) -> HandCalculation:
     raise InputError(f'"{name}" is not a hand calculation', suggestion(name, HAND_CALCULATIONS), "hand")
 
 
-def _spot(place: Place, bar: Bar, statics: Statics, mesh: Mesh) -> Spot:
+def _spot(place: Place, bar: Bar, statics: Statics, mesh: Mesh) -> Location:
     frame = statics.frame
     if place.at is not None:
-        return Spot(frame.points([place.at]), np.ones(1))
+        return Location(frame.points([place.at]), np.ones(1))
     if place.line is not None:
         start, end = frame.points(place.line)
-        return Spot(np.linspace(start, end, 201), np.r_[0.5, np.ones(199), 0.5])
+        return Location(np.linspace(start, end, 201), np.r_[0.5, np.ones(199), 0.5])
     if place.section is not None:
         if place.section.plane != frame.letters[0]:
             raise OutOfRangeError(f"The section is not across the part's axis, {frame.letters[0]}")
         return section_spot(bar, place.section.at, statics.hair)
     if place.on is None:
         nodes = frame.points(mesh.points[np.unique(mesh.triangles)])
-        return Spot(nodes, np.ones(len(nodes)))
-    patch = region_patch(mesh, place.on, frame)
+        return Location(nodes, np.ones(len(nodes)))
+    patch = region_points(mesh, place.on, frame)
     for span in bar.spans if patch.start == patch.end else ():
         at_end = min(abs(patch.start - span.start), abs(patch.start - span.end)) < statics.hair
         if at_end and np.isclose(patch.area, sections.area(sections.shape_at(span, patch.start)), 0.02, 0):
             return section_spot(bar, patch.start, statics.hair, place.on)
     weights = np.r_[np.zeros(len(patch.nodes)), patch.weights]
-    return Spot(np.vstack([patch.nodes, patch.points]), weights, region=place.on)
+    return Location(np.vstack([patch.nodes, patch.points]), weights, region=place.on)

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from ...core.mesh.mesh import TRIANGLE_EDGES, Mesh
 from ...fem.model.boundary import area_vectors
-from ...fem.model.shapes import TRIANGLE_NODES, chunks, lattice, shape_slopes, shape_values, unit
+from ...fem.model.shapes import TRIANGLE_NODES, chunks, lattice, shape_gradients, shape_values, unit
 
 _SIDE_NODES = np.array([(start, end, 3 + side) for side, (start, end) in enumerate(TRIANGLE_EDGES)])
 _FLAT_QUARTERS = np.array([(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)])
@@ -113,7 +113,7 @@ def _lines_from(
 ) -> tuple[np.ndarray, np.ndarray]:
     corners = mesh.points[mesh.triangles[triangles]]
     starts = np.einsum("sk,skc->sc", shape_values(local), corners)
-    tangents = shape_slopes(local) @ corners
+    tangents = shape_gradients(local) @ corners
     inward = -unit(np.cross(tangents[:, 0], tangents[:, 1]))
     if end_face is not None:
         inward = unit(inward - np.maximum(inward @ end_face, 0)[:, None] * end_face)

@@ -9,9 +9,9 @@ from ...core.stress import von_mises
 from ...core.tables.schema import Vector
 from ...fem.model.solution import Solution
 from ...verify.strength.allowable import CORNER_SHARE
-from ..analysis.refinement import Watch
+from ..analysis.refinement import TrackedValue
 from ..result import Estimate
-from .hot_spots import Spot, Zones, clear_spot, is_only_twisted, spot_beside
+from .hot_spots import HotSpot, Zones, clear_spot, is_only_twisted, spot_beside
 from .singular_edges import SingularEdge
 
 # An edge with less than this share of the governing stress beside it is unloaded.
@@ -23,10 +23,10 @@ _ABOVE_NOISE = 1.05
 
 
 @dataclass(frozen=True)
-class Judging:
+class StrengthCriterion:
     """How stress is turned into one number for a part."""
 
-    criterion: str
+    name: str
     measure: str
     weights: tuple[float, ...]
     """For each body, the greatest allowable stress over its own."""
@@ -38,9 +38,9 @@ class Judging:
 
 
 @dataclass(frozen=True, eq=False)
-class EdgeStress:
+class EdgePeak:
     edge: SingularEdge
-    beside: Spot | None
+    beside: HotSpot | None
     peak: float
     """The von Mises stress that this mesh happens to show in the zone."""
     peak_at: Vector
@@ -56,13 +56,13 @@ class EdgeStress:
 class Stresses:
     """The candidates for the governing and the peak stress on one mesh."""
 
-    judging: Judging
-    clear: Spot
-    clear_von_mises: Spot
-    edges: tuple[EdgeStress, ...]
+    criterion: StrengthCriterion
+    clear: HotSpot
+    clear_von_mises: HotSpot
+    edges: tuple[EdgePeak, ...]
     energy_error: float
 
-    def candidates(self) -> dict[Hashable, Spot]:
+    def candidates(self) -> dict[Hashable, HotSpot]:
         """An artefact's zone is set aside, but never its linearised stress."""
         artefacts = {
             ("beside", i): found.beside
@@ -86,14 +86,14 @@ class Stresses:
             (i for i in corners if corners[i] > CORNER_SHARE * self.value), key=lambda i: -corners[i]
         )
 
-    def exceeds(self, found: EdgeStress) -> bool:
+    def exceeds(self, found: EdgePeak) -> bool:
         return found.peak > _ABOVE_NOISE * self.clear_von_mises.value
 
-    def is_listed(self, found: EdgeStress) -> bool:
+    def is_listed(self, found: EdgePeak) -> bool:
         """Every spread load has a rim; it is worth a word only where it shows."""
         return found.edge.kind != "load_rim" or self.exceeds(found)
 
-    def singular_peak(self) -> EdgeStress | None:
+    def singular_peak(self) -> EdgePeak | None:
         corners = [self.edges[i] for i in self.governing_corners()]
         others = [
             found
@@ -106,31 +106,31 @@ class Stresses:
         ]
         return max((*corners, *others), key=lambda found: found.peak, default=None)
 
-    def watches(self) -> Iterator[tuple[Hashable, Watch]]:
+    def tracked(self) -> Iterator[tuple[Hashable, TrackedValue]]:
         """With a sharp corner governing there is no safety factor to refine for."""
         steers = not self.governing_corners()
-        accuracy, value = self.judging.accuracy, self.value
+        accuracy, value = self.criterion.accuracy, self.value
         for key, spot in self.candidates().items():
-            yield key, self._watch(spot, accuracy * value + value - spot.value, steers)
+            yield key, self._track(spot, accuracy * value + value - spot.value, steers)
         for i, found in enumerate(self.edges):
             if found.beside and found.edge.kind == "sharp_corner":
-                yield ("beside", i), self._watch(found.beside, accuracy * found.linearised, steers=False)
+                yield ("beside", i), self._track(found.beside, accuracy * found.linearised, steers=False)
         if singular := self.singular_peak():
-            yield "peak", Watch(singular.peak, 0.0, self.energy_error, singular.peak_at, singular=True)
+            yield "peak", TrackedValue(singular.peak, 0.0, self.energy_error, singular.peak_at, singular=True)
         else:
             spot = self.clear_von_mises
             yield (
                 "peak",
-                self._watch(spot, accuracy * spot.value, steers and not self.judging.is_plain_von_mises),
+                self._track(spot, accuracy * spot.value, steers and not self.criterion.is_plain_von_mises),
             )
 
-    def _watch(self, spot: Spot, goal: float, steers: bool) -> Watch:
+    def _track(self, spot: HotSpot, goal: float, steers: bool) -> TrackedValue:
         steers = steers and spot.is_refinable
-        return Watch(
-            spot.value, goal, self.energy_error, spot.at, spot.elements, spot.shares, spot.scatter, steers
+        return TrackedValue(
+            spot.value, goal, self.energy_error, spot.at, spot.elements, spot.shares, spot.jump, steers
         )
 
-    def governing(self, estimate: Callable[[Hashable], Estimate]) -> tuple[Hashable, Spot, Estimate]:
+    def governing(self, estimate: Callable[[Hashable], Estimate]) -> tuple[Hashable, HotSpot, Estimate]:
         """The candidate that governs, with a band that covers all of them. Its value is not weighted."""
         spots = self.candidates()
         estimates = {key: estimate(key) for key in spots}
@@ -138,12 +138,12 @@ class Stresses:
         found = estimates[key]
         if found.error is not None:
             error = max(other.value + (other.error or 0.0) for other in estimates.values()) - found.value
-            is_converged = error <= self.judging.accuracy * found.value
+            is_converged = error <= self.criterion.accuracy * found.value
             found = replace(found, error=error, convergence="converged" if is_converged else "unconverged")
         return key, spots[key], self.unweighted(found, spots[key])
 
-    def unweighted(self, estimate: Estimate, spot: Spot) -> Estimate:
-        weight = self.judging.weights[spot.body]
+    def unweighted(self, estimate: Estimate, spot: HotSpot) -> Estimate:
+        weight = self.criterion.weights[spot.body]
         return replace(
             estimate,
             value=estimate.value / weight,
@@ -157,22 +157,24 @@ def energy_error(element_error: np.ndarray, energy: float) -> float:
     return total / (energy + total) if total > 0 else 0.0
 
 
-def survey_stresses(solution: Solution, zones: Zones, judging: Judging) -> Stresses:
-    weights = np.array(judging.weights)
-    clear = clear_spot(solution, zones, judging.measure, weights, judging.accuracy)
+def find_stresses(solution: Solution, zones: Zones, criterion: StrengthCriterion) -> Stresses:
+    weights = np.array(criterion.weights)
+    clear = clear_spot(solution, zones, criterion.measure, weights, criterion.accuracy)
     plain = clear
-    if not judging.is_plain_von_mises:
-        plain = clear_spot(solution, zones, "von_mises", np.ones_like(weights), judging.accuracy)
+    if not criterion.is_plain_von_mises:
+        plain = clear_spot(solution, zones, "von_mises", np.ones_like(weights), criterion.accuracy)
     edges = []
     for edge, nodes in zip(zones.edges, zones.nodes, strict=True):
         beside = (
-            None if edge.kind == "load_rim" else spot_beside(solution, zones, edge, judging.measure, weights)
+            None
+            if edge.kind == "load_rim"
+            else spot_beside(solution, zones, edge, criterion.measure, weights)
         )
         peak, at = _zone_peak(solution, edge, nodes)
         is_singular = peak > _UNLOADED * plain.value and not is_only_twisted(solution, edge, nodes)
-        edges.append(EdgeStress(edge, beside, peak, at, is_singular))
+        edges.append(EdgePeak(edge, beside, peak, at, is_singular))
     return Stresses(
-        judging, clear, plain, tuple(edges), energy_error(solution.element_error, solution.energy)
+        criterion, clear, plain, tuple(edges), energy_error(solution.element_error, solution.energy)
     )
 
 

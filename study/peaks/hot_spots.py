@@ -15,9 +15,9 @@ from ...fem.model.shapes import lattice, shape_values
 from ...fem.model.solution import Solution
 from ...fem.probes.locate import locate
 from ...fem.probes.readings import linearise
-from ...fem.recovery.ridge_fit import with_even_ridges
-from ...fem.recovery.stress_jump import surface_sides
-from ...verify.convergence import SCATTER_FACTOR
+from ...fem.recovery.ridge_fit import with_ridge_fit
+from ...fem.recovery.stress_jump import split_triangles
+from ...verify.convergence import JUMP_FACTOR
 from .singular_edges import SingularEdge
 from .support_stress import linearised_on_support
 
@@ -28,14 +28,14 @@ _MAX_TRIANGLES = 4000
 
 
 @dataclass(frozen=True, eq=False)
-class Spot:
+class HotSpot:
     """A stress and its place. `value` is weighted, so that bodies of different strength can be compared."""
 
     value: float
     at: Vector
     tensor: np.ndarray
     body: int
-    scatter: float = 0.0
+    jump: float = 0.0
     elements: np.ndarray | None = None
     shares: np.ndarray | float = 1.0
     is_refinable: bool = True
@@ -83,7 +83,7 @@ class Zones:
         lines = [i for i, edge in enumerate(self.edges) if edge.kind in ("line_support", "line_load")]
         return np.logical_or.reduce(self.mask(lines)[self.mesh.tets], axis=1)
 
-    def mendable_error(self, element_error: np.ndarray) -> np.ndarray:
+    def reducible_error(self, element_error: np.ndarray) -> np.ndarray:
         """Without that under lines and points, whose energy is infinite and whose error never falls."""
         return element_error if self.under_lines.all() else element_error * ~self.under_lines
 
@@ -97,25 +97,27 @@ class Zones:
         return shared
 
 
-def clear_spot(solution: Solution, zones: Zones, measure: str, weights: np.ndarray, accuracy: float) -> Spot:
+def clear_spot(
+    solution: Solution, zones: Zones, measure: str, weights: np.ndarray, accuracy: float
+) -> HotSpot:
     """The highest stress outside every zone, searched between the nodes and on the zones' borders."""
-    mesh, sides = solution.mesh, solution.sides
+    mesh, split_nodes = solution.mesh, solution.split_nodes
     for weight in np.unique(weights):
         triangles = np.flatnonzero(weights[mesh.tet_body[mesh.triangle_tet]] == weight)
-        solution = with_even_ridges(solution, measure, triangles, excluded=zones.mask())
-    side_weight = np.zeros(len(sides.nodes))
-    np.maximum.at(side_weight, sides.tets, weights[mesh.tet_body][:, None])
-    is_clear = ~zones.mask()[sides.nodes]
+        solution = with_ridge_fit(solution, measure, triangles, excluded=zones.mask())
+    split_weight = np.zeros(len(split_nodes.nodes))
+    np.maximum.at(split_weight, split_nodes.tets, weights[mesh.tet_body][:, None])
+    is_clear = ~zones.mask()[split_nodes.nodes]
     if not is_clear.any():
         is_clear[:] = True
-    values = stress_measure(solution.side_stress, measure) * side_weight
+    values = stress_measure(solution.split_stress, measure) * split_weight
     top = int(np.where(is_clear, values, -np.inf).argmax())
-    value, at, tensor = values[top], mesh.points[sides.nodes[top]], solution.side_stress[top]
+    value, at, tensor = values[top], mesh.points[split_nodes.nodes[top]], solution.split_stress[top]
     # On a joint, the stress is that of the body whose weight it carries.
-    around = np.flatnonzero((sides.tets == top).any(axis=1))
+    around = np.flatnonzero((split_nodes.tets == top).any(axis=1))
     owner = int(around[weights[mesh.tet_body[around]].argmax()])
 
-    on_surface = surface_sides(solution)
+    on_surface = split_triangles(solution)
     highest = np.where(is_clear[on_surface].any(axis=1), values[on_surface].max(axis=1), -np.inf)
     rivals = np.flatnonzero(highest >= 0.9 * value)
     rivals = rivals[np.argsort(-highest[rivals])[:_MAX_TRIANGLES]]
@@ -134,24 +136,24 @@ def clear_spot(solution: Solution, zones: Zones, measure: str, weights: np.ndarr
 
     # A lower stress that is poorly resolved may yet turn out to be the highest, so it widens the band too.
     # Peaks lie on the surface, whose stress is recovered far better than that of the nodes below it.
-    cells = np.concatenate([on_surface, sides.tets[int(owner), None, :6]])
+    cells = np.concatenate([on_surface, split_nodes.tets[int(owner), None, :6]])
     cell_elements = np.append(mesh.triangle_tet, owner)
     counted = is_clear[cells]
-    scatter = ((solution.side_scatter * side_weight)[cells] * counted).sum(axis=1) / np.maximum(
+    jump = ((solution.split_jump * split_weight)[cells] * counted).sum(axis=1) / np.maximum(
         counted.sum(axis=1), 1
     )
     shortfall = np.maximum(value - np.where(counted, values[cells], 0).max(axis=1), 0)
     shortfall[cell_elements == owner] = 0
-    spread = max(float((scatter - shortfall / SCATTER_FACTOR).max()), 1e-300)
+    spread = max(float((jump - shortfall / JUMP_FACTOR).max()), 1e-300)
     allowance = accuracy * abs(value) + 1e-300
     shares = np.minimum(
-        scatter / spread * allowance / (allowance + np.maximum(shortfall - SCATTER_FACTOR * scatter, 0) / 3),
+        jump / spread * allowance / (allowance + np.maximum(shortfall - JUMP_FACTOR * jump, 0) / 3),
         1.0,
     )
     wanted = shares > 0.05
     wanted[-1] = True
     body = int(mesh.tet_body[owner])
-    return Spot(
+    return HotSpot(
         float(value), _vector(at), tensor, body, spread * bool(value), cell_elements[wanted], shares[wanted]
     )
 
@@ -159,8 +161,8 @@ def clear_spot(solution: Solution, zones: Zones, measure: str, weights: np.ndarr
 def _clear_samples(solution: Solution, zones: Zones, triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Points (NaN in a zone) and stresses on a lattice over each triangle, and where it crosses a border."""
     shape = shape_values(_LATTICE)
-    points = shape @ solution.mesh.points[solution.sides.nodes[triangles]]
-    samples = np.concatenate([points, shape @ solution.side_stress[triangles]], axis=-1)
+    points = shape @ solution.mesh.points[solution.split_nodes.nodes[triangles]]
+    samples = np.concatenate([points, shape @ solution.split_stress[triangles]], axis=-1)
     margin = zones.nearness(points.reshape(-1, 3)).reshape(points.shape[:2]) - 1
     first, second = _NEIGHBOURS.T
     crosses = margin[:, first] * margin[:, second] < 0
@@ -173,7 +175,7 @@ def _clear_samples(solution: Solution, zones: Zones, triangles: np.ndarray) -> t
 
 def spot_beside(
     solution: Solution, zones: Zones, edge: SingularEdge, measure: str, weights: np.ndarray
-) -> Spot | None:
+) -> HotSpot | None:
     """The highest linearised stress along an edge; None if no line beside it lies in the part."""
     spots = [_spot_on_lines(solution, zones, edge, measure, weights)]
     if edge.end_face is not None:
@@ -183,21 +185,21 @@ def spot_beside(
 
 def _spot_on_support(
     solution: Solution, zones: Zones, edge: SingularEdge, measure: str, weights: np.ndarray
-) -> Spot:
+) -> HotSpot:
     mesh, shared = solution.mesh, zones.shared_nodes(edge.region)
     ratios = np.array([material.poisson_ratio for material in zones.materials])
     at, tensor, window = linearised_on_support(mesh, solution.reaction_forces, edge, shared, measure, ratios)
     distances = np.linalg.norm(mesh.points[mesh.tets] - at, axis=-1).min(axis=1) if window else None
     elements = None if distances is None else np.flatnonzero(distances <= window)
     body = int(mesh.tet_body[locate(mesh, at[None]).elements[0]])
-    return Spot(
+    return HotSpot(
         float(stress_measure(tensor, measure) * weights[body]), _vector(at), tensor, body, 0.0, elements
     )
 
 
 def _spot_on_lines(
     solution: Solution, zones: Zones, edge: SingularEdge, measure: str, weights: np.ndarray
-) -> Spot | None:
+) -> HotSpot | None:
     mesh, (starts, ends) = solution.mesh, edge.lines
     if not len(starts):
         return None
@@ -223,7 +225,7 @@ def _spot_on_lines(
     lines = [other for other in zones.edges if other.kind in ("line_support", "line_load")]
     is_refinable = all(line.nearness(path).min() > 0.25 for line in lines)
     at, body = _vector(places[best]), int(bodies[best])
-    return Spot(float(values[best]), at, tensors[best], body, 0.0, elements, is_refinable=is_refinable)
+    return HotSpot(float(values[best]), at, tensors[best], body, 0.0, elements, is_refinable=is_refinable)
 
 
 def _extrapolated(solution: Solution, edge: SingularEdge, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -32,10 +32,14 @@ def on_narrower_supports(
     if not lines:
         return None
     mesh, sinking = structure.mesh, np.zeros_like(solution.displacement)
-    for support, grip in zip(structure.restraint.supports, structure.restraint.grips, strict=True):
+    for support, constraint in zip(
+        structure.constraints.supports, structure.constraints.by_support, strict=True
+    ):
         if support.on in lines:
-            along = (solution.reaction_forces[grip.nodes] * grip.directions).sum(axis=1, keepdims=True)
-            forces = sum_at(grip.nodes, along * grip.directions, len(mesh.points))
+            along = (solution.reaction_forces[constraint.nodes] * constraint.directions).sum(
+                axis=1, keepdims=True
+            )
+            forces = sum_at(constraint.nodes, along * constraint.directions, len(mesh.points))
             sinking += _sinking(structure, support.on, forces)
     displacement = solution.displacement + structure.system.solve(np.zeros_like(sinking), sinking)
     nodal = {label: structure.nodal_load(label, load) for label, load in case.loads.items()}

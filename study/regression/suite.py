@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from ...core.errors import ClutchfeaError
 from ..case.case import Case
 from ..case.reader import read_model
-from ..design.variants import Means
+from ..design.variants import RunOptions
 from ..jobs.batch import Outcome, solve_batch
 from ..jobs.workers import most_unknowns, solver_for, worker_count
 
 
-def solve_cases(cases: Mapping[str, Case], means: Means) -> dict[str, Outcome]:
+def solve_cases(cases: Mapping[str, Case], options: RunOptions) -> dict[str, Outcome]:
     """In the order given. A case at fault does not stop the others."""
     outcomes: dict[str, Outcome] = {}
     largest: dict[str, int] = {}
@@ -25,10 +25,10 @@ def solve_cases(cases: Mapping[str, Case], means: Means) -> dict[str, Outcome]:
         else:
             outcomes[name] = solve_batch((case,))[0]
     if names := list(largest):
-        count = worker_count(means.jobs, len(names), max(largest.values()))
-        means.progress(f"solving {names[0]}" if len(names) == 1 else f"solving {len(names)} cases")
-        with solver_for(count, means.scheduler) as solve:
+        count = worker_count(options.jobs, len(names), max(largest.values()))
+        options.progress(f"solving {names[0]}" if len(names) == 1 else f"solving {len(names)} cases")
+        with solver_for(count, options.scheduler) as solve:
             for index, (outcome,) in solve([(cases[name],) for name in names]):
                 outcomes[names[index]] = outcome
-                means.progress(f"{names[index]} is done ({len(outcomes)} of {len(cases)})")
+                options.progress(f"{names[index]} is done ({len(outcomes)} of {len(cases)})")
     return {name: outcomes[name] for name in cases}

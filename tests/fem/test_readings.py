@@ -65,7 +65,7 @@ def test_patch_test_on_a_distorted_mesh():
 
 def test_a_linear_stress_is_exact_with_one_element_through_the_wall(bent):
     assert bent.stress == pytest.approx(1.2 * bent.mesh.points[:, 2:] * [1, 0, 0, 0, 0, 0], abs=1e-6)
-    assert bent.stress_scatter.max() < 1e-6
+    assert bent.stress_jump.max() < 1e-6
 
 
 def test_rigid_motion_of_a_curved_part_leaves_no_stress():
@@ -194,7 +194,7 @@ def test_a_line_through_the_air_or_of_no_length_is_refused():
 def test_extremes_between_the_nodes(bent):
     x, y, z = bent.mesh.points.T
     hill = 9 - ((x - 41) / 30) ** 2 - ((y - 1.3) / 5) ** 2 - ((z + 2.1) / 5) ** 2
-    solution = replace(bent, side_stress=hill[:, None] * np.ones(6))
+    solution = replace(bent, split_stress=hill[:, None] * np.ones(6))
     for place, at, top in [
         (Place(), (41, 1.3, -2.1), 9),
         (Place(on="z0"), (41, 1.3, -5), 9 - 0.58**2),

@@ -14,9 +14,9 @@ from pydantic import ValidationError
 
 from clutchfea.core.errors import InputError
 from clutchfea.core.mesh.mesh import Region
-from clutchfea.geometry.mesh_files.mesh_model import MeshModel
+from clutchfea.geometry.mesh_files.mesh_model import MeshGeometry
 from clutchfea.geometry.mesh_files.mesh_writers import write_mesh
-from clutchfea.geometry.regions.face_survey import Survey
+from clutchfea.geometry.regions.face_survey import FaceSurvey
 from clutchfea.geometry.regions.selection import select_regions
 from clutchfea.geometry.regions.selectors import Selector
 
@@ -75,7 +75,7 @@ def files(tmp_path_factory):
 def read(path, scale=1.0):
     """In this process where gmsh is not needed, which is quicker."""
     if path.suffix != ".msh" or "v2" in path.name:
-        return MeshModel(path, scale).first(None, 0).mesh
+        return MeshGeometry(path, scale).first(None, 0).mesh
     return mesh_of(part("file", path=path, unit="mm"))
 
 
@@ -227,7 +227,7 @@ def test_quadratic_hexahedra_and_wedges_are_split_and_stay_curved(files, name):
     assert_sound(mesh)
     assert volume(mesh) == pytest.approx(432 * pi, rel=ROUND)
     # Where diagonals did not match, inner faces would count as outside.
-    assert sorted(shape.kind for shape in Survey(mesh).shapes) == ["cylinder", "plane", "plane"]
+    assert sorted(shape.kind for shape in FaceSurvey(mesh).shapes) == ["cylinder", "plane", "plane"]
 
 
 def test_linear_cells_are_raised_and_that_is_said(files):
@@ -388,7 +388,9 @@ def test_selectors_find_the_faces_that_a_fillet_runs_into(shaft, tmp_path, nodes
         tmp_path / "a.vtu", shaft.points, [("tetra10" if nodes == 10 else "tetra", shaft.tets[:, :nodes])]
     )
     values = {"small": {"cylinder": "z", "diameter": 16}, "shoulder": {"plane": "z", "at": 10}}
-    regions = select_regions(Survey(read(tmp_path / "a.vtu")), {k: Selector(**v) for k, v in values.items()})
+    regions = select_regions(
+        FaceSurvey(read(tmp_path / "a.vtu")), {k: Selector(**v) for k, v in values.items()}
+    )
     assert {k: len(regions[k].triangles) for k in values} == {
         k: len(shaft.regions[k].triangles) for k in values
     }
@@ -396,7 +398,9 @@ def test_selectors_find_the_faces_that_a_fillet_runs_into(shaft, tmp_path, nodes
 
 def test_a_mesh_file_is_cut_into_sections(shaft, tmp_path):
     write_mesh(shaft, tmp_path / "a.inp")
-    end, middle, beyond = MeshModel(tmp_path / "a.inp", 1.0).sections(np.zeros(3), np.eye(3)[2], [0, 20, 26])
+    end, middle, beyond = MeshGeometry(tmp_path / "a.inp", 1.0).sections(
+        np.zeros(3), np.eye(3)[2], [0, 20, 26]
+    )
     for cut, radius in ((end, 15), (middle, 8)):
         ((ring,),) = cut.pieces
         assert np.hypot(ring[:, 0], ring[:, 1]) == pytest.approx(

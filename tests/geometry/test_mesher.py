@@ -17,7 +17,7 @@ from clutchfea.core.mesh.topology import number_edges, outer_surface
 from clutchfea.geometry import child
 from clutchfea.geometry.mesher import Mesher
 from clutchfea.geometry.quality.jacobian import scaled_jacobians, volumes
-from clutchfea.geometry.quality.repair import mended_mesh
+from clutchfea.geometry.quality.repair import repaired_mesh
 
 SHAFT = part(
     "stepped_shaft", large_diameter=30, large_length=20, small_diameter=20, small_length=25, fillet_radius=2
@@ -125,7 +125,7 @@ def test_an_element_with_two_faces_on_a_smooth_surface_is_split():
     on_top = 5 + np.flatnonzero((edges < 2).any(axis=1) & (edges < 4).all(axis=1))
     points[on_top, 2] = -(points[on_top, 0] ** 2) / 4
     assert scaled_jacobians(points, tets).min() < 1e-9
-    mesh, _ = mended_mesh(points, tets, np.zeros(3, dtype=int), ("cap",), outer_surface(tets)[0])
+    mesh, _ = repaired_mesh(points, tets, np.zeros(3, dtype=int), ("cap",), outer_surface(tets)[0])
     assert_sound(mesh)
     assert mesh.quality.min() > 0.15 and len(mesh.triangles) == 6
     assert volume(mesh) == pytest.approx(volumes(points, tets).sum())

@@ -25,7 +25,7 @@ from clutchfea.report.render.renderer import Renderer
 from clutchfea.report.scene.camera import Camera, Sight
 from clutchfea.report.scene.face_shots import face_shots
 from clutchfea.report.scene.glyphs import marks_of
-from clutchfea.report.scene.layers import look_of
+from clutchfea.report.scene.layers import appearance_of
 from clutchfea.report.scene.primitives import BANDS, SINGULAR
 from clutchfea.report.scene.scene import Model
 from clutchfea.report.scene.shots import main_view, section, shot_of
@@ -61,7 +61,7 @@ def test_the_colours_get_lighter_all_the_way():
 
 def test_a_twisted_shaft_does_not_swell_and_its_scale_is_stated():
     model = model_of(tube())
-    look = look_of(model, "displacement")
+    look = appearance_of(model, "displacement")
     assert np.hypot(*look.positions[:, :2].T).max() < 1.011 * OUTER
     scale = float(look.footnote.removeprefix("Deformation × "))
     np.testing.assert_allclose(look.positions - model.mesh.points, scale * model.displacement, atol=1e-9)
@@ -70,14 +70,14 @@ def test_a_twisted_shaft_does_not_swell_and_its_scale_is_stated():
 
 def test_element_edges_follow_the_curved_surface():
     model = model_of(tube())
-    outline = look_of(model, "mesh").layers[-1].segments
+    outline = appearance_of(model, "mesh").layers[-1].segments
     radii = np.hypot(outline[..., 0], outline[..., 1])
     # A straight edge across 30 degrees would sag by 3.4 %.
     assert np.abs(radii[radii > 15] / OUTER - 1).max() < 5e-4
     corners = {
         frozenset(pair) for t in model.mesh.triangles[:, :3].tolist() for pair in itertools.combinations(t, 2)
     }
-    assert len(model.skin.edges) == len(corners)
+    assert len(model.surface.edges) == len(corners)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -108,7 +108,7 @@ def test_an_unloaded_part_with_line_supports_and_heat_can_be_shown():
     for name in model.names:
         for shot in shots_of(model, name):
             assert np.isfinite(shot.layers[0].tones).all() and np.isfinite(shot.camera.half_height)
-    assert [label.text for label in look_of(model, "setup").labels] == [
+    assert [label.text for label in appearance_of(model, "setup").labels] == [
         "S1 fixed: line",
         "S2 fixed: node",
         "L2 force",
@@ -134,7 +134,7 @@ def test_crowded_labels_do_not_overlap():
 
 
 def test_what_is_drawn_is_the_field(renderer):
-    sound, sharp = (look_of(model_of(result), "von_mises") for result in (tube(), sharp_tube()))
+    sound, sharp = (appearance_of(model_of(result), "von_mises") for result in (tube(), sharp_tube()))
     camera = Camera.looking(np.array([0.0, 1, 0]), np.array([1.0, 0, 0]))
     cut, _ = section(sound, camera, np.array(sound.model.hot_spot))
     sliced, marked = renderer.draw([cut, shot_of(sharp, main_view(sharp))])
@@ -195,7 +195,7 @@ def test_the_numbers_are_written_even_if_the_page_fails(tmp_path, monkeypatch):
 
 def test_a_child_that_takes_too_long_is_stopped():
     before = set(psutil.Process().children())
-    look = look_of(model_of(tube()), "mesh")
+    look = appearance_of(model_of(tube()), "mesh")
     with Renderer(time_limit=0.01) as hurried:
         (child,) = set(psutil.Process().children()) - before
         with pytest.raises(ComputeError, match="longer than"):

@@ -9,10 +9,10 @@ from skfem.models.elasticity import lame_parameters, linear_elasticity
 from clutchfea.core.mesh.mesh import Mesh
 from clutchfea.fem.engines.assembly import stiffness_matrix
 from clutchfea.fem.engines.matrix_free import Stiffness
-from clutchfea.fem.model.shapes import TET_NODES, shape_slopes
-from clutchfea.fem.solver.system import Held
+from clutchfea.fem.model.shapes import TET_NODES, shape_gradients
+from clutchfea.fem.solver.system import ConstrainedNodes
 
-NOTHING_HELD = Held(np.empty(0, dtype=int), np.empty((0, 3, 3)))
+NOTHING_HELD = ConstrainedNodes(np.empty(0, dtype=int), np.empty((0, 3, 3)))
 
 
 def block(sizes, divisions, warp=None):
@@ -38,7 +38,7 @@ def block(sizes, divisions, warp=None):
 
 def clamp(mesh, where):
     nodes = np.flatnonzero(where(mesh.points))
-    return Held(nodes, np.tile(np.eye(3), (len(nodes), 1, 1)))
+    return ConstrainedNodes(nodes, np.tile(np.eye(3), (len(nodes), 1, 1)))
 
 
 def steel(mesh, poisson_ratio=0.3):
@@ -99,7 +99,7 @@ def superlu_solution(matrix, held, forces, prescribed=None):
 
 def corner_stresses(mesh, youngs_modulus, poisson_ratio, u):
     """Unaveraged, at the corners of each element, where the error of a solution shows most."""
-    slopes = shape_slopes(TET_NODES[:4])
+    slopes = shape_gradients(TET_NODES[:4])
     moved = u[mesh.tets] - u[mesh.tets[:, :1]]
     gradient = np.linalg.solve(slopes @ mesh.points[mesh.tets][:, None], slopes @ moved[:, None])
     lam, mu = (value[:, None, None, None] for value in lame_parameters(youngs_modulus, poisson_ratio))

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.quantities import kinds as k
 from ..statics.section_forces import BENDING, COMPONENT_NAMES
 from .beam import Beam
-from .plan import Graph, Line, Plan, Term, Text, worded
+from .plan import Graph, Line, Plan, ReadingTerm, Text, worded
 from .stresses import Sample
 
 _FE_STATIONS = 9
@@ -65,7 +65,9 @@ def _add_difference(
         return float(np.diff(beam.motion(np.array([start, end]))[:, component])[0])
 
     def gauge(start: float, end: float, steers: bool = False) -> str:
-        return plan.gauge(Term(quantity, end, "mean"), Term(quantity, start, "mean", -1), steers=steers)
+        return plan.gauge(
+            ReadingTerm(quantity, end, "mean"), ReadingTerm(quantity, start, "mean", -1), steers=steers
+        )
 
     runs = [
         (run[0].station, run[-1].station)
@@ -141,7 +143,7 @@ def _add_deflection(
 
     def gauge(station: float, steers: bool = False) -> str:
         return plan.gauge(
-            *(Term(f"displacement_{letter}", station, "mean", share) for letter, share in parts),
+            *(ReadingTerm(f"displacement_{letter}", station, "mean", share) for letter, share in parts),
             steers=steers,
         )
 

@@ -20,7 +20,7 @@ class Text:
 
 
 @dataclass(frozen=True)
-class Term:
+class ReadingTerm:
     quantity: str
     place: float | Feature
     """The section at a station, or the faces of a feature."""
@@ -63,7 +63,7 @@ class Plan:
     frame: Frame
     resolution: float
     """Positions are shown rounded to this, which hides that a section was moved just inside an end."""
-    gauges: dict[str, tuple[Term, ...]] = field(default_factory=dict)
+    gauges: dict[str, tuple[ReadingTerm, ...]] = field(default_factory=dict)
     """Each reading, as a weighted sum."""
     steering: set[str] = field(default_factory=set)
     """The readings that refinement should converge."""
@@ -77,7 +77,7 @@ class Plan:
     def kinds(self) -> dict[str, Kind]:
         return {name: QUANTITIES.get(terms[0].quantity, k.STRESS) for name, terms in self.gauges.items()}
 
-    def gauge(self, *terms: Term, steers: bool = False) -> str:
+    def gauge(self, *terms: ReadingTerm, steers: bool = False) -> str:
         """Asks for a reading, and returns its name."""
         name = next((name for name, known in self.gauges.items() if known == terms), None)
         name = name or f"{terms[0].quantity} {len(self.gauges) + 1}"

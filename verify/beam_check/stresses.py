@@ -12,7 +12,7 @@ from ...core.quantities.kinds import Quantity
 from .beam import INDETERMINATE, Beam, Segment
 from .beam_section import BeamSection
 from .lengths import Feature
-from .plan import Graph, Line, Plan, Term, Text, worded
+from .plan import Graph, Line, Plan, ReadingTerm, Text, worded
 from .section_working import section_working
 
 _FE_STATIONS = 24
@@ -55,7 +55,7 @@ def plan_section(
     normal, nominal = section.stresses(resultant)[0], beam.nominal(section, station)
     for word, reduction, value in (("Greatest", "max", normal.max()), ("Least", "min", normal.min())):
         if abs(value) > _SLIGHT * nominal:
-            term = Term("stress_" + 2 * plan.frame.letters[0], station, reduction)
+            term = ReadingTerm("stress_" + 2 * plan.frame.letters[0], station, reduction)
             # What the ends leave behind goes with the greatest stress on the section, not with this one.
             allowed = None if objection else tolerance * nominal
             label = worded(f"{word} normal stress at ", where)
@@ -128,7 +128,9 @@ def _add_von_mises(
     plan: Plan, beam: Beam, section: BeamSection, station: float, tolerance: float, objection: str
 ) -> None:
     nominal = beam.nominal(section, station)
-    name = None if objection == _SHARP else plan.gauge(Term("von_mises", station), steers=not objection)
+    name = (
+        None if objection == _SHARP else plan.gauge(ReadingTerm("von_mises", station), steers=not objection)
+    )
     label = worded("Greatest von Mises stress at ", plan.where(station))
     hand, allowed = None if math.isnan(nominal) else nominal, None if objection else tolerance * nominal
     plan.lines.append(Line(label, k.STRESS, hand, name, allowed, objection=objection))
@@ -151,7 +153,7 @@ def _add_features(plan: Plan, beam: Beam, greatest: float, sharp: Sequence[Sharp
             for each in (*statics.actions, *statics.restraints)
         ):
             note += "; a load or support acts here and adds its local stress"
-        name = plan.gauge(Term("max_abs_principal", feature))
+        name = plan.gauge(ReadingTerm("max_abs_principal", feature))
         plan.lines.append(Line(label, k.STRESS, nominal, name, note=note, feature=feature))
         finite.append((nominal, name))
     plan.steering |= {name for _, name in sorted(finite, reverse=True)[:_STEERED_FEATURES]}
@@ -180,7 +182,7 @@ def _add_graph(plan: Plan, beam: Beam, samples: Sequence[Sample], sharp: Sequenc
     for feature in (line.feature for line in plan.lines if line.feature is not None):
         stations += [feature.start + share * (feature.end - feature.start) for share in (0.2, 0.5, 0.8)]
     readings = {
-        s: plan.gauge(Term("von_mises", s)) for s in sorted(stations) if not _sharpness(beam, sharp, s)
+        s: plan.gauge(ReadingTerm("von_mises", s)) for s in sorted(stations) if not _sharpness(beam, sharp, s)
     }
     curve: list[tuple[float, float]] = []
     for _, own in groupby(samples, key=lambda sample: sample.segment):

@@ -16,7 +16,7 @@ from . import sections
 from .bar_theory import BarTheory
 from .bar_working import BarWorking, summed
 from .end_effects import covers_end, decay_length, disturbances
-from .question import Answer, OutOfRangeError, Question, Spot
+from .question import Answer, Location, OutOfRangeError, Question
 from .sections import Shape
 
 # A clamp stops the section from contracting, as if this many widths, times nu squared, were rigid.
@@ -34,7 +34,7 @@ class _Model:
     shear_deformation: bool
 
     @property
-    def spots(self) -> list[Spot]:
+    def spots(self) -> list[Location]:
         return [spot for spot in (self.question.spot, self.question.relative_to) if spot is not None]
 
     @cached_property
@@ -71,11 +71,11 @@ class _Model:
         return np.stack([np.interp(stations, self.stations, column) for column in along.T], axis=-1)
 
     def read(
-        self, motion: np.ndarray, spot: Spot, strains: np.ndarray | None = None
+        self, motion: np.ndarray, spot: Location, strains: np.ndarray | None = None
     ) -> tuple[float, int | None]:
         """With `strains`, Poisson's contraction of the section is added."""
         own = self.at(motion, spot.points[:, 0])
-        travel = own[:, :3] + np.cross(own[:, 3:], spot.points * [0, 1, 1])
+        displacement = own[:, :3] + np.cross(own[:, 3:], spot.points * [0, 1, 1])
         if strains is not None and not (spot.is_section and self.question.reduction == "mean"):
             (stretch, *_, about_u, about_v), (u, v) = (
                 self.at(strains, spot.points[:, 0]).T,
@@ -83,10 +83,10 @@ class _Model:
             )
             along_u = stretch * u + about_u * u * v - about_v * (u**2 - v**2) / 2
             along_v = stretch * v - about_v * u * v + about_u * (v**2 - u**2) / 2
-            travel[:, 1:] -= self.question.material.poisson_ratio * np.c_[along_u, along_v]
+            displacement[:, 1:] -= self.question.material.poisson_ratio * np.c_[along_u, along_v]
         if (component := _component(self.question)) is None:
-            return self.question.reduced(np.linalg.norm(travel, axis=1), spot)
-        return self.question.reduced(np.hstack([travel, own[:, 3:]])[:, component], spot)
+            return self.question.reduced(np.linalg.norm(displacement, axis=1), spot)
+        return self.question.reduced(np.hstack([displacement, own[:, 3:]])[:, component], spot)
 
     def value(self, motion: np.ndarray, strains: np.ndarray | None = None) -> float:
         first, *second = (self.read(motion, spot, strains)[0] for spot in self.spots)
@@ -199,7 +199,7 @@ def _rigid_lengths(question: Question, shape: Shape) -> np.ndarray:
     return np.array([1.5 * contraction * depths.max(), 0, 0, warping, *(contraction * widths)])
 
 
-def _end_doubts(model: _Model, spot: Spot) -> list[tuple[float, str]]:
+def _end_doubts(model: _Model, spot: Location) -> list[tuple[float, str]]:
     """A mean over a section feels an end only through contraction and warping."""
     question, span, component = model.question, model.span, _component(model.question)
     shape, doubts = sections.shape_at(span, spot.start), []
@@ -301,7 +301,7 @@ def _write_motion(sheet: BarWorking, point: np.ndarray, shear_deformation: bool)
     point = np.where(np.abs(point) > 1e-6 * max(sections.depths(sheet.shape)), point, 0.0)
     sheet.given(k.LENGTH, **{u: point[0], v: point[1]})
 
-    def travel(direction: int) -> str | None:
+    def displacement(direction: int) -> str | None:
         levers = {0: [(4, "", 1), (5, "-", 0)], 1: [(3, "-", 1)], 2: [(3, "", 0)]}[direction]
         turned = [
             f"{sign}{angle} * {letters[1 + lever]}"
@@ -316,11 +316,13 @@ def _write_motion(sheet: BarWorking, point: np.ndarray, shear_deformation: bool)
 
     component = _component(sheet.question)
     if component is None:
-        parts = [symbol for direction in range(3) if (symbol := travel(direction))]
+        parts = [symbol for direction in range(3) if (symbol := displacement(direction))]
         size = f"abs({parts[0]})" if len(parts) == 1 else f"sqrt({summed(f'{p}^2' for p in parts)})"
         sheet.step("Size of the displacement", "u", size if parts else "0", k.LENGTH)
     elif not (
-        travel(component) if component < 3 else _write_section_motion(sheet, component, shear_deformation)
+        displacement(component)
+        if component < 3
+        else _write_section_motion(sheet, component, shear_deformation)
     ):
         sheet.step("Motion", "u", "0", k.LENGTH if component < 3 else k.TWIST)
 

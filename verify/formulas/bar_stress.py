@@ -9,7 +9,7 @@ from . import sections
 from .bar_theory import BarTheory
 from .bar_working import BarWorking, summed
 from .end_effects import require_undisturbed
-from .question import Answer, OutOfRangeError, Question, Spot
+from .question import Answer, Location, OutOfRangeError, Question
 from .sections import Shape
 
 # Label, symbol, and the formula with both stresses, with normal stress alone and with shear alone.
@@ -93,11 +93,11 @@ def _peak(question: Question, span: Span) -> float:
     )
 
 
-def _thinned(spot: Spot) -> Spot:
+def _thinned(spot: Location) -> Location:
     """With its points moved to 41 stations, so that few sections are worked out."""
     step = (spot.end - spot.start) / 40
     stations = spot.start + step * np.round((spot.points[:, 0] - spot.start) / step)
-    return Spot(np.c_[stations, spot.points[:, 1:]], spot.weights)
+    return Location(np.c_[stations, spot.points[:, 1:]], spot.weights)
 
 
 def _without_noise(shape: Shape, resultant: np.ndarray, nu: float) -> np.ndarray:

@@ -23,7 +23,7 @@ class OutOfRangeError(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Spot:
+class Location:
     """A place on the part, in the bar's `Frame`."""
 
     points: np.ndarray
@@ -51,9 +51,9 @@ class Question:
     material: Material
     statics: Statics
     quantity: str
-    spot: Spot
+    spot: Location
     reduction: str = "max"
-    relative_to: Spot | None = None
+    relative_to: Location | None = None
     mode: int | None = None
     relative_tolerance: float | None = None
     absolute_tolerance: float | None = None
@@ -81,7 +81,7 @@ class Question:
     def resultant(self, span: Span, station: float) -> np.ndarray:
         return self.resultants(span, np.array([station]))[0]
 
-    def reduced(self, values: np.ndarray, spot: Spot) -> tuple[float, int | None]:
+    def reduced(self, values: np.ndarray, spot: Location) -> tuple[float, int | None]:
         """The probe's value, and the point that has it unless it is a mean."""
         if self.reduction == "mean" and len(values) > 1:
             return float(spot.weights @ values / spot.weights.sum()), None
@@ -127,10 +127,10 @@ class HandCalculation:
     """Raises `OutOfRangeError`."""
 
 
-def section_spot(bar: Bar, station: float, hair: float, region: str | None = None) -> Spot:
+def section_spot(bar: Bar, station: float, hair: float, region: str | None = None) -> Location:
     # At a shoulder two spans may meet; the smaller section is the one that runs through.
     spans = [span for span in bar.spans if span.start - hair <= station <= span.end + hair]
     if not spans:
         raise OutOfRangeError("The section does not lie in a plain length of the part")
     points, weights = sections.grid(min((sections.shape_at(s, station) for s in spans), key=sections.area))
-    return Spot(np.c_[np.full(len(points), station), points], weights, is_section=True, region=region)
+    return Location(np.c_[np.full(len(points), station), points], weights, is_section=True, region=region)

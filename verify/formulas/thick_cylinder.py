@@ -73,8 +73,8 @@ def thick_cylinder(question: Question) -> Answer:
     if is_stress:
         values = stress_measure(_tensors(question.bar.axis, radial, hoop, axial, angles), question.quantity)
     else:
-        travel = radii * (hoop - material.poisson_ratio * (radial + axial)) / material.youngs_modulus
-        values = travel * _radial_share(question, span, angles, travel, axial, mean)
+        displacement = radii * (hoop - material.poisson_ratio * (radial + axial)) / material.youngs_modulus
+        values = displacement * _radial_share(question, span, angles, displacement, axial, mean)
     value, index = question.reduced(values, spot)
     per_stress = 1.0 if is_stress else outer / material.youngs_modulus
     allowed = question.margin(value, scale * per_stress, TOLERANCE) / per_stress / 2
@@ -143,7 +143,7 @@ def _tensors(axis: int, radial: np.ndarray, hoop: np.ndarray, axial: float, angl
 
 
 def _radial_share(
-    question: Question, span: Span, angles: np.ndarray, travel: np.ndarray, axial: float, mean: float
+    question: Question, span: Span, angles: np.ndarray, displacement: np.ndarray, axial: float, mean: float
 ) -> np.ndarray:
     """The displacement asked for, over the radial one."""
     statics, letters = question.statics, question.statics.frame.letters
@@ -155,7 +155,7 @@ def _radial_share(
     if suffix in tuple(letters[1:]):
         return np.cos(angles) if suffix == letters[1] else np.sin(angles)
     if not suffix and math.isclose(axial, 2 * question.material.poisson_ratio * mean):
-        return np.sign(travel)
+        return np.sign(displacement)
     raise OutOfRangeError(
         "The formula gives the radial displacement only: ask for a component across the axis"
     )

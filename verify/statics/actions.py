@@ -16,7 +16,7 @@ from ...core.tables.loads import (
     TorqueLoad,
 )
 from ...core.tables.supports import Cylindrical, Displacement, Elastic, Fixed, Roller, Support
-from .patches import Frame, Patch
+from .patches import Frame, RegionPoints
 
 PARTNER = [0, 5, 4, 3, 2, 1]
 """By component of a resultant: shear along one lateral axis goes with the moment about the other."""
@@ -93,7 +93,7 @@ class Restraint:
         return rigid and self.reactions.shape[1] == 3 and np.allclose(self.reactions[1:3], 0, atol=1e-6)
 
 
-def surface_action(name: str, load: Load, factor: float, patch: Patch, frame: Frame) -> Action:
+def surface_action(name: str, load: Load, factor: float, patch: RegionPoints, frame: Frame) -> Action:
     force, couple, traction = np.zeros(3), np.zeros(3), np.zeros_like(patch.points)
     normals = np.zeros_like(patch.points) if patch.normals is None else patch.normals
     match load:
@@ -141,7 +141,7 @@ def body_action(
     return Action(name, load, points, acceleration * masses[:, None], -np.inf, np.inf, intensity)
 
 
-def restraint(support: Support, patch: Patch, frame: Frame) -> Restraint:
+def restraint(support: Support, patch: RegionPoints, frame: Frame) -> Restraint:
     arms = patch.points - patch.centroid
     size = float(np.linalg.norm(arms, axis=1).max()) or 1.0
     weights = np.sqrt(patch.weights / patch.weights.sum())[:, None]
@@ -158,7 +158,7 @@ def restraint(support: Support, patch: Patch, frame: Frame) -> Restraint:
     return Restraint(support, patch.start, patch.end, patch.area, reactions, moves)
 
 
-def _held_directions(support: Support, patch: Patch, frame: Frame) -> list[np.ndarray]:
+def _held_directions(support: Support, patch: RegionPoints, frame: Frame) -> list[np.ndarray]:
     axes = frame.vectors(np.eye(3))
     match support:
         case Displacement():

@@ -19,8 +19,10 @@ def integrate_motion(
     offsets = np.zeros((len(stations), 3))
     offsets[:, 1:] = centres
     rotation = integral(strains[:, 3:])
-    travel = integral(strains[:, :3] + np.cross(rotation, [1, 0, 0]) - np.cross(strains[:, 3:], offsets))
-    return np.hstack([travel, rotation])
+    displacement = integral(
+        strains[:, :3] + np.cross(rotation, [1, 0, 0]) - np.cross(strains[:, 3:], offsets)
+    )
+    return np.hstack([displacement, rotation])
 
 
 def carried_along(motion: np.ndarray, distances: np.ndarray) -> np.ndarray:

@@ -37,7 +37,7 @@ class Frame:
 
 
 @dataclass(frozen=True, eq=False)
-class Patch:
+class RegionPoints:
     """A region in a `Frame`."""
 
     points: np.ndarray
@@ -64,7 +64,7 @@ class Patch:
         return self.weights @ self.points / self.weights.sum()
 
 
-def region_patch(mesh: Mesh, name: str, frame: Frame) -> Patch:
+def region_points(mesh: Mesh, name: str, frame: Frame) -> RegionPoints:
     region = mesh.region(name)
     nodes = frame.points(mesh.points[mesh.region_nodes(name)])
     if len(region.triangles):
@@ -81,7 +81,7 @@ def region_patch(mesh: Mesh, name: str, frame: Frame) -> Patch:
     # Round-off must not put half of a flat face on each side of a section.
     if np.ptp(nodes[:, 0]) < 1e-8 * mesh.diagonal:
         points[:, 0] = nodes[:, 0] = nodes[0, 0]
-    return Patch(points, weights, normals, nodes)
+    return RegionPoints(points, weights, normals, nodes)
 
 
 def triangle_normals(mesh: Mesh) -> np.ndarray:

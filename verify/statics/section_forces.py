@@ -15,7 +15,7 @@ from ...core.tables.loads import GravityLoad, Load, PressureLoad, RotationLoad, 
 from ...core.tables.materials import Material
 from ...core.tables.supports import Support
 from .actions import NOISE, PARTNER, Action, Restraint, body_action, restraint, surface_action
-from .patches import Frame, mass_points, region_patch
+from .patches import Frame, mass_points, region_points
 
 AXIAL, TORSION, BENDING = (0,), (3,), (1, 2, 4, 5)
 COMPONENT_NAMES = ("axial force", "shear force", "shear force", "torque", "bending moment", "bending moment")
@@ -132,8 +132,8 @@ def statics_of(
             masses = mass_points(mesh, densities, frame)
             actions.append(body_action(name, load, factor, masses, densities.max(), frame))
         else:
-            actions.append(surface_action(name, load, factor, region_patch(mesh, load.on, frame), frame))
-    restraints = [restraint(support, region_patch(mesh, support.on, frame), frame) for support in supports]
+            actions.append(surface_action(name, load, factor, region_points(mesh, load.on, frame), frame))
+    restraints = [restraint(support, region_points(mesh, support.on, frame), frame) for support in supports]
     nodes = frame.points(mesh.points)
     low, high = nodes.min(axis=0), nodes.max(axis=0)
     acting = tuple(action for action in actions if action.forces.any())

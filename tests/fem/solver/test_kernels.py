@@ -24,7 +24,7 @@ from clutchfea.fem.solver import cholesky, products
 from clutchfea.fem.solver.coarse import corner_problem
 from clutchfea.fem.solver.equations import Equations
 from clutchfea.fem.solver.ordering import dissect
-from clutchfea.fem.solver.strategy import Ladder
+from clutchfea.fem.solver.strategy import SolverStrategy
 from clutchfea.fem.solver.system import ElasticSystem
 from clutchfea.fem.warm_up import warm_up
 
@@ -143,16 +143,16 @@ def test_the_cholesky_factor_solves(curved, path, precision, monkeypatch):
 def test_the_cycle_is_symmetric_and_converges_quickly(path, method):
     mesh = block((8, 5, 5), (8, 5, 5), wavy)
     equations = equations_of(mesh, steel(mesh), clamp(mesh, lambda p: p[:, 0] < 0.3))
-    ladder = Ladder(equations)
-    ladder.method = method
+    strategy = SolverStrategy(equations)
+    strategy.method = method
     a, b = equations.release(field(mesh)), equations.release(field(mesh) + 1)
-    there, back = np.vdot(a, ladder.preconditioner(b)), np.vdot(b, ladder.preconditioner(a))
+    there, back = np.vdot(a, strategy.preconditioner(b)), np.vdot(b, strategy.preconditioner(a))
     assert there == pytest.approx(
         back, rel=1e-3
     )  # Single precision times the condition of the coarse factor.
     # A multigrid cycle gains at least a factor of two a step. Without the coarse levels it takes hundreds.
-    assert ladder.solve(b, np.zeros_like(b)) <= 26
-    assert ladder.method == method
+    assert strategy.solve(b, np.zeros_like(b)) <= 26
+    assert strategy.method == method
 
 
 def test_the_threaded_product_of_block_matrices(curved, monkeypatch):

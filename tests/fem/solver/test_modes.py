@@ -22,7 +22,7 @@ from clutchfea.core.errors import InputError
 from clutchfea.core.machine.threads import serial_blas
 from clutchfea.fem.engines.assembly import mass_matrix
 from clutchfea.fem.engines.matrix_free import Stiffness
-from clutchfea.fem.solver import strategy as ladder
+from clutchfea.fem.solver import strategy as strategy
 from clutchfea.fem.solver.system import ElasticSystem
 
 PROMISED = 1e-6
@@ -38,8 +38,8 @@ def quiet_lapack():
 @pytest.fixture(params=["iterative", "direct"])
 def method(request, monkeypatch):
     if request.param == "iterative":
-        monkeypatch.setattr(ladder, "_SMALL", 0)
-        monkeypatch.setattr(ladder, "_SET_UP_PER_UNKNOWN", 1e9)
+        monkeypatch.setattr(strategy, "_SMALL", 0)
+        monkeypatch.setattr(strategy, "_SET_UP_PER_UNKNOWN", 1e9)
 
 
 def density(mesh):

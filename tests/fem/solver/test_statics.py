@@ -21,17 +21,19 @@ from solver_support import (
 from threadpoolctl import threadpool_info
 
 from clutchfea.core.errors import ComputeError
-from clutchfea.fem.solver import strategy as ladder
-from clutchfea.fem.solver.system import ElasticSystem, Held
+from clutchfea.fem.solver import strategy as strategy
+from clutchfea.fem.solver.system import ConstrainedNodes, ElasticSystem
 
 PROMISED = 1e-6
 
 
-@pytest.fixture(params=[ladder.THREE_LEVEL, ladder.TWO_LEVEL, ladder.DIRECT], ids=["three", "two", "direct"])
+@pytest.fixture(
+    params=[strategy.THREE_LEVEL, strategy.TWO_LEVEL, strategy.DIRECT], ids=["three", "two", "direct"]
+)
 def first_method(request, monkeypatch):
     """Makes small models start with each solver in turn."""
-    monkeypatch.setattr(ladder, "_SMALL", 10**9 if request.param == ladder.DIRECT else 0)
-    monkeypatch.setattr(ladder, "_LARGE", 0 if request.param == ladder.THREE_LEVEL else 10**9)
+    monkeypatch.setattr(strategy, "_SMALL", 10**9 if request.param == strategy.DIRECT else 0)
+    monkeypatch.setattr(strategy, "_LARGE", 0 if request.param == strategy.THREE_LEVEL else 10**9)
     return request.param
 
 
@@ -75,7 +77,7 @@ def test_slanted_rollers_and_prescribed_motion_on_a_curved_mesh(first_method):
     rolling = np.flatnonzero((flat.points[:, 2] == 0) & (flat.points[:, 0] > 4))[::-1]
     normals = np.array([0, 0, 1]) + 0.2 * np.sin(mesh.points[rolling])
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-    held = Held(
+    held = ConstrainedNodes(
         np.append(rolling, root.nodes),
         np.concatenate([normals[:, :, None] * normals[:, None], root.projectors]),
     )
@@ -146,7 +148,10 @@ def test_a_free_body_under_balanced_loads(first_method, on_rollers):
     exact = np.sin(mesh.points[:, [1, 2, 0]] / 9) * mesh.points / 1e3
     if on_rollers:
         nodes = np.flatnonzero(at_root(mesh.points))
-        held, motions = Held(nodes, np.tile(np.diag([1.0, 0, 0]), (len(nodes), 1, 1))), motions[1:4]
+        held, motions = (
+            ConstrainedNodes(nodes, np.tile(np.diag([1.0, 0, 0]), (len(nodes), 1, 1))),
+            motions[1:4],
+        )
     rows = motions.reshape(len(motions), -1)
     exact -= (np.linalg.lstsq(rows.T, exact.ravel())[0] @ rows).reshape(-1, 3)
     system = ElasticSystem(mesh, *steel(mesh), held, None, motions)
@@ -188,7 +193,7 @@ def test_a_load_that_slanted_rollers_take_whole_moves_nothing(first_method):
     mesh, normal = bar(), np.array([2, 3, 6]) / 7
     root, tip = clamp(mesh, at_root), np.flatnonzero(mesh.points[:, 0] == 40)
     rollers = np.tile(np.outer(normal, normal), (len(tip), 1, 1))
-    held = Held(np.append(root.nodes, tip), np.concatenate([root.projectors, rollers]))
+    held = ConstrainedNodes(np.append(root.nodes, tip), np.concatenate([root.projectors, rollers]))
     u = ElasticSystem(mesh, *steel(mesh), held).solve(tip_load(mesh, 100 * normal))
     assert np.abs(u).max() < 1e-15  # Round-off in a deflection that would be 0.01 mm.
 
@@ -196,10 +201,10 @@ def test_a_load_that_slanted_rollers_take_whole_moves_nothing(first_method):
 def test_a_slow_solver_gives_way_unless_memory_forbids(monkeypatch):
     mesh = block((40, 10, 10), (12, 4, 4))
     problem = (mesh, steel(mesh, 0.499), clamp(mesh, at_root), tip_load(mesh))
-    assert assert_as_superlu(*problem).method == ladder.DIRECT
-    monkeypatch.setattr(ladder, "available_memory", lambda: 10**6)
-    assert assert_as_superlu(*problem).method == ladder.TWO_LEVEL
-    monkeypatch.setitem(ladder._MOST_ITERATIONS, ladder.TWO_LEVEL, 20)
+    assert assert_as_superlu(*problem).method == strategy.DIRECT
+    monkeypatch.setattr(strategy, "available_memory", lambda: 10**6)
+    assert assert_as_superlu(*problem).method == strategy.TWO_LEVEL
+    monkeypatch.setitem(strategy._MOST_ITERATIONS, strategy.TWO_LEVEL, 20)
     with pytest.raises(ComputeError, match="GB of memory"):
         assert_as_superlu(*problem)
 
