@@ -3,10 +3,8 @@
 import numpy as np
 
 from ..errors import InputError
+from .element import TET_FACES
 from .mesh import TET_EDGES, TRIANGLE_EDGES
-
-TET_FACES = np.array([(0, 2, 1, 6, 5, 4), (0, 1, 3, 4, 8, 7), (1, 2, 3, 5, 9, 8), (0, 3, 2, 7, 9, 6)])
-"""As 6-node triangles, anticlockwise seen from outside, in the order of Abaqus's S1 to S4."""
 
 
 def row_labels(rows: np.ndarray) -> np.ndarray:

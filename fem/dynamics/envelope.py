@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..model.shapes import chunks
+from ...core.arrays import chunks
 
 Measure = Callable[[np.ndarray], np.ndarray]
 

@@ -6,12 +6,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from ...core.arrays import chunks
 from ...core.errors import InputError
 from ...core.stress import stress_measure
 from ...core.tables.loads import Load
 from ...core.tables.probes import LINEARISED, Place
 from ..model.nodal_load import NodalLoad
-from ..model.shapes import chunks
 from ..model.solution import Solution
 from ..probes.sampler import Sampler
 from ..probes.section import Cut

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ..model.shapes import chunks, quadrature, shape_gradients, shape_values
+from ...core.arrays import chunks
+from ...core.mesh.element import shape_gradients, shape_values
+from ..model.quadrature import quadrature
 from .matrix_free import Stiffness
 
 

@@ -9,10 +9,12 @@ from functools import cache
 
 import numpy as np
 
+from ...core.arrays import chunks, invert
 from ...core.errors import ComputeError
 from ...core.machine.threads import in_parallel, shares
+from ...core.mesh.element import shape_gradients
 from ...core.mesh.mesh import Mesh
-from ..model.shapes import chunks, invert, quadrature, shape_gradients
+from ..model.quadrature import quadrature
 from .compiled import LANES, kernel
 
 _LEAST_BATCHES = 48

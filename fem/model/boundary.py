@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.arrays import sum_at, unit
 from ...core.errors import InputError
+from ...core.mesh.element import TET_FACES, TRIANGLE_NODES, shape_gradients, shape_values
 from ...core.mesh.mesh import Mesh
-from .shapes import TET_FACES, TRIANGLE_NODES, quadrature, shape_gradients, shape_values, sum_at, unit
+from .quadrature import quadrature
 
 
 @dataclass(frozen=True, eq=False)

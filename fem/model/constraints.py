@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
+from ...core.arrays import sum_at
 from ...core.errors import InputError
 from ...core.mesh.mesh import Mesh
 from ...core.tables.supports import Cylindrical, Displacement, Elastic, Fixed, Roller, Support
 from .boundary import region_faces, region_patch, surface_patch
 from .normals import by_face, cylinder_of, true_normals
-from .shapes import sum_at
 from .wording import point_text
 
 _SAME_DIRECTION = 1e-3

@@ -8,11 +8,11 @@ import scipy.sparse as sp
 from scipy.linalg import eigh
 from scipy.sparse.csgraph import connected_components
 
+from ...core.arrays import unit
 from ...core.errors import InputError
 from ...core.mesh.mesh import Mesh
 from .boundary import element_neighbours
 from .constraints import NodalConstraints, joined
-from .shapes import unit
 from .wording import direction_text, point_text
 
 _SLACK = 1e-5

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.arrays import sum_at, unit
 from ...core.errors import InputError
+from ...core.mesh.element import TRIANGLE_NODES
 from ...core.mesh.mesh import Mesh
 from .boundary import area_vectors
-from .shapes import TRIANGLE_NODES, sum_at, unit
 
 _ON_FACE = 2e-5
 """Nodes this near a fitted surface, for its size, lie on it. Mesh files carry as few as six digits."""

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.arrays import chunks, invert, sum_at
 from ...core.errors import InputError
 from ...core.machine.threads import in_parallel
+from ...core.mesh.element import shape_gradients, shape_values
 from ...core.mesh.mesh import Mesh
 from ...core.tables.materials import Material
-from .shapes import chunks, invert, quadrature, shape_gradients, shape_values, sum_at
+from .quadrature import quadrature
 
 GAUSS_POINTS, GAUSS_WEIGHTS = quadrature(3, 2)
 """The four points at which the stiffness is integrated."""

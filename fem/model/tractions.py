@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from ...core.arrays import unit
 from ...core.errors import InputError
 from ...core.mesh.mesh import Mesh
 from ...core.tables.loads import BearingLoad, ForceLoad, MomentLoad, PressureLoad, TorqueLoad
 from .boundary import Patch, polar_tensor, region_faces, region_patch, region_triangles, surface_patch
 from .nodal_load import NodalLoad
 from .normals import by_face, cylinder_of
-from .shapes import unit
 from .wording import direction_text
 
 RegionLoad = ForceLoad | TorqueLoad | MomentLoad | PressureLoad | BearingLoad

@@ -6,19 +6,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.spatial import KDTree
 
+from ...core.arrays import chunks, invert, sum_at, unit
+from ...core.mesh.element import OPPOSITE_CORNER, TRIANGLE_NODES, barycentric, shape_gradients, shape_values
 from ...core.mesh.mesh import TET_EDGES, Mesh
 from ..model.boundary import area_vectors, element_neighbours
-from ..model.shapes import (
-    OPPOSITE_CORNER,
-    TRIANGLE_NODES,
-    barycentric,
-    chunks,
-    invert,
-    shape_gradients,
-    shape_values,
-    sum_at,
-    unit,
-)
 
 _STARTS, _WALK = 6, 30
 

@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ...core.arrays import unit
 from ...core.errors import InputError
+from ...core.mesh.element import OPPOSITE_CORNER, TET_FACES, TET_NODES, barycentric, shape_values
 from ...core.mesh.mesh import Mesh
 from ..model.boundary import face_keys
-from ..model.shapes import OPPOSITE_CORNER, TET_FACES, TET_NODES, barycentric, shape_values, unit
 from .cells import Cells
 
 _SUB_TETS = np.array(

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...core.arrays import sum_at, unit
 from ...core.stress import as_matrices
-from ..model.shapes import sum_at, unit
 from ..model.solid import Solid, symmetric_product
 
 _SHARP = np.cos(np.radians(60))

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.arrays import chunks
 from ...core.machine.threads import in_parallel
+from ...core.mesh.element import TET_NODES, barycentric, shape_values
 from ..model.nodal_load import NodalLoad
-from ..model.shapes import TET_NODES, barycentric, chunks, quadrature, shape_values
+from ..model.quadrature import quadrature
 from ..model.solid import GAUSS_POINTS, Solid
 from .surface_stress import SurfaceStress
 

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
 from scipy.spatial import KDTree
 
+from ...core.arrays import sum_at, unit
+from ...core.mesh.element import TRIANGLE_NODES
 from ...core.stress import stress_measure
 from ..model.boundary import area_vectors
-from ..model.shapes import TRIANGLE_NODES, sum_at, unit
 from ..model.solution import Solution
 from .stress_jump import split_triangles
 

@@ -11,9 +11,10 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
+from ...core.arrays import chunks, sum_at, unit
 from ...core.machine.threads import in_parallel
+from ...core.mesh.element import TRIANGLE_NODES
 from ..model.boundary import area_vectors
-from ..model.shapes import TRIANGLE_NODES, chunks, sum_at, unit
 from ..model.solid import Solid, symmetric_product
 from .edge_stress import EdgeStress
 

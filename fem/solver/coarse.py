@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from ...core.arrays import chunks, sum_at
 from ...core.machine.threads import together
 from ...core.mesh.mesh import TET_EDGES
 from ..engines.assembly import block_rows
 from ..engines.matrix_free import Stiffness
-from ..model.shapes import chunks, sum_at
 from .equations import Equations
 
 _FIRST, _SECOND = np.array(TET_EDGES).T

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
+from ...core.arrays import chunks
 from ...core.errors import ComputeError
 from ...core.machine.threads import in_parallel, shares
-from ..model.shapes import chunks
 from .equations import Equations
 from .products import FieldMatrix
 from .strategy import DIRECT, SolverStrategy

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ...core.arrays import invert
 from ...core.machine.threads import in_parallel, shares, together
 from ..engines.assembly import block_diagonal, diagonal_blocks
 from ..engines.compiled import kernel
-from ..model.shapes import invert
 from .cholesky import Cholesky, Elimination
 from .coarse import CornerProblem, rigid_clusters
 from .conjugate_gradients import ritz_values

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.mesh.element import TET_FACES
 from ...core.mesh.mesh import Mesh
-from ...core.mesh.topology import TET_FACES, components, equal_pairs, outer_surface, row_labels
+from ...core.mesh.topology import components, equal_pairs, outer_surface, row_labels
 from ..part_model import FirstMesh, PartGeometry
 from ..quality.element_sizes import MAX_ELEMENTS
 from ..quality.jacobian import scaled_jacobians, straight_jacobians

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.io.files import SIGNATURE, write_output
+from ...core.mesh.element import TET_FACES
 from ...core.mesh.mesh import Mesh
-from ...core.mesh.topology import TET_FACES
 
 
 def write_mesh(mesh: Mesh, path: Path) -> None:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
+from ...core.arrays import chunks, unit
+from ...core.mesh.element import TRIANGLE_NODES, lattice, shape_gradients, shape_values
 from ...core.mesh.mesh import TRIANGLE_EDGES, Mesh
 from ...fem.model.boundary import area_vectors
-from ...fem.model.shapes import TRIANGLE_NODES, chunks, lattice, shape_gradients, shape_values, unit
 
 _SIDE_NODES = np.array([(start, end, 3 + side) for side, (start, end) in enumerate(TRIANGLE_EDGES)])
 _FLAT_QUARTERS = np.array([(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)])

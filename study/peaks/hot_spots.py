@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ...core.mesh.element import lattice, shape_values
 from ...core.mesh.mesh import Mesh
 from ...core.stress import as_matrices, stress_measure
 from ...core.tables.materials import Material
 from ...core.tables.schema import Vector
 from ...core.tables.supports import Support
-from ...fem.model.shapes import lattice, shape_values
 from ...fem.model.solution import Solution
 from ...fem.probes.locate import locate
 from ...fem.probes.readings import linearise

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
+from ...core.arrays import sum_at
 from ...fem.model.boundary import surface_patch
-from ...fem.model.shapes import sum_at
 from ...fem.model.solution import Solution
 from ...fem.structure import Structure
 from ..case.model import LoadCase

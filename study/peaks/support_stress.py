@@ -7,10 +7,10 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from ...core.arrays import unit
 from ...core.mesh.mesh import Mesh
 from ...core.stress import stress_measure
 from ...fem.model.boundary import Patch, region_triangles, surface_patch
-from ...fem.model.shapes import unit
 from .singular_edges import PIECES_PER_SIDE, SingularEdge
 
 # A face wider than this many thicknesses is a wall, which can bend locally.

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 from skfem import MeshTet1, MeshTet2
 
+from clutchfea.core.mesh.element import TET_FACES
 from clutchfea.core.mesh.mesh import TET_EDGES, Mesh, Region
 from clutchfea.core.quantities import kinds
 from clutchfea.core.quantities.formula import Varying
@@ -13,7 +14,6 @@ from clutchfea.core.quantities.kinds import Quantity
 from clutchfea.core.tables.loads import TemperatureLoad
 from clutchfea.core.tables.materials import Material
 from clutchfea.core.tables.probes import Place, Section
-from clutchfea.fem.model.shapes import TET_FACES
 from clutchfea.fem.probes.readings import read
 from clutchfea.fem.structure import Structure
 

@@ -6,10 +6,10 @@ from scipy.sparse.linalg import splu
 from skfem import Basis, BilinearForm, ElementTetP2, ElementVector, MeshTet1, MeshTet2
 from skfem.models.elasticity import lame_parameters, linear_elasticity
 
+from clutchfea.core.mesh.element import TET_NODES, shape_gradients
 from clutchfea.core.mesh.mesh import Mesh
 from clutchfea.fem.engines.assembly import stiffness_matrix
 from clutchfea.fem.engines.matrix_free import Stiffness
-from clutchfea.fem.model.shapes import TET_NODES, shape_gradients
 from clutchfea.fem.solver.system import ConstrainedNodes
 
 NOTHING_HELD = ConstrainedNodes(np.empty(0, dtype=int), np.empty((0, 3, 3)))
