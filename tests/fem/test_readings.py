@@ -209,11 +209,11 @@ def test_a_reading_names_the_elements_that_decide_it(cantilever):
     mesh = cantilever.mesh
     reach = mesh.points[mesh.tets][:, :, 0]
     at_point = read(cantilever, "von_mises", Place(at=(55, 1, 5)), "max")
-    assert 0 < at_point.scatter < 1.5
+    assert 0 < at_point.jump < 1.5
     assert np.ptp(reach[at_point.elements]) <= 30
     assert reach[read(cantilever, "von_mises", Place(), "max").elements].max() <= 30
     mean = read(cantilever, "displacement_z", Place(on="x1"), "mean")
-    assert mean.scatter == 0
+    assert mean.jump == 0
     assert set(mean.elements) == set(mesh.triangle_tet[mesh.regions["x1"].triangles])
 
 
