@@ -84,6 +84,10 @@ class InputError(ClutchfeaError, ValueError):
 class ComputeError(ClutchfeaError):
     """The input looked sound, but meshing, solving or writing failed."""
 
+    def __str__(self) -> str:
+        """Its arguments are a message and perhaps a remedy."""
+        return str(Problem(*self.args)) if len(self.args) == 2 else super().__str__()
+
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The remedy for an unknown name: the nearest known one, or else all of them."""
