@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..core.engines import EngineChoice, EngineName
 from ..core.errors import InputError
 from ..core.machine.threads import serial_blas, together
 from ..core.mesh.mesh import Mesh
@@ -33,10 +34,16 @@ class Structure:
 
     @serial_blas()
     def __init__(
-        self, mesh: Mesh, materials: Sequence[Material], supports: Sequence[Support], allow_free: bool = False
+        self,
+        mesh: Mesh,
+        materials: Sequence[Material],
+        supports: Sequence[Support],
+        allow_free: bool = False,
+        engine: EngineChoice = "auto",
     ) -> None:
         by_support = nodal_constraints(mesh, supports)
         self.mesh = mesh
+        self._engine: EngineChoice = engine
         self.free_motions = find_free_motions(mesh, by_support, allow_free)
         self.constraints = combine_constraints(
             mesh,
@@ -68,7 +75,12 @@ class Structure:
             ConstrainedNodes(self.constraints.nodes, self.constraints.projectors),
             self.constraints.spring_stiffness(),
             self.free_motions.fields if self.free_motions.words else None,
+            self._engine,
         )
+
+    @property
+    def engine(self) -> EngineName:
+        return self.system.engine.name
 
     @cached_property
     def recovery(self) -> Recovery:

@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+from ..engines import EngineChoice
 from ..errors import InputError
 
 BYTES_PER_UNKNOWN = 1200
-"""The peak of a static analysis, from mesh to stresses."""
+"""The peak of a matrix-free static analysis, from mesh to stresses."""
+_BYTES_WHEN_ASSEMBLED = 2400
 
 _CGROUPS = Path("/sys/fs/cgroup")
 _OWN_CGROUPS = Path("/proc/self/cgroup")
@@ -18,19 +20,24 @@ def available_memory() -> int:
     return max(0, min([int(psutil.virtual_memory().available), *_cgroup_headrooms()]))
 
 
-def affordable_unknowns() -> int:
+def bytes_per_unknown(engine: EngineChoice) -> int:
+    """`auto` is matrix-free wherever memory is short."""
+    return _BYTES_WHEN_ASSEMBLED if engine == "scikit-fem" else BYTES_PER_UNKNOWN
+
+
+def affordable_unknowns(engine: EngineChoice = "auto") -> int:
     """The size of the largest static model that fits in the memory that is free now."""
-    return available_memory() // BYTES_PER_UNKNOWN
+    return available_memory() // bytes_per_unknown(engine)
 
 
-def check_memory(unknowns: int, bytes_per_unknown: int = BYTES_PER_UNKNOWN) -> None:
+def check_memory(unknowns: int, bytes_each: int = BYTES_PER_UNKNOWN) -> None:
     """Refuse a model that would not fit."""
-    needed, available = unknowns * bytes_per_unknown, available_memory()
+    needed, available = unknowns * bytes_each, available_memory()
     if needed > available:
         raise InputError(
             f"A model of {unknowns:,} unknowns needs about {needed / 1e9:.2f} GB of memory, "
             f"and {available / 1e9:.2f} GB is free",
-            f"Use a coarser mesh (about {available // bytes_per_unknown:,} unknowns fit), or free memory",
+            f"Use a coarser mesh (about {available // bytes_each:,} unknowns fit), or free memory",
         )
 
 

@@ -1,1 +1,1 @@
-"""The two ways to the stiffness and mass of a mesh: by scikit-fem, or matrix-free."""
+"""The two ways to the stiffness and mass of a mesh: assembled by scikit-fem, or matrix-free."""

@@ -1,21 +1,23 @@
-"""The stiffness of a mesh as an operator: K u is summed element by element, and K is never stored.
+"""The matrix-free engine: K u is summed element by element in a compiled kernel, and K is never stored.
 
-That takes a quarter of the memory of the matrix, is quicker than reading one, and rounds better: strains come
-from differences of displacements, so the large rigid motion of a slender part's tip does not swamp them.
+That takes a quarter of the memory of the matrix, needs no assembly, and is quicker than reading a matrix.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
-from ...core.arrays import chunks, invert
-from ...core.errors import ComputeError
+from ...core.arrays import chunks
+from ...core.engines import EngineName
 from ...core.machine.threads import in_parallel, shares
-from ...core.mesh.element import shape_gradients
-from ...core.mesh.mesh import Mesh
-from ..model.quadrature import quadrature
-from .compiled import LANES, kernel
+from ...core.mesh.element import shape_gradients, shape_values
+from ..model.quadrature import MASS_ORDER, quadrature
+from ..model.solid import GAUSS_GRADIENTS, GAUSS_WEIGHTS, determinants, inverse_jacobians
+from .engine import Elements, Map
+from .kernel import LANES, compiled_kernel
+from .scikit_fem import ScikitFemEngine
 
 _LEAST_BATCHES = 48
 """Less work than this is not worth waking a thread for."""
@@ -33,160 +35,91 @@ class _Share:
     borrowed: np.ndarray
 
 
-class Stiffness:
-    """Isotropic elasticity on 10-node tetrahedra with scikit-fem's 4-point rule.
+class MatrixFreeEngine:
+    name: EngineName = "matrix-free"
 
-    Elements and nodes are renumbered so that neighbours in space are neighbours in memory. Every array here
-    is in that order: node i is `original[i]` of the mesh, and node j of the mesh is `renumbered[j]`.
-    """
-
-    def __init__(self, mesh: Mesh, youngs_modulus: np.ndarray, poisson_ratio: np.ndarray) -> None:
-        self.element_order = _z_order(np.take(mesh.points, mesh.tets[:, 4], axis=0))
-        tets = np.take(mesh.tets, self.element_order, axis=0)
-        self.original = _by_first_use(tets, len(mesh.points))
-        self.renumbered = np.empty(len(mesh.points), np.int32)
-        self.renumbered[self.original] = np.arange(len(mesh.points))
-        self.points = np.take(mesh.points, self.original, axis=0).astype(float, copy=False)
-        self.shear_modulus = (youngs_modulus / (2 + 2 * poisson_ratio))[self.element_order]
-        self.lame_ratio = (2 * poisson_ratio / (1 - 2 * poisson_ratio))[self.element_order]
-
+    def __init__(self, elements: Elements) -> None:
+        self.elements, self._kernel = elements, compiled_kernel()
         # The last batch is filled up with copies of the last element that have no stiffness.
-        padding = -len(tets) % LANES
-        self._sources = np.pad(np.take(self.renumbered, tets), ((0, padding), (0, 0)), mode="edge")
-        self.tets = self._sources[: len(tets)]
-        self._targets, self._shares = _share_out(self._sources, len(self.points))
+        padding = -len(elements.tets) % LANES
+        self._sources = np.pad(elements.tets, ((0, padding), (0, 0)), mode="edge")
+        self._targets, self._shares = _share_out(self._sources, len(elements.points))
         self._geometry = np.empty((len(self._sources) // LANES, 37, LANES))
-        self._geometry[:, 36] = np.pad(self.lame_ratio, (0, padding)).reshape(-1, LANES)
-        volumes = np.empty(len(self._sources))
+        """For each element: its four inverse Jacobians times sqrt(mu x volume), and lambda / mu."""
+        self._geometry[:, 36] = np.pad(elements.lame / elements.shear_modulus, (0, padding)).reshape(
+            -1, LANES
+        )
         diagonal = np.zeros((6, self._shares[-1].spare.stop))
-        moduli = np.pad(self.shear_modulus, (0, padding))
-        in_parallel(lambda share: self._measure(share, moduli, volumes, diagonal), self._shares)
-        self.volumes = volumes[: len(tets)]
+        moduli = np.pad(elements.shear_modulus, (0, padding))
+        in_parallel(lambda share: self._measure(share, moduli, diagonal), self._shares)
         self.diagonal = self._gathered(diagonal.T)[:, [[0, 3, 4], [3, 1, 5], [4, 5, 2]]]
-        """(n, 3, 3): the blocks on the diagonal of K."""
         self._single_geometry = self._geometry.astype(np.float32)
 
     def product(self, u: np.ndarray) -> np.ndarray:
-        """K u, (n, 3), in the precision of u."""
-        if u.shape != self.points.shape:
-            raise ValueError(f"Expected displacements of shape {self.points.shape}, not {u.shape}")
+        # The kernel checks no index.
+        if u.shape != self.elements.points.shape:
+            raise ValueError(f"Expected displacements of shape {self.elements.points.shape}, not {u.shape}")
         geometry = self._single_geometry if u.dtype == np.float32 else self._geometry
-        slopes, compiled = _slopes(u.dtype), kernel("element_forces", u.dtype)
         forces = np.empty((self._shares[-1].spare.stop, 3), u.dtype)
+        arrays = (self._sources, self._targets, geometry, GAUSS_GRADIENTS.astype(u.dtype), u, forces)
+        flat = [array.ravel() for array in arrays]
 
         def add(share: _Share) -> None:
             forces[share.own] = forces[share.spare] = 0
-            if compiled:
-                span, work = share.batches, np.empty(66 * LANES, u.dtype)
-                compiled(
-                    span.start,
-                    span.stop,
-                    LANES,
-                    self._sources,
-                    self._targets,
-                    geometry,
-                    slopes,
-                    u,
-                    forces,
-                    work,
-                )
-                return
-            for batches, elements in _chunks(share):
-                local = _element_forces(
-                    geometry[batches], slopes, np.take(u, self._sources[elements], axis=0)
-                )
-                _add_at(forces.T, self._targets[elements].T, local)
+            self._kernel(share.batches.start, share.batches.stop, LANES, *flat)
 
         in_parallel(add, self._shares)
         return self._gathered(forces)
 
-    def scaled_gradients(self) -> np.ndarray:
-        """(m, 4, 3, 10): at each quadrature point, the shape gradients times sqrt(shear modulus x volume)."""
-        inverses = self._geometry[:, :36].transpose(0, 2, 1).reshape(-1, 4, 3, 3)[: len(self.tets)]
-        return inverses @ _slopes(inverses.dtype).reshape(4, 3, 10)
+    internal_forces = product
 
-    def _measure(self, share: _Share, moduli: np.ndarray, volumes: np.ndarray, diagonal: np.ndarray) -> None:
-        """Fill in one share of the geometry, of the volumes and of the six distinct diagonal entries."""
-        slopes, weights = _slopes(np.dtype(float)), quadrature(3, 2)[1][:, None]
+    def matrix(self) -> Any:
+        """Only the direct solver asks for it, and factorising takes far longer than assembly."""
+        return ScikitFemEngine(self.elements).matrix()
+
+    def mass(self, density: np.ndarray) -> Any:
+        points, tets = self.elements.points, self.elements.tets
+        places, weights = quadrature(3, MASS_ORDER)
+        values, gradients = shape_values(places), shape_gradients(places)
+        products = (weights[:, None, None] * values[:, :, None] * values[:, None, :]).reshape(-1, 100)
+        local = np.empty((len(tets), 100))
+        for part in chunks(len(tets), 512):
+            local[part] = (determinants(points, tets[part], gradients) * density[part]).T @ products
+        # Summed as a product of sparse matrices, which needs no sorting.
+        rows = np.arange(tets.size + 1, dtype=np.int32 if local.size < 2**31 else np.int64)
+        stacked = sp.csr_array((local.ravel(), np.tile(tets, 10).ravel(), 10 * rows))
+        return sp.csc_array((np.ones(tets.size), tets.ravel(), rows)).tocsr() @ stacked
+
+    def solve(self, forces: np.ndarray, solver: Map) -> np.ndarray:
+        return solver(forces)
+
+    def _measure(self, share: _Share, moduli: np.ndarray, diagonal: np.ndarray) -> None:
+        """Fill in one share of the geometry and of the six distinct diagonal entries."""
         for batches, elements in _chunks(share):
-            nodes = np.take(self.points, self._sources[elements].T, axis=0)
-            jacobians = (slopes @ (nodes - nodes[0]).reshape(10, -1)).reshape(4, 3, -1, 3)
-            inverses, determinants = invert(jacobians.transpose(0, 2, 1, 3))
-            if not (determinants > 0).all():
-                raise ComputeError("The mesh has an inverted or flat element", "Use a finer mesh")
-            volumes[elements] = (weights * determinants).sum(axis=0)
-            inverses = (
-                inverses.transpose(2, 0, 3, 1) * np.sqrt(weights * determinants * moduli[elements])[:, None]
-            )
-            self._geometry[batches, :36] = (
-                inverses.transpose(1, 0, 2, 3).reshape(36, -1, LANES).swapaxes(0, 1)
-            )
+            inverses, sizes = inverse_jacobians(self.elements.points, self._sources[elements])
+            scale = np.sqrt(GAUSS_WEIGHTS[:, None] * sizes * moduli[elements])
+            inverses = inverses.transpose(2, 0, 3, 1) * scale[:, None]
+            self._geometry[batches, :36] = inverses.swapaxes(0, 1).reshape(36, -1, LANES).swapaxes(0, 1)
 
-            gradients = (slopes.reshape(4, 3, 10).swapaxes(1, 2) @ inverses).reshape(3, 4, 10, -1)
-            pairs = np.empty((6, *gradients.shape[2:]))
-            for pair, (i, j) in zip(pairs, ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)), strict=True):
-                np.einsum("qae,qae->ae", gradients[i], gradients[j], out=pair)
+            gradients = GAUSS_GRADIENTS.swapaxes(1, 2) @ inverses
+            axes = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
+            pairs = np.array([np.einsum("qae,qae->ae", gradients[i], gradients[j]) for i, j in axes])
             trace = pairs[0] + pairs[1] + pairs[2]
             pairs *= self._geometry[batches, 36].ravel() + 1
             pairs[:3] += trace
-            _add_at(diagonal, self._targets[elements].T, pairs)
+            rows = self._targets[elements].T.astype(np.intp, order="C").ravel()
+            for total, pair in zip(diagonal, pairs, strict=True):
+                np.add.at(total, rows, pair.ravel())
 
     def _gathered(self, values: np.ndarray) -> np.ndarray:
         for share in self._shares[1:]:
             values[share.borrowed] = np.take(values, share.borrowed, axis=0) + values[share.spare]
-        return values[: len(self.points)]
-
-
-def _element_forces(geometry: np.ndarray, slopes: np.ndarray, u: np.ndarray) -> np.ndarray:
-    """The twin of `kernels.element_forces`: forces (3, 10, e) from displacements (e, 10, 3)."""
-    geometry = geometry.swapaxes(0, 1).reshape(37, -1)
-    inverses = geometry[:36].reshape(4, 3, 3, -1)
-    u = np.ascontiguousarray(u.T)
-    gradient = np.einsum("qjke,iqke->ijqe", inverses, (slopes @ (u - u[:, :1])).reshape(3, 4, 3, -1))
-    stress = gradient + gradient.swapaxes(0, 1)
-    pressure = geometry[36] * (gradient[0, 0] + gradient[1, 1] + gradient[2, 2])
-    for axis in range(3):
-        stress[axis, axis] += pressure
-    return slopes.T @ np.einsum("qjke,ijqe->iqke", inverses, stress).reshape(3, 12, -1)
-
-
-def _add_at(totals: np.ndarray, index: np.ndarray, values: np.ndarray) -> None:
-    flat = index.astype(np.intp, order="C").ravel()
-    for total, value in zip(totals, values, strict=True):
-        np.add.at(total, flat, value.ravel())
-
-
-@cache
-def _slopes(precision: np.dtype) -> np.ndarray:
-    """(12, 10): for each quadrature point and reference axis, the slope of each shape function."""
-    return np.ascontiguousarray(shape_gradients(quadrature(3, 2)[0]).reshape(12, 10), precision)
+        return values[: len(self.elements.points)]
 
 
 def _chunks(share: _Share) -> list[tuple[slice, slice]]:
     spans = [share.batches[chunk] for chunk in chunks(len(share.batches), _CHUNK)]
     return [(slice(s.start, s.stop), slice(LANES * s.start, LANES * s.stop)) for s in spans]
-
-
-def _z_order(points: np.ndarray) -> np.ndarray:
-    """The order along a curve that fills space."""
-    shifted = points - points.min(axis=0)
-    cells = (shifted * ((2**21 - 1) / max(shifted.max(), 1e-300))).astype(np.int64)
-    # Each step spreads the bits further, until there are two zeros between one and the next.
-    for shift, mask in (
-        (32, 0x1F00000000FFFF),
-        (16, 0x1F0000FF0000FF),
-        (8, 0x100F00F00F00F00F),
-        (4, 0x10C30C30C30C30C3),
-        (2, 0x1249249249249249),
-    ):
-        cells = (cells | cells << shift) & mask
-    return np.argsort(cells[:, 0] | cells[:, 1] << 1 | cells[:, 2] << 2)
-
-
-def _by_first_use(tets: np.ndarray, count: int) -> np.ndarray:
-    first = np.full(count, tets.size)
-    np.minimum.at(first, tets.ravel(), np.arange(tets.size))
-    return np.argsort(first)
 
 
 def _share_out(sources: np.ndarray, nodes: int) -> tuple[np.ndarray, list[_Share]]:

@@ -10,13 +10,11 @@ from ...core.machine.threads import in_parallel
 from ...core.mesh.element import shape_gradients, shape_values
 from ...core.mesh.mesh import Mesh
 from ...core.tables.materials import Material
-from .quadrature import quadrature
+from .quadrature import STIFFNESS_ORDER, quadrature
 
-GAUSS_POINTS, GAUSS_WEIGHTS = quadrature(3, 2)
-"""The four points at which the stiffness is integrated."""
-
+GAUSS_POINTS, GAUSS_WEIGHTS = quadrature(3, STIFFNESS_ORDER)
 GAUSS_SHAPE = shape_values(GAUSS_POINTS)
-_GAUSS_GRADIENTS = shape_gradients(GAUSS_POINTS)
+GAUSS_GRADIENTS = shape_gradients(GAUSS_POINTS)
 _ROWS, _COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
 
 
@@ -25,13 +23,45 @@ def symmetric_product(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return (first[..., _ROWS] * second[..., _COLUMNS] + first[..., _COLUMNS] * second[..., _ROWS]) / 2
 
 
+def lame_constants(youngs_modulus: np.ndarray, poisson_ratio: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Lambda, and the shear modulus."""
+    shear = youngs_modulus / (2 + 2 * poisson_ratio)
+    return shear * 2 * poisson_ratio / (1 - 2 * poisson_ratio), shear
+
+
+def local_gradients(field: np.ndarray, tets: np.ndarray, shapes: np.ndarray = GAUSS_GRADIENTS) -> np.ndarray:
+    """(local direction, component, point, element) of a nodal vector field.
+
+    Here and below elements are on the last axis, where numpy is quickest.
+    """
+    nodal = np.ascontiguousarray(np.take(field, tets, axis=0).T)
+    gradients = shapes.swapaxes(0, 1).reshape(-1, 10) @ (nodal - nodal[:, :1])
+    return gradients.reshape(3, 3, len(shapes), -1).swapaxes(0, 1)
+
+
+def determinants(points: np.ndarray, tets: np.ndarray, shapes: np.ndarray = GAUSS_GRADIENTS) -> np.ndarray:
+    """(point, element): of the Jacobian."""
+    a, b, c = local_gradients(points, tets, shapes)
+    return np.sum([a[i] * (b[i - 2] * c[i - 1] - b[i - 1] * c[i - 2]) for i in range(3)], axis=0)
+
+
+def inverse_jacobians(points: np.ndarray, tets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(Gauss point, element, direction, local direction), and the determinants."""
+    return invert(local_gradients(points, tets).transpose(2, 3, 0, 1))
+
+
+def gauss_volumes(mesh: Mesh) -> np.ndarray:
+    """(4, m): the volume that each Gauss point stands for."""
+    parts = in_parallel(lambda part: determinants(mesh.points, mesh.tets[part]), chunks(len(mesh.tets), 2048))
+    return GAUSS_WEIGHTS[:, None] * np.concatenate(parts, axis=1)
+
+
 class Solid:
     def __init__(self, mesh: Mesh, materials: Sequence[Material]) -> None:
         self.mesh, self.materials = mesh, tuple(materials)
         self.youngs_modulus = self.per_element("youngs_modulus", "Stiffness")
         self.poisson_ratio = self.per_element("poisson_ratio", "Stiffness")
-        self.gauss_volumes = np.concatenate(in_parallel(self._gauss_volumes, self._parts), axis=1)
-        """(4, m). Here and below elements are on the last axis, where numpy is quickest."""
+        self.gauss_volumes = gauss_volumes(mesh)
         self.volumes = self.gauss_volumes.sum(axis=0)
 
     @property
@@ -58,11 +88,10 @@ class Solid:
     def gauss_stress(self, displacement: np.ndarray, temperature: np.ndarray | None) -> np.ndarray:
         """(6, 4, m): each element's own stress at its Gauss points, less that of a nodal temperature rise."""
         stress = np.empty((6, 4, len(self.mesh.tets)))
-        shear = self.youngs_modulus / (2 + 2 * self.poisson_ratio)
-        lame = shear * 2 * self.poisson_ratio / (1 - 2 * self.poisson_ratio)
+        lame, shear = lame_constants(self.youngs_modulus, self.poisson_ratio)
 
         def fill(part: slice) -> None:
-            gradients = self._local_gradients(displacement, part)
+            gradients = local_gradients(displacement, self.mesh.tets[part])
             gradient = np.einsum("qeik,kjqe->ijqe", self._inverse_jacobians(part), gradients)
             stress[..., part] = shear[part] * (gradient[_ROWS, _COLUMNS] + gradient[_COLUMNS, _ROWS])
             stress[:3, :, part] += lame[part] * np.trace(gradient)
@@ -84,7 +113,7 @@ class Solid:
         forces = np.empty((len(self.mesh.tets), 10, 3))
         for part in self._parts:
             weighted = self._inverse_jacobians(part) * push[:, part, None, None]
-            forces[part] = np.einsum("qeij,qja->eai", weighted, _GAUSS_GRADIENTS, optimize=True)
+            forces[part] = np.einsum("qeij,qja->eai", weighted, GAUSS_GRADIENTS, optimize=True)
         return sum_at(self.mesh.tets, forces, len(self.mesh.points))
 
     def _thermal_pressure(self, temperature: np.ndarray) -> np.ndarray:
@@ -92,16 +121,5 @@ class Solid:
         per_kelvin = expansion * self.youngs_modulus / (1 - 2 * self.poisson_ratio)
         return per_kelvin * (GAUSS_SHAPE @ temperature[self.mesh.tets.T])
 
-    def _gauss_volumes(self, part: slice) -> np.ndarray:
-        a, b, c = self._local_gradients(self.mesh.points, part)
-        determinant = sum(a[i] * (b[i - 2] * c[i - 1] - b[i - 1] * c[i - 2]) for i in range(3))
-        return GAUSS_WEIGHTS[:, None] * determinant
-
     def _inverse_jacobians(self, part: slice) -> np.ndarray:
-        """(4, elements, direction, local direction)."""
-        return invert(self._local_gradients(self.mesh.points, part).transpose(2, 3, 0, 1))[0]
-
-    def _local_gradients(self, field: np.ndarray, part: slice) -> np.ndarray:
-        """(local direction, component, 4, elements) of a nodal vector field."""
-        nodal = np.ascontiguousarray(np.take(field, self.mesh.tets[part], axis=0).T)
-        return (_GAUSS_GRADIENTS.swapaxes(0, 1).reshape(-1, 10) @ nodal).reshape(3, 3, 4, -1).swapaxes(0, 1)
+        return inverse_jacobians(self.mesh.points, self.mesh.tets[part])[0]

@@ -11,8 +11,7 @@ import numpy as np
 import scipy.linalg
 
 from ...core.errors import ComputeError
-from ..engines.assembly import block_rows
-from ..engines.compiled import kernel
+from ..engines.blocks import block_rows
 
 _MOST_PIVOTS = 1536
 """Larger fronts are split, so that no one call to LAPACK holds up Ctrl-C for long."""
@@ -78,11 +77,15 @@ class Cholesky:
 
     def __init__(self, plan: Elimination, precision: type) -> None:
         self._order = plan.unknowns(plan.order)
-        self._starts = plan.block * plan.starts.astype(np.int64)
-        self._row_starts = np.append(0, np.cumsum(plan.rests))
-        self._rows = plan.unknowns(np.concatenate(plan.borders)).astype(np.int32)
-        self._offsets = np.append(0, np.cumsum(plan.pivots * (plan.pivots + plan.rests)))
         self._factor = np.empty(plan.size, precision)
+        panels = np.split(self._factor, np.cumsum(plan.pivots * (plan.pivots + plan.rests))[:-1])
+        self._fronts = [
+            (slice(start, end), plan.unknowns(border), panel.reshape(-1, end - start))
+            for (start, end), border, panel in zip(
+                pairwise((plan.block * plan.starts).tolist()), plan.borders, panels, strict=True
+            )
+        ]
+        """For each: its own unknowns, those of its border, and its columns of L."""
         if not any(self._factorise(plan, shift) for shift in _SHIFTS):
             raise ComputeError(
                 "The stiffness matrix is singular",
@@ -90,51 +93,31 @@ class Cholesky:
             )
 
     def solve(self, b: np.ndarray) -> np.ndarray:
-        """For one right-hand side, of any shape."""
-        compiled = kernel("substitute", self._factor.dtype)
-        if not compiled:
-            return self.solve_columns(b.reshape(-1, 1)).reshape(b.shape)
-        x = np.take(b, self._order).astype(self._factor.dtype, copy=False)
-        compiled(
-            len(self._starts) - 1, self._starts, self._row_starts, self._rows, self._offsets, self._factor, x
+        """For one right-hand side of any shape, or for each column of a matrix."""
+        x = np.take(b.reshape(len(self._order), -1), self._order, axis=0).astype(
+            self._factor.dtype, copy=False
         )
-        result = np.empty(b.size, b.dtype)
+        divide = blas.get_blas_funcs("trsm", (x,))
+        for span, border, panel in self._fronts:
+            own, width = x[span], panel.shape[1]
+            own[:] = divide(1.0, panel[:width].T, own.T, side=1).T
+            x[border] = x.take(border, axis=0) - panel[width:] @ own
+        for span, border, panel in reversed(self._fronts):
+            own, width = x[span], panel.shape[1]
+            own -= panel[width:].T @ x.take(border, axis=0)
+            own[:] = divide(1.0, panel[:width].T, own.T, side=1, trans_a=1).T
+        result = np.empty(x.shape, b.dtype)
         result[self._order] = x
         return result.reshape(b.shape)
 
-    def solve_columns(self, b: np.ndarray) -> np.ndarray:
-        """For each column of b. This is also the twin of `kernels.substitute`."""
-        x = np.take(b, self._order, axis=0).astype(self._factor.dtype, copy=False)
-        divide = blas.get_blas_funcs("trsm", (x,))
-        fronts = [
-            (x[start:end], self._rows[first:last], self._panel(front))
-            for front, ((start, end), (first, last)) in enumerate(
-                zip(pairwise(self._starts), pairwise(self._row_starts), strict=True)
-            )
-        ]
-        for own, border, panel in fronts:
-            own[:] = divide(1.0, panel[: len(own)].T, own.T, side=1).T
-            x[border] = np.take(x, border, axis=0) - panel[len(own) :] @ own
-        for own, border, panel in reversed(fronts):
-            own -= panel[len(own) :].T @ np.take(x, border, axis=0)
-            own[:] = divide(1.0, panel[: len(own)].T, own.T, side=1, trans_a=1).T
-        result = np.empty(b.shape, b.dtype)
-        result[self._order] = x
-        return result
-
-    def _panel(self, front: int) -> np.ndarray:
-        """A front's columns of L: a triangle, then the rows of its border."""
-        width = self._starts[front + 1] - self._starts[front]
-        return self._factor[self._offsets[front] : self._offsets[front + 1]].reshape(-1, width)
-
     def _factorise(self, plan: Elimination, shift: float) -> bool:
         block, updates = plan.block, {}
-        local, counting = np.empty(len(plan.order), np.int32), np.arange(len(plan.order))
+        local, counting = np.empty(len(plan.order), np.intp), np.arange(len(plan.order))
         for front, border in enumerate(plan.borders):
             start, end = plan.starts[front : front + 2]
             nodes, pivots, rest = end - start, block * (end - start), block * len(border)
             local[start:end], local[border] = counting[:nodes], counting[nodes : nodes + len(border)]
-            kept, remainder = self._panel(front), np.zeros((rest, rest))
+            kept, remainder = self._fronts[front][2], np.zeros((rest, rest))
             panel = kept if kept.dtype == float else np.empty(kept.shape)
             panel[:] = 0
             span = slice(*plan.entry_starts[front : front + 2])
@@ -145,7 +128,7 @@ class Cholesky:
             if shift:
                 panel[np.diag_indices(pivots)] *= 1 + shift
             for child in plan.children[front]:
-                places = plan.unknowns(local[plan.borders[child]]).astype(np.int32)
+                places = plan.unknowns(local[plan.borders[child]])
                 _extend_add(places, updates.pop(child), panel, remainder)
 
             # Transposed, these are the column-major upper triangles that LAPACK overwrites in place.
@@ -164,11 +147,7 @@ class Cholesky:
 def _extend_add(places: np.ndarray, update: np.ndarray, panel: np.ndarray, remainder: np.ndarray) -> None:
     """Add a child's update to a front. Only the lower triangles count."""
     pivots = panel.shape[1]
-    if compiled := kernel("extend_add", float):
-        compiled(len(places), pivots, len(remainder), places, update, panel, remainder)
-        return
     split = np.searchsorted(places, pivots)
-    places = places.astype(np.intp)
     later = places[split:] - pivots
     np.add.at(panel.ravel(), (pivots * places[:, None] + places[:split]).ravel(), update[:, :split].ravel())
     np.add.at(

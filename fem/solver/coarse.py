@@ -9,8 +9,8 @@ import scipy.sparse as sp
 from ...core.arrays import chunks, sum_at
 from ...core.machine.threads import together
 from ...core.mesh.mesh import TET_EDGES
-from ..engines.assembly import block_rows
-from ..engines.matrix_free import Stiffness
+from ..engines.blocks import block_rows
+from ..engines.engine import Elements
 from .equations import Equations
 
 _FIRST, _SECOND = np.array(TET_EDGES).T
@@ -32,19 +32,19 @@ class CornerProblem:
 
 
 def corner_problem(equations: Equations) -> CornerProblem:
-    stiffness = equations.stiffness
-    is_corner = np.zeros(len(stiffness.points), bool)
-    is_corner[stiffness.tets[:, :4]] = True
+    elements = equations.engine.elements
+    is_corner = np.zeros(len(elements.points), bool)
+    is_corner[elements.tets[:, :4]] = True
     nodes, number = np.flatnonzero(is_corner), np.cumsum(is_corner) - 1
-    points, tets = stiffness.points[nodes], number[stiffness.tets[:, :4].T]
+    points, tets = elements.points[nodes], number[elements.tets[:, :4].T]
     ends = np.stack([number, number])
-    middles = stiffness.tets[:, 4:].T
+    middles = elements.tets[:, 4:].T
     ends[0, middles] = np.minimum(tets[_FIRST], tets[_SECOND])
     ends[1, middles] = np.maximum(tets[_FIRST], tets[_SECOND])
 
     solid, interpolation = together(
-        lambda: _linear_stiffness(stiffness, points, tets, ends),
-        lambda: _interpolation(stiffness, points, tets, ends),
+        lambda: _linear_stiffness(elements, points, tets, ends),
+        lambda: _interpolation(elements, points, tets, ends),
     )
     springs = _HOLD * equations.holding_springs().tocsr()
     if equations.springs is not None:
@@ -68,26 +68,27 @@ def _face_normals(points: np.ndarray, tets: np.ndarray) -> tuple[np.ndarray, np.
     return normals, (normals[:, 1] * edges[:, 0]).sum(axis=0)
 
 
-def _linear_stiffness(stiffness: Stiffness, points: np.ndarray, tets: np.ndarray, ends: np.ndarray) -> Any:
+def _linear_stiffness(elements: Elements, points: np.ndarray, tets: np.ndarray, ends: np.ndarray) -> Any:
     """Each edge has one block, which is summed under the number of its middle node."""
     blocks = np.zeros((3, 3, ends.shape[1]))
     for part in chunks(tets.shape[1], 2048):
         corners = tets[:, part]
         normals, determinants = _face_normals(points, corners)
         # The corners of a sound curved element may lie almost in one plane.
-        determinants = np.maximum(np.abs(determinants), stiffness.volumes[part])
-        normals *= np.sqrt(stiffness.shear_modulus[part] / (6 * determinants))
+        determinants = np.maximum(np.abs(determinants), elements.volumes[part])
+        normals /= np.sqrt(6 * determinants)
         rising = corners[_FIRST] < corners[_SECOND]
         first, second = normals[:, _FIRST], normals[:, _SECOND]
         pairs = np.where(rising, first, second)[:, None] * np.where(rising, second, first)
-        local, trace = stiffness.lame_ratio[part] * pairs + pairs.swapaxes(0, 1), np.trace(pairs)
-        middles = stiffness.tets[part, 4:].T.astype(np.intp).ravel()
+        shear = elements.shear_modulus[part]
+        local, trace = elements.lame[part] * pairs + shear * pairs.swapaxes(0, 1), shear * np.trace(pairs)
+        middles = elements.tets[part, 4:].T.astype(np.intp).ravel()
         for i, j in np.ndindex(3, 3):
             np.add.at(blocks[i, j], middles, (local[i, j] + trace if i == j else local[i, j]).ravel())
     edges, own = np.flatnonzero(ends[0] != ends[1]), np.arange(len(points))
     upper, (low, high) = np.take(blocks, edges, axis=2).transpose(2, 0, 1), ends[:, edges]
     lower = upper.swapaxes(1, 2)
-    # A slide strains nothing, so each row sums to zero.
+    # A translation strains nothing, so each row sums to zero.
     diagonal = -sum_at(low, upper.reshape(-1, 9), len(own)) - sum_at(high, lower.reshape(-1, 9), len(own))
     rows, columns = np.concatenate([low, high, own]), np.concatenate([high, low, own])
     order = np.argsort(rows * len(own) + columns)
@@ -96,17 +97,17 @@ def _linear_stiffness(stiffness: Stiffness, points: np.ndarray, tets: np.ndarray
     return sp.bsr_array((values, columns[order].astype(np.int32), starts.astype(np.int32)))
 
 
-def _interpolation(stiffness: Stiffness, points: np.ndarray, tets: np.ndarray, ends: np.ndarray) -> Any:
-    """Exact for linear fields. The mean of an edge's ends is not, if the edge is curved: a rigid turn of the
+def _interpolation(elements: Elements, points: np.ndarray, tets: np.ndarray, ends: np.ndarray) -> Any:
+    """Exact for linear fields. The mean of an edge's ends is not, if the edge is curved: a rotation of the
     corners would then strain the elements, and a round rod would seem far too stiff in bending.
     """
     count = ends.shape[1]
     first, second = np.take(points, ends, axis=0)
-    bulges, chords = stiffness.points - (first + second) / 2, second - first
+    bulges, chords = elements.points - (first + second) / 2, second - first
     curved = np.einsum("ni,ni->n", bulges, bulges) > 1e-18 * np.einsum("ni,ni->n", chords, chords)
-    elements, edges = np.nonzero(curved[stiffness.tets[:, 4:]])
-    middles = stiffness.tets[elements, 4 + edges]
-    normals, determinants = _face_normals(points, tets[:, elements])
+    owners, edges = np.nonzero(curved[elements.tets[:, 4:]])
+    middles = elements.tets[owners, 4 + edges]
+    normals, determinants = _face_normals(points, tets[:, owners])
     weights = np.einsum("iae,ei->ea", normals, bulges[middles])
     weights /= np.where(determinants == 0, 1e-100, determinants)[:, None]
     # Of the elements round an edge, take the one that has to extrapolate least.
@@ -117,7 +118,7 @@ def _interpolation(stiffness: Stiffness, points: np.ndarray, tets: np.ndarray, e
     shape = (count, len(points))
     means = sp.csr_array((np.full(2 * count, 0.5), ends.T.ravel(), 2 * np.arange(count + 1)), shape=shape)
     means.sum_duplicates()
-    places = (np.repeat(middles[best], 4), tets[:, elements[best]].T.ravel())
+    places = (np.repeat(middles[best], 4), tets[:, owners[best]].T.ravel())
     return means + sp.csr_array((weights[best].ravel(), places), shape=shape)
 
 

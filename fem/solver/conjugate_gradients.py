@@ -24,14 +24,19 @@ def pcg(
     forces: np.ndarray,
     u: np.ndarray,
     too_slow: Callable[[int], bool],
+    exact: bool,
 ) -> tuple[bool, int]:
     """Improve u in place, keeping its held directions. Gives whether it converged, and the iterations.
 
-    Rounding u to double precision already unbalances a node by epsilon times its stiffness and its travel. In
-    a slender part that is more than the tolerance, and no solver can do better, so it is allowed for.
+    Rounding u to double precision already unbalances a node by epsilon times its stiffness and displacement.
+    In a slender part that is more than the tolerance, and no solver can do better, so it is allowed for.
+
+    An assembled matrix is rounded too, which moves such a part's tip by far more than the residual suggests.
+    So the engine's internal forces have the last word; its quicker product goes first, unless `exact`.
     """
     iterations, stiffness = 0, np.repeat(equations.node_stiffness, 3).reshape(-1, 3)
-    internal = equations.product(u) if u.any() else np.zeros_like(u)
+    product = equations.internal_forces if exact else equations.product
+    internal = product(u) if u.any() else np.zeros_like(u)
     residual = equations.project(forces - internal)
     for _ in range(_RESTARTS):
         direction, lengths, sizes = np.zeros_like(u), [], []
@@ -43,7 +48,7 @@ def pcg(
                 return False, iterations
             direction *= size / sizes[-1] if sizes else 0.0
             direction += unbalanced * step
-            pushed = equations.product(direction)
+            pushed = product(direction)
             curvature = float(np.vdot(direction, pushed))
             if not 0 < curvature < np.inf:
                 return False, iterations
@@ -72,13 +77,16 @@ def pcg(
                 return False, iterations
 
         # The residual above was only ever updated. This is the true one.
-        solid = equations.stiffness.product(u)
+        solid = equations.engine.internal_forces(u)
         _refuse_swamped_strains(equations, forces, u, solid)
         internal = equations.add_springs(solid, u)
         residual = equations.project(forces - internal)
         rounding = 8 * _EPSILON * (_norm(stiffness * u) + _norm(forces))
-        if _norm(residual) <= 2 * FORCE_TOLERANCE * _norm(internal) + rounding:
+        # The work of the residual is the error in the compliance.
+        is_exact = exact or abs(np.vdot(u, residual)) <= ENERGY_TOLERANCE * np.vdot(u, internal)
+        if is_exact and _norm(residual) <= 2 * FORCE_TOLERANCE * _norm(internal) + rounding:
             return True, iterations
+        exact, product = True, equations.internal_forces
     return False, iterations
 
 
@@ -103,7 +111,7 @@ def _refuse_swamped_strains(
 ) -> None:
     """A part that is all but free moves so far that its strains are lost in the last digits of u."""
     stiffness, loads = equations.node_stiffness[:, None], equations.release(forces.copy())
-    noise = _EPSILON**2 * np.vdot(u, np.einsum("nii->n", equations.stiffness.diagonal)[:, None] / 3 * u)
+    noise = _EPSILON**2 * np.vdot(u, np.einsum("nii->n", equations.engine.diagonal)[:, None] / 3 * u)
     if loads.any() and noise > 1e-8 * max(np.vdot(u, solid), np.vdot(loads, loads / stiffness)):
         raise ComputeError(
             "The part moves so far as a rigid body that its strains are lost in round-off",

@@ -11,8 +11,8 @@ import scipy.linalg
 from ...core.arrays import chunks
 from ...core.errors import ComputeError
 from ...core.machine.threads import in_parallel, shares
+from ..engines.blocks import FieldMatrix
 from .equations import Equations
-from .products import FieldMatrix
 from .strategy import DIRECT, SolverStrategy
 
 TOLERANCE = 1e-6
@@ -37,7 +37,7 @@ class _Space:
         return self.each(lambda field: self.equations.release(self._mass(field)), rows)
 
     def stiffness(self, rows: np.ndarray) -> np.ndarray:
-        return self.each(lambda field: self.equations.release(self.equations.product(field)), rows)
+        return self.each(lambda field: self.equations.release(self.equations.internal_forces(field)), rows)
 
     def each(self, operator: Any, rows: np.ndarray) -> np.ndarray:
         result = np.empty_like(rows)
@@ -126,7 +126,7 @@ def _lanczos(
     while True:
         new = slice(size, size := min(size + len(rows), room))
         basis[new] = rows[: size - new.start]
-        answers = np.ascontiguousarray(strategy.factor.solve_columns(momenta[: size - new.start].T).T)
+        answers = np.ascontiguousarray(strategy.factor.solve(momenta[: size - new.start].T).T)
         pushed = space.mass(space.admit(answers))
         projected[new, :size] = _inner(pushed, basis[:size])
         _subtract(answers, projected[new, :size], basis[:size])

@@ -6,30 +6,30 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
-from ..engines.assembly import block_diagonal, block_rows, diagonal_blocks, stiffness_matrix
-from ..engines.matrix_free import Stiffness
+from ..engines.blocks import block_diagonal, block_rows, diagonal_blocks
+from ..engines.engine import Engine
 
 
 class Equations:
-    """Takes its arguments in the mesh's order of nodes, and works in the order of `stiffness`."""
+    """Takes its arguments in the mesh's order of nodes, and works in the order of the engine."""
 
     def __init__(
         self,
-        stiffness: Stiffness,
+        engine: Engine,
         nodes: np.ndarray,
         projectors: np.ndarray,
         springs: Any,
         motions: np.ndarray,
     ) -> None:
-        self.stiffness, count = stiffness, len(stiffness.points)
-        held = stiffness.renumbered[nodes]
+        self.engine, elements, count = engine, engine.elements, len(engine.diagonal)
+        held = elements.renumbered[nodes]
         self.held_nodes, self.held_projectors = np.sort(held), projectors[np.argsort(held)].astype(float)
         self._free_projectors = np.eye(3) - self.held_projectors
 
-        self.diagonal, self.springs = stiffness.diagonal, None
+        self.diagonal, self.springs = engine.diagonal, None
         if springs is not None and springs.nnz:
             entries = sp.coo_array(springs)
-            rows, columns = (3 * stiffness.renumbered[i // 3] + i % 3 for i in (entries.row, entries.col))
+            rows, columns = (3 * elements.renumbered[i // 3] + i % 3 for i in (entries.row, entries.col))
             self.springs = sp.csr_array((entries.data, (rows, columns)), shape=springs.shape)
             self._spring_rows = np.unique(rows)
             self._springs_by_row = self.springs[self._spring_rows]
@@ -39,13 +39,17 @@ class Equations:
         self.motions = np.empty((0, 3 * count))
         """(r, 3 n): an orthonormal basis of the rigid motions that are left free."""
         if len(motions):
-            fields = [self.release(np.take(m, stiffness.original, axis=0).astype(float)) for m in motions]
+            fields = [self.release(np.take(m, elements.original, axis=0).astype(float)) for m in motions]
             self.motions = np.ascontiguousarray(np.linalg.qr(np.reshape(fields, (len(fields), -1)).T)[0].T)
         self.freedoms = 3 * count - round(np.einsum("kii->", self.held_projectors)) - len(motions)
 
     def product(self, u: np.ndarray) -> np.ndarray:
         """The forces of the solid and the springs, in the held directions too."""
-        return self.add_springs(self.stiffness.product(u), u)
+        return self.add_springs(self.engine.product(u), u)
+
+    def internal_forces(self, u: np.ndarray) -> np.ndarray:
+        """The same, without the round-off of an assembled matrix."""
+        return self.add_springs(self.engine.internal_forces(u), u)
 
     def add_springs(self, forces: np.ndarray, u: np.ndarray) -> np.ndarray:
         if self.springs is not None:
@@ -90,7 +94,7 @@ class Equations:
 
     def matrix(self) -> Any:
         """Positive definite, in 3 x 3 blocks. The held directions are cut loose from the others."""
-        matrix, count = stiffness_matrix(self.stiffness), len(self.diagonal)
+        matrix, count = self.engine.matrix(), len(self.diagonal)
         if self.springs is not None:
             matrix = matrix + self.springs.tobsr((3, 3))
         if len(self.motions):

@@ -1,24 +1,20 @@
 """Multigrid cycles in single precision: Chebyshev smoothing round a correction from a coarser problem."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import invert
-from ...core.machine.threads import in_parallel, shares, together
-from ..engines.assembly import block_diagonal, diagonal_blocks
-from ..engines.compiled import kernel
+from ...core.machine.threads import together
+from ..engines.blocks import FieldMatrix, block_diagonal, block_matmul, diagonal_blocks
+from ..engines.engine import Map
 from .cholesky import Cholesky, Elimination
 from .coarse import CornerProblem, rigid_clusters
 from .conjugate_gradients import ritz_values
 from .equations import Equations
 from .ordering import dissect
-from .products import FieldMatrix, block_matmul
 
-Map = Callable[[np.ndarray], np.ndarray]
-
-# The best of those tried, but the time changes little for degrees 2 to 4, spans 10 to 30, damping 1.3 to 2.
+# The time changes little for degrees 2 to 4, spans 10 to 30, damping 1.3 to 2.
 _DEGREE = 3
 _SPAN = 15
 _DAMPING = 1.5
@@ -28,10 +24,9 @@ class Smoother:
     """Damps the errors whose eigenvalues, scaled by the diagonal blocks, are within `_SPAN` of the top."""
 
     def __init__(self, product: Map, inverses: np.ndarray) -> None:
-        self.product, self._inverses = product, np.ascontiguousarray(inverses, np.float32)
-        self._spans = shares(len(inverses), 40_000)
-        self._zero = np.zeros((len(inverses), 3), np.float32)
-        self.top = self._top_eigenvalue()
+        self.product = product
+        self._jacobi = FieldMatrix(block_diagonal(inverses, np.arange(len(inverses)), len(inverses)))
+        self.top = self._top_eigenvalue(np.sqrt(np.einsum("nii->n", inverses), dtype=np.float32)[:, None])
         # The estimate is from below, and an eigenvalue well above the range would be amplified.
         high = 1.1 * self.top
         centre, radius = (high + high / _SPAN) / 2, (high - high / _SPAN) / 2
@@ -42,33 +37,28 @@ class Smoother:
 
     def cycle(self, b: np.ndarray, correction: Map) -> np.ndarray:
         """An approximate solution of A x = b, symmetric and positive definite as a function of b."""
-        x, step = np.zeros_like(b), np.zeros_like(b)
-        for index, (keep, gain) in enumerate(self._steps):
-            self._relax(keep, gain, b, self.product(x) if index else self._zero, step, x)
+        x = self._smoothed(b, None)
         x += correction(b - self.product(x))
+        return self._smoothed(b, x)
+
+    def _smoothed(self, b: np.ndarray, x: np.ndarray | None) -> np.ndarray:
+        step = np.zeros_like(b)
         for keep, gain in self._steps:
-            self._relax(keep, gain, b, self.product(x), step, x)
+            change = self._jacobi(b if x is None else b - self.product(x))
+            change *= gain
+            step *= keep
+            step += change
+            x = change if x is None else np.add(x, step, out=x)
+        assert x is not None
         return x
 
-    def _relax(
-        self, keep: float, gain: float, b: np.ndarray, ax: np.ndarray, step: np.ndarray, x: np.ndarray
-    ) -> None:
-        if compiled := kernel("relax", np.float32):
-            in_parallel(lambda span: compiled(*span, keep, gain, self._inverses, b, ax, step, x), self._spans)
-        else:
-            step *= keep
-            step += gain * np.einsum("nij,nj->ni", self._inverses, b - ax)
-            x += step
-
-    def _top_eigenvalue(self) -> float:
+    def _top_eigenvalue(self, scale: np.ndarray) -> float:
         """From the coefficients of a few steps of conjugate gradients."""
-        residual = np.random.default_rng(0).random(self._zero.shape, np.float32) - 0.5
-        scale = np.sqrt(np.einsum("nii->n", self._inverses))[:, None]
+        residual = np.random.default_rng(0).random((len(scale), 3), np.float32) - 0.5
         residual /= np.where(scale > 0, scale, np.inf)  # So that small and soft elements are stirred as much.
         direction, lengths, sizes = np.zeros_like(residual), [], []
         for _ in range(10):
-            scaled = np.zeros_like(residual)
-            self._relax(0.0, 1.0, residual, self._zero, scaled, np.zeros_like(residual))
+            scaled = self._jacobi(residual)
             size = float(np.vdot(residual, scaled))
             if sizes and size <= 1e-10 * sizes[0]:
                 break

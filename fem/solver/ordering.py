@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..engines.assembly import block_rows
+from ..engines.blocks import block_rows
 
 _SMALLEST_SIDE = 0.2
 """The least share of a piece that a cut leaves on each side."""

@@ -7,11 +7,12 @@ import numpy as np
 from ...core.errors import ComputeError
 from ...core.machine.memory import available_memory
 from ...core.machine.threads import together
+from ..engines.engine import Map
 from .cholesky import Cholesky, Elimination
 from .coarse import CornerProblem, corner_problem
 from .conjugate_gradients import pcg
 from .equations import Equations
-from .multigrid import Map, Smoother, cluster_cycle, fine_cycle, fine_smoother
+from .multigrid import Smoother, cluster_cycle, fine_cycle, fine_smoother
 from .ordering import dissect
 
 THREE_LEVEL, TWO_LEVEL, DIRECT = "three-level conjugate gradients", "two-level conjugate gradients", "direct"
@@ -54,7 +55,12 @@ class SolverStrategy:
         total, start = 0, u.copy()
         while True:
             converged, iterations = pcg(
-                self._equations, self.preconditioner, forces, u, lambda done: self.too_slow(done, uses)
+                self._equations,
+                self.preconditioner,
+                forces,
+                u,
+                lambda done: self.too_slow(done, uses),
+                exact=self.method == DIRECT,
             )
             total += iterations
             if converged:

@@ -6,19 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from ...core.engines import EngineChoice
 from ...core.errors import ComputeError, InputError
-from ...core.machine.memory import BYTES_PER_UNKNOWN, check_memory
+from ...core.machine.memory import bytes_per_unknown, check_memory
 from ...core.machine.threads import serial_blas
 from ...core.mesh.mesh import Mesh
-from ..engines import compiled
-from ..engines.assembly import mass_matrix
-from ..engines.matrix_free import Stiffness
+from ..engines.choice import engine_for
 from .eigen import guarded, lowest_modes
 from .equations import Equations
 from .strategy import SolverStrategy
 
-_WORTH_COMPILING = 20_000
-"""Unknowns. A smaller model is solved by numpy before a compiler could start."""
 _BYTES_PER_MODE = 64
 """For each unknown: the eigen-solver holds up to eight vectors for each mode."""
 
@@ -48,13 +45,12 @@ class ElasticSystem:
         held: ConstrainedNodes,
         springs: Any = None,
         free_motions: np.ndarray | None = None,
+        engine: EngineChoice = "auto",
     ) -> None:
-        check_memory(mesh.unknowns)
-        compiled.prepare(compile_missing=mesh.unknowns >= _WORTH_COMPILING)
         motions = np.empty((0, *mesh.points.shape)) if free_motions is None else free_motions
         with serial_blas():
-            self._stiffness = Stiffness(mesh, youngs_modulus, poisson_ratio)
-            self._equations = Equations(self._stiffness, held.nodes, held.projectors, springs, motions)
+            self.engine = engine_for(mesh, youngs_modulus, poisson_ratio, engine)
+            self._equations = Equations(self.engine, held.nodes, held.projectors, springs, motions)
         self._strategy = SolverStrategy(self._equations)
         self._lock = threading.Lock()  # A solve may change the method, so only one runs at a time.
         self._last_mass: tuple[np.ndarray, Any] | None = None
@@ -95,14 +91,17 @@ class ElasticSystem:
                 if guess is not None:
                     u += equations.project(self._inward(guess))
                 u /= scale
-                self.iterations = self._strategy.solve(forces / scale, u)
-            u *= scale
+                u = scale * self.engine.solve(forces / scale, lambda load: self._iterated(load, u))
         return self._outward(u)
+
+    def _iterated(self, forces: np.ndarray, u: np.ndarray) -> np.ndarray:
+        self.iterations = self._strategy.solve(forces, u)
+        return u
 
     def internal_forces(self, u: np.ndarray) -> np.ndarray:
         """K u of the solid alone, without springs or supports."""
         with serial_blas():
-            return self._outward(self._stiffness.product(self._inward(u)))
+            return self._outward(self.engine.internal_forces(self._inward(u)))
 
     def mass_product(self, density: np.ndarray, u: np.ndarray) -> np.ndarray:
         """M u, with the consistent mass."""
@@ -115,14 +114,15 @@ class ElasticSystem:
                 f"This mesh has {self._equations.freedoms} modes, and {count} were asked for",
                 "Ask for fewer modes, or use a finer mesh",
             )
-        check_memory(self._stiffness.points.size, BYTES_PER_UNKNOWN + _BYTES_PER_MODE * guarded(count))
+        each = bytes_per_unknown(self.engine.name) + _BYTES_PER_MODE * guarded(count)
+        check_memory(self.engine.elements.points.size, each)
         with self._lock, serial_blas():
             squares, rows, self.iterations = lowest_modes(
                 self._equations, self._strategy, self._mass(density), count
             )
         shapes = rows.reshape(count, -1, 3)
         for shape in shapes:
-            # The sign is arbitrary, so it is fixed: the largest travel is positive.
+            # The sign is arbitrary, so it is fixed: the largest displacement is positive.
             shape[:] = self._outward(shape) * np.sign(shape.flat[np.abs(shape).argmax()])
         return np.sqrt(squares), shapes
 
@@ -130,11 +130,12 @@ class ElasticSystem:
         last = self._last_mass
         if last is None or not np.array_equal(last[0], density):
             with serial_blas():
-                last = self._last_mass = (density.copy(), mass_matrix(self._stiffness, density))
+                mass = self.engine.mass(density[self.engine.elements.element_order])
+            last = self._last_mass = (density.copy(), mass)
         return last[1]
 
     def _inward(self, field: np.ndarray) -> np.ndarray:
-        return np.take(np.asarray(field, float), self._stiffness.original, axis=0)
+        return np.take(np.asarray(field, float), self.engine.elements.original, axis=0)
 
     def _outward(self, field: np.ndarray) -> np.ndarray:
-        return np.take(field, self._stiffness.renumbered, axis=0)
+        return np.take(field, self.engine.elements.renumbered, axis=0)

@@ -121,14 +121,12 @@ def test_ctrl_c(tmp_path, earlier, step):
     assert contents(tmp_path) == earlier
 
 
-def test_a_killed_run_takes_its_mesher_renderer_and_compiler_with_it(tmp_path, earlier):
+def test_a_killed_run_takes_its_mesher_and_renderer_with_it(tmp_path, earlier):
     with_part_script(tmp_path, HANGING_PART)
-    compiling = "from clutchfea.fem.engines.compiled import prepare\nprepare(compile_missing=True)"
-    arguments = command(*QUICK, "--allow-code", before=compiling)
-    with started(tmp_path, *arguments, NUMBA_CACHE_DIR=str(tmp_path / "kernels")) as process:
+    with started(tmp_path, *command(*QUICK, "--allow-code")) as process:
         family = family_once_stalled(process, tmp_path)
         commands = " ".join(word for child in family for word in child.cmdline())
-    assert all(name in commands for name in ("geometry.worker", "report.painter", "fem.warm_up"))
+    assert all(name in commands for name in ("geometry.worker", "report.render.worker"))
     wait_until(lambda: all(map(is_gone, family)))
     assert contents(tmp_path) == earlier
 

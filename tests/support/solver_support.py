@@ -8,8 +8,7 @@ from skfem.models.elasticity import lame_parameters, linear_elasticity
 
 from clutchfea.core.mesh.element import TET_NODES, shape_gradients
 from clutchfea.core.mesh.mesh import Mesh
-from clutchfea.fem.engines.assembly import stiffness_matrix
-from clutchfea.fem.engines.matrix_free import Stiffness
+from clutchfea.fem.engines.choice import engine_for
 from clutchfea.fem.solver.system import ConstrainedNodes
 
 NOTHING_HELD = ConstrainedNodes(np.empty(0, dtype=int), np.empty((0, 3, 3)))
@@ -73,10 +72,10 @@ def skfem_matrices(mesh, youngs_modulus, poisson_ratio, density):
 
 
 def assembled_stiffness(mesh, youngs_modulus, poisson_ratio):
-    """Our own matrix, in the mesh's order. One test shows it equal to scikit-fem's, which is far slower."""
-    stiffness = Stiffness(mesh, youngs_modulus, poisson_ratio)
-    order = (3 * stiffness.renumbered[:, None] + np.arange(3)).ravel()
-    return stiffness_matrix(stiffness).tocsr()[order][:, order]
+    """In the mesh's order. One test shows it equal to `linear_elasticity`'s, which is slow."""
+    engine = engine_for(mesh, youngs_modulus, poisson_ratio, "scikit-fem")
+    order = (3 * engine.elements.renumbered[:, None] + np.arange(3)).ravel()
+    return engine.matrix().tocsr()[order][:, order]
 
 
 def free_basis(held, count):

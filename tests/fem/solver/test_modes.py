@@ -20,12 +20,13 @@ from solver_support import (
 
 from clutchfea.core.errors import InputError
 from clutchfea.core.machine.threads import serial_blas
-from clutchfea.fem.engines.assembly import mass_matrix
-from clutchfea.fem.engines.matrix_free import Stiffness
+from clutchfea.fem.engines.choice import engine_for
 from clutchfea.fem.solver import strategy as strategy
 from clutchfea.fem.solver.system import ElasticSystem
 
 PROMISED = 1e-6
+
+pytestmark = pytest.mark.usefixtures("engine")
 
 
 @pytest.fixture(autouse=True)
@@ -51,8 +52,8 @@ def at_root(points):
 
 
 def matrices(mesh):
-    operator = Stiffness(mesh, *steel(mesh))
-    mass = mass_matrix(operator, density(mesh))[operator.renumbered][:, operator.renumbered]
+    engine = engine_for(mesh, *steel(mesh), "auto")
+    mass = engine.mass(density(mesh))[engine.elements.renumbered][:, engine.elements.renumbered]
     return assembled_stiffness(mesh, *steel(mesh)), sp.csr_array(sp.kron(mass, sp.eye_array(3)))
 
 

@@ -26,6 +26,8 @@ from clutchfea.fem.solver.system import ConstrainedNodes, ElasticSystem
 
 PROMISED = 1e-6
 
+pytestmark = pytest.mark.usefixtures("engine")
+
 
 @pytest.fixture(
     params=[strategy.THREE_LEVEL, strategy.TWO_LEVEL, strategy.DIRECT], ids=["three", "two", "direct"]

@@ -1,6 +1,4 @@
-"""Each tuned kernel, compiled and in numpy, against the scikit-fem form or scipy sum that it speeds up."""
-
-import ctypes
+"""Each engine, and each piece of the solver, against scikit-fem's stock forms or scipy's sums."""
 
 import numpy as np
 import pytest
@@ -17,28 +15,16 @@ from solver_support import (
     wavy,
 )
 
-from clutchfea.fem.engines import compiled
-from clutchfea.fem.engines import matrix_free as stiffness
-from clutchfea.fem.engines.assembly import block_rows
-from clutchfea.fem.solver import cholesky, products
+from clutchfea.fem.engines import blocks, matrix_free, scikit_fem
+from clutchfea.fem.engines.choice import engine_for
+from clutchfea.fem.solver import cholesky
 from clutchfea.fem.solver.coarse import corner_problem
 from clutchfea.fem.solver.equations import Equations
 from clutchfea.fem.solver.ordering import dissect
 from clutchfea.fem.solver.strategy import SolverStrategy
 from clutchfea.fem.solver.system import ElasticSystem
-from clutchfea.fem.warm_up import warm_up
 
 ROUND_OFF = {np.float64: 1e-13, np.float32: 2e-5}  # Some hundreds of epsilons, for sums of that many terms.
-
-
-@pytest.fixture(params=["compiled", "numpy"])
-def path(request, monkeypatch):
-    warm_up()
-    assert compiled.prepare(compile_missing=False)
-    if request.param == "numpy":
-        monkeypatch.setattr(compiled, "_loaded", {})
-        monkeypatch.setattr(compiled, "_compiler", None)
-        monkeypatch.setattr(compiled, "prepare", lambda compile_missing: False)
 
 
 @pytest.fixture(scope="module")
@@ -57,23 +43,27 @@ def field(mesh):
 
 def equations_of(mesh, material, held):
     none = np.empty((0, *mesh.points.shape))
-    return Equations(stiffness.Stiffness(mesh, *material), held.nodes, held.projectors, None, none)
+    return Equations(engine_for(mesh, *material, "auto"), held.nodes, held.projectors, None, none)
 
 
 @pytest.mark.parametrize("precision", ROUND_OFF)
 @pytest.mark.parametrize("threads", [1, 3, 8])
 def test_the_product_and_diagonal_are_those_of_linear_elasticity(
-    curved, path, precision, threads, monkeypatch
+    curved, engine, precision, threads, monkeypatch
 ):
     mesh, material, _, expected, _ = curved
     monkeypatch.setenv("NUMBA_NUM_THREADS", str(threads))
-    monkeypatch.setattr(stiffness, "_LEAST_BATCHES", 1)
-    operator, u = stiffness.Stiffness(mesh, *material), field(mesh)
-    forces = operator.product(u[operator.original].astype(precision))[operator.renumbered]
+    monkeypatch.setattr(matrix_free, "_LEAST_BATCHES", 1)
+    monkeypatch.setattr(scikit_fem, "_ELEMENTS_AT_ONCE", 100)
+    operator, u = engine_for(mesh, *material, engine), field(mesh)
+    inward, outward = operator.elements.original, operator.elements.renumbered
+    internal = operator.internal_forces(u[inward])[outward]
+    assert difference(internal.ravel(), expected @ u.ravel()) < ROUND_OFF[np.float64]
+    forces = operator.product(u[inward].astype(precision))[outward]
     assert difference(forces.ravel(), expected @ u.ravel()) < ROUND_OFF[precision]
-    blocks = expected.tobsr((3, 3))
-    diagonal = blocks.data[block_rows(blocks) == blocks.indices]
-    assert difference(operator.diagonal[operator.renumbered], diagonal) < ROUND_OFF[np.float64]
+    matrix = expected.tobsr((3, 3))
+    diagonal = matrix.data[blocks.block_rows(matrix) == matrix.indices]
+    assert difference(operator.diagonal[outward], diagonal) < ROUND_OFF[np.float64]
 
 
 def test_the_assembled_stiffness_is_that_of_linear_elasticity(curved):
@@ -81,7 +71,8 @@ def test_the_assembled_stiffness_is_that_of_linear_elasticity(curved):
     assert difference(assembled_stiffness(mesh, *material), expected) < ROUND_OFF[np.float64]
 
 
-def test_the_mass_is_that_of_the_mass_form(curved):
+def test_the_mass_is_that_of_the_mass_form(curved, engine, monkeypatch):
+    monkeypatch.setattr(scikit_fem, "_ELEMENTS_AT_ONCE", 100)
     mesh, material, density, _, expected = curved
     system, u = ElasticSystem(mesh, *material, NOTHING_HELD), field(mesh)
     for factor in (1, 2):  # The second density must not get the first one's matrix.
@@ -108,39 +99,39 @@ def test_the_corner_problem_of_a_straight_mesh_is_the_projection_of_the_full_one
 def test_the_corner_problem_of_a_curved_mesh_keeps_the_rigid_motions(curved):
     equations = equations_of(*curved[:2], NOTHING_HELD)
     corners = corner_problem(equations)
-    assert difference(corners.interpolation @ corners.points, equations.stiffness.points) < 1e-13
+    assert difference(corners.interpolation @ corners.points, equations.engine.elements.points) < 1e-13
     forces = corners.matrix @ rigid_motions(corners.points).reshape(6, -1).T
     assert np.abs(forces).max() < 1e-13 * corners.matrix.data.max()
 
 
-def test_products_of_sparse_matrices(curved, path, monkeypatch):
-    mesh, _, _, blocks, mass = curved
+def test_products_of_sparse_matrices(curved, monkeypatch):
+    mesh, _, _, stiffness, mass = curved
     monkeypatch.setenv("NUMBA_NUM_THREADS", "3")
-    monkeypatch.setattr(products, "_LEAST_VALUES", 300)
+    monkeypatch.setattr(blocks, "_LEAST_VALUES", 300)
     u = field(mesh)
-    product = products.FieldMatrix(blocks.tobsr((3, 3)))(u.astype(np.float32))
-    assert difference(product.ravel(), blocks @ u.ravel()) < ROUND_OFF[np.float32]
+    product = blocks.FieldMatrix(stiffness.tobsr((3, 3)))(u.astype(np.float32))
+    assert difference(product.ravel(), stiffness @ u.ravel()) < ROUND_OFF[np.float32]
     for precision, tolerance in ROUND_OFF.items():
-        product = products.FieldMatrix(mass[::3, ::3], precision)(u.astype(precision))
+        product = blocks.FieldMatrix(mass[::3, ::3], precision)(u.astype(precision))
         assert difference(product.ravel(), mass @ u.ravel()) < tolerance
 
 
 @pytest.mark.parametrize("precision", ROUND_OFF)
-def test_the_cholesky_factor_solves(curved, path, precision, monkeypatch):
+def test_the_cholesky_factor_solves(curved, precision, monkeypatch):
     mesh, material = curved[:2]
     monkeypatch.setattr(cholesky, "_MOST_PIVOTS", 60)
     equations = equations_of(mesh, material, clamp(mesh, lambda p: p[:, 0] < 0.3))
     matrix, expected = equations.matrix(), field(mesh).ravel()
-    plan = cholesky.Elimination(matrix, dissect(matrix, equations.stiffness.points, 8))
+    plan = cholesky.Elimination(matrix, dissect(matrix, equations.engine.elements.points, 8))
     factor = cholesky.Cholesky(plan, precision)
     tolerance = 100 * ROUND_OFF[precision]  # The factor's condition number is about 100.
     assert difference(factor.solve(matrix @ expected), expected) < tolerance
     columns = np.stack([expected, expected[::-1]], axis=1)
-    assert difference(factor.solve_columns(matrix @ columns), columns) < tolerance
+    assert difference(factor.solve(matrix @ columns), columns) < tolerance
 
 
 @pytest.mark.parametrize("method", ["three-level conjugate gradients", "two-level conjugate gradients"])
-def test_the_cycle_is_symmetric_and_converges_quickly(path, method):
+def test_the_cycle_is_symmetric_and_converges_quickly(engine, method):
     mesh = block((8, 5, 5), (8, 5, 5), wavy)
     equations = equations_of(mesh, steel(mesh), clamp(mesh, lambda p: p[:, 0] < 0.3))
     strategy = SolverStrategy(equations)
@@ -159,14 +150,12 @@ def test_the_threaded_product_of_block_matrices(curved, monkeypatch):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "3")
     left = curved[3].tobsr((3, 3))
     right = curved[3][:, :600].tobsr((3, 6))
-    assert difference(products.block_matmul(left, right).tocsr(), curved[3] @ right.tocsr()) < 1e-13
+    assert difference(blocks.block_matmul(left, right).tocsr(), curved[3] @ right.tocsr()) < 1e-13
 
 
 def test_kernels_never_see_arrays_of_the_wrong_size_or_type(curved):
-    warm_up()
-    compiled.prepare(compile_missing=False)
-    operator = stiffness.Stiffness(curved[0], *curved[1])
+    operator = engine_for(curved[0], *curved[1], "matrix-free")
     with pytest.raises(ValueError, match="shape"):
         operator.product(np.zeros((3, 3)))
-    with pytest.raises(ctypes.ArgumentError):
-        operator.product(np.zeros(operator.points.shape, np.int8))
+    with pytest.raises(TypeError, match="No matching definition"):
+        operator.product(np.zeros(operator.elements.points.shape, np.int8))

@@ -1,0 +1,125 @@
+"""The scikit-fem engine: its quadratic mesh, basis, forms, assembly and solve.
+
+The forms are scalar, one for each pair of displacement components. That gives the matrix of
+`linear_elasticity` on a vector basis in a fraction of the time.
+"""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+import skfem
+from skfem import Basis, BilinearForm, ElementTetP2, LinearForm, MappingIsoparametric, MeshTet2
+from skfem.helpers import dot
+
+from ...core.engines import EngineName
+from ...core.machine.threads import in_parallel
+from ..model.quadrature import MASS_ORDER, STIFFNESS_ORDER
+from .blocks import FieldMatrix, diagonal_blocks
+from .engine import Elements, Map
+
+_UPPER = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
+_ELEMENTS_AT_ONCE = 6000
+"""Assembly takes 3 kB an element for each form, which is used again for the next batch."""
+
+
+class ScikitFemEngine:
+    name: EngineName = "scikit-fem"
+
+    def __init__(self, elements: Elements) -> None:
+        self.elements, count = elements, len(elements.tets)
+        # Centred, since the Jacobians of a part far from the origin would lose digits.
+        points = elements.points - elements.points.mean(axis=0)
+        self._mesh = MeshTet2(points.T.copy(), elements.tets.T.copy())
+        self._node_of_dof = np.empty(len(points), np.int32)
+        self._node_of_dof[self._mesh.dofs.element_dofs.T] = elements.tets
+        self._dof_of_node = np.argsort(self._node_of_dof)
+        self._batches = np.array_split(np.arange(count), -(-count // _ELEMENTS_AT_ONCE))
+        self._bases = in_parallel(partial(self._basis, STIFFNESS_ORDER), self._batches)
+        self._stiffness = self._assembled()
+        self._product = FieldMatrix(self._stiffness, np.float64)
+        self.diagonal = diagonal_blocks(self._stiffness)
+
+    def _basis(self, order: int, batch: np.ndarray) -> Any:
+        mesh, element = self._mesh, ElementTetP2()
+        mapping = MappingIsoparametric(
+            mesh, element
+        )  # Its own, since it has a cache that threads cannot share.
+        basis: Any = Basis(mesh, element, mapping, order, batch, dofs=mesh.dofs, disable_doflocs=True)
+        # With the elements contiguous, a form's sum over the quadrature points is several times quicker.
+        basis.dx = np.asfortranarray(basis.dx)
+        for (function,) in basis.basis:
+            function.grad = np.ascontiguousarray(function.grad.swapaxes(1, 2)).swapaxes(1, 2)
+        return basis
+
+    def _moduli(self, basis: Any) -> tuple[np.ndarray, np.ndarray]:
+        return self.elements.lame[basis.tind, None], self.elements.shear_modulus[basis.tind, None]
+
+    def _elasticity(self, basis: Any, axes: tuple[int, int]) -> Any:
+        """The virtual work of sigma = lambda tr(eps) I + 2 mu eps, for v along axis i and u along axis j."""
+        (lame, shear), (i, j) = self._moduli(basis), axes
+
+        def work(u: Any, v: Any, _: Any) -> np.ndarray:
+            if i == j:
+                return (lame + shear) * u.grad[i] * v.grad[i] + shear * dot(u.grad, v.grad)
+            return lame * u.grad[j] * v.grad[i] + shear * u.grad[i] * v.grad[j]
+
+        return BilinearForm(work).elemental(basis)
+
+    def _assembled(self) -> Any:
+        """The six forms share one sparsity pattern, so their entries need no sorting."""
+        tets = self.elements.tets
+        rows = np.arange(0, tets.size + 1, 10, dtype=np.int32)
+        nodes_of_element = sp.csr_array((np.ones(tets.size, bool), tets.ravel(), rows))
+        pattern: Any = (nodes_of_element.T @ nodes_of_element).tocsr()
+        pattern.data = np.arange(pattern.nnz, dtype=np.int32)
+        blocks = np.zeros((pattern.nnz, 3, 3))
+
+        def slots_of(basis: Any) -> np.ndarray:
+            nodes = tets[basis.tind].T
+            return pattern[np.tile(nodes, (10, 1)).ravel(), np.repeat(nodes, 10, axis=0).ravel()]
+
+        def add(axes: tuple[int, int]) -> None:
+            i, j = axes
+            entries = np.zeros(pattern.nnz)
+            for basis, places in zip(self._bases, slots, strict=True):
+                np.add.at(entries, places, self._elasticity(basis, axes).data)
+            blocks[:, i, j] = entries
+            if i != j:
+                blocks[:, j, i] = entries.take(mirrored)
+
+        slots, mirrored = in_parallel(slots_of, self._bases), pattern.tocsc().data
+        in_parallel(add, _UPPER)
+        return sp.bsr_array((blocks, pattern.indices, pattern.indptr))
+
+    def product(self, u: np.ndarray) -> np.ndarray:
+        return self._product(u).astype(u.dtype, copy=False)
+
+    def internal_forces(self, u: np.ndarray) -> np.ndarray:
+        def of_batch(basis: Any) -> np.ndarray:
+            nodal = u[self.elements.tets[basis.tind].T]
+            gradients = np.array([function.grad.swapaxes(1, 2) for (function,) in basis.basis])
+            gradient = np.einsum("aie,ajqe->ijqe", (nodal - nodal[0]).swapaxes(1, 2).copy(), gradients)
+            gradient, (lame, shear) = gradient.swapaxes(2, 3), self._moduli(basis)
+            stress = shear * (gradient + gradient.swapaxes(0, 1))
+            stress[range(3), range(3)] += lame * np.trace(gradient)
+            return np.array(
+                [LinearForm(lambda v, _, row=row: dot(row, v.grad)).assemble(basis) for row in stress]
+            )
+
+        return np.sum(in_parallel(of_batch, self._bases), axis=0).T[self._dof_of_node]
+
+    def matrix(self) -> Any:
+        return self._stiffness.copy()
+
+    def mass(self, density: np.ndarray) -> Any:
+        def of_batch(batch: np.ndarray) -> Any:
+            form = BilinearForm(lambda u, v, _, density=density[batch, None]: density * u * v)
+            return sp.csr_array(form.assemble(self._basis(MASS_ORDER, batch)))
+
+        total: Any = sum(in_parallel(of_batch, self._batches))
+        return total[self._dof_of_node][:, self._dof_of_node]
+
+    def solve(self, forces: np.ndarray, solver: Map) -> np.ndarray:
+        return np.asarray(skfem.solve(self._stiffness, forces, solver=lambda _, load: solver(load)))

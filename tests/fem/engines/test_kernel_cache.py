@@ -1,0 +1,65 @@
+"""The matrix-free engine's kernel starts, whatever the state of numba's cache."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
+import numpy as np
+import pytest
+
+from clutchfea.fem import warm_up
+from clutchfea.fem.engines import kernel
+
+
+def small_kernel(first, last, lanes, sources, targets, geometry, gradients, u, forces):
+    forces[0] = 7
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    """An empty cache, and a kernel that compiles at once."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(kernel, "element_forces", small_kernel)
+    monkeypatch.setattr(kernel, "compiled_kernel", kernel.compiled_kernel.__wrapped__)
+    return tmp_path
+
+
+def loaded_from_the_cache():
+    compiled, forces = kernel.compiled_kernel(), np.zeros(1)
+    compiled(0, 0, 0, *[np.zeros(1, np.int32)] * 2, *[forces] * 4)
+    assert forces[0] == 7
+    return sum(compiled.stats.cache_hits.values())
+
+
+@pytest.mark.parametrize("damaged", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_is_compiled_again_and_then_used(cache, damaged):
+    assert (loaded_from_the_cache(), loaded_from_the_cache()) == (0, 2)
+    for file in cache.rglob(damaged):
+        file.write_bytes(file.read_bytes()[:-99])
+    assert (loaded_from_the_cache(), loaded_from_the_cache()) == (0, 2)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="uses permission bits")
+def test_a_cache_that_others_can_write_to_is_not_read(cache, capsys):
+    Path(kernel.compiled_kernel().stats.cache_path).chmod(0o777)
+    assert loaded_from_the_cache() == 0
+    assert warm_up.main() == 3
+    assert "NUMBA_CACHE_DIR" in capsys.readouterr().err
+
+
+def test_with_no_folder_to_write_to_it_is_compiled_each_time(cache, monkeypatch, capsys):
+    def refuse(*_, **__):
+        raise PermissionError
+
+    monkeypatch.setattr(os, "makedirs", refuse)  # Permission bits do not bind root, who runs most CI jobs.
+    assert (loaded_from_the_cache(), loaded_from_the_cache()) == (0, 0)
+    assert warm_up.main() == 3
+    assert "NUMBA_CACHE_DIR" in capsys.readouterr().err
+
+
+def test_the_command_fills_the_cache():
+    run = subprocess.run([sys.executable, "-m", "clutchfea.fem.warm_up"], capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    assert len(list(Path(run.stdout.split(", in ")[1].strip()).glob("kernel.element_forces-*.nbc"))) >= 2
