@@ -1,4 +1,7 @@
-"""One timed run of clutchfea, from mesh to stresses: `speed_clutchfea.py FOLDER static|meshing|modes`."""
+"""One timed run of clutchfea, from mesh to stresses: `speed_clutchfea.py FOLDER JOB`.
+
+JOB is static, meshing, modes, or the engine for a static solve.
+"""
 
 import gc
 import json
@@ -31,23 +34,22 @@ def main(folder: Path, job: str) -> None:
     mark("imports")
     if job != "meshing":
         mesh, material, support, load = pickle.loads((folder / "case.pickle").read_bytes())
-    structure = Structure(mesh, [material], [support])
+    structure = Structure(mesh, [material], [support], engine=job if "-" in job else "auto")
     nodal = structure.nodal_load("load", load)
     mark("mesh, supports, loads")
-    system = structure.system
-    mark("elements")
     if job == "modes":
-        omega, shapes = system.modes(np.full(len(mesh.tets), material.density), 6)
+        omega, shapes = structure.system.modes(np.full(len(mesh.tets), material.density), 6)
         np.savez(folder / "answer.npz", frequencies=omega / (2 * np.pi), shapes=shapes)
         mark("modes")
     else:
         structure.prepare()
-        mark("set-up of solver and recovery")
+        mark("set-up of engine, solver and recovery")
         displacement = structure.deflect(nodal.forces)
         mark("iterating")
         solution = structure.solution(displacement, {"load": nodal}, {"load": 1.0})
         np.savez(folder / "answer.npz", displacement=displacement, stress=solution.stress)
         mark("stresses, errors, reactions")
+    system = structure.system
     stages = {stage: end - marks[index][1] for index, (stage, end) in enumerate(marks[1:])}
     print(json.dumps({"stages": stages, "method": system.method, "iterations": system.iterations}))
 

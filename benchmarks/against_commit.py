@@ -1,0 +1,81 @@
+"""Run bundled cases here and at an earlier commit, in turn, and compare their times and their values.
+
+Exit code 1: a value has moved by more than its band.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+ROUND_OFF = 1e-6
+"""The solver's accuracy, for a value that has no band."""
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("commit")
+    parser.add_argument("cases", nargs="*", default=sorted(p.stem for p in (ROOT / "cases").glob("*.toml")))
+    parser.add_argument("--repeats", type=int, default=3, help="the best of this many runs counts")
+    options, moved = parser.parse_args(), False
+    with tempfile.TemporaryDirectory() as scratch:
+        work = Path(scratch)
+        environments = [_installed(options.commit, work / "then"), _installed("HEAD", work / "now")]
+        print("| case | then | now | ratio | values | greatest change over its band |\n|" + "---|" * 6)
+        for case in options.cases:
+            runs = [[_run(case, each, work) for each in environments] for _ in range(options.repeats)]
+            then, now = (min(seconds for seconds, _ in side) for side in zip(*runs, strict=True))
+            changes = list(_changes(*(result for _, result in runs[0])))
+            moved |= max(changes, default=0) > 1
+            cells = f"{then:.2f} s | {now:.2f} s | {now / then:.2f} | {len(changes)}"
+            print(f"| {case} | {cells} | {max(changes, default=0):.1g} |", flush=True)
+    return int(moved)
+
+
+def _installed(commit: str, folder: Path) -> dict[str, str]:
+    """The environment in which Python finds that commit's package, with its kernel compiled."""
+    revision = subprocess.check_output(["git", "-C", ROOT, "rev-parse", commit], text=True).strip()
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", folder]
+    subprocess.run([*pip, f"git+{ROOT.as_uri()}@{revision}"], check=True)
+    environment = os.environ | {"PYTHONPATH": str(folder)}
+    subprocess.run(
+        [sys.executable, "-m", "clutchfea.fem.warm_up"], env=environment, capture_output=True, check=True
+    )
+    return environment
+
+
+def _run(case: str, environment: dict[str, str], work: Path) -> tuple[float, Any]:
+    """With its report."""
+    command, started = [sys.executable, "-m", "clutchfea", "run", case, "--json"], time.perf_counter()
+    run = subprocess.run(command, cwd=work, env=environment, capture_output=True, check=False)
+    return time.perf_counter() - started, json.loads(run.stdout)
+
+
+def _changes(then: Any, now: Any) -> Iterator[float]:
+    """Of each value in a result.json, as a share of its earlier band."""
+    if isinstance(then, list):
+        for pair in zip(then, now, strict=True):
+            yield from _changes(*pair)
+    elif isinstance(then, dict):
+        for key, error in (
+            ("value", "error"),
+            ("frequency", "error"),
+            ("safety_factor", "safety_factor_error"),
+        ):
+            if isinstance(then.get(key), float) and then.get("convergence") != "singular":
+                yield abs(now[key] - then[key]) / (
+                    (then.get(error) or 0) + ROUND_OFF * abs(then[key]) + 1e-300
+                )
+        for key in then.keys() - {"history", "warnings", "notes"}:
+            yield from _changes(then[key], now[key])
+
+
+if __name__ == "__main__":
+    sys.exit(main())
