@@ -27,7 +27,7 @@ from clutchfea.report.scene.face_shots import face_shots
 from clutchfea.report.scene.glyphs import marks_of
 from clutchfea.report.scene.layers import appearance_of
 from clutchfea.report.scene.primitives import BANDS, SINGULAR
-from clutchfea.report.scene.scene import Model
+from clutchfea.report.scene.scene import Scene
 from clutchfea.report.scene.shots import main_view, section, shot_of
 from clutchfea.report.summary.contents import governing
 from clutchfea.report.viewer import shots_of, view_case, view_result
@@ -35,7 +35,7 @@ from clutchfea.study.analysis.preview import CaseView
 
 
 def model_of(result):
-    return Model.of(governing(result), result)
+    return Scene.of(governing(result), result)
 
 
 def share_of(colour, png, width=890):
@@ -88,7 +88,7 @@ def test_arrows_point_the_way_the_loads_act(sign):
         "3": GravityLoad(value=(sign, 0, 0)),
     }
     torque, pressure, gravity = (
-        m.glyphs[0].points for m in marks_of(Model(title="", mesh=tube().fields.mesh, loads=loads))
+        m.glyphs[0].points for m in marks_of(Scene(title="", mesh=tube().fields.mesh, loads=loads))
     )
     assert np.sign(np.cross(torque[0], torque[-1])[2]) == sign
     assert np.sign((pressure[-1] - pressure[0])[2]) == -sign
@@ -102,7 +102,7 @@ def test_an_unloaded_part_with_line_supports_and_heat_can_be_shown():
     loads = {"1": TemperatureLoad(value=0.0), "2": ForceLoad(on="line", value=(0, 0, 0))}
     zeros = np.zeros((len(mesh.points), 6))
     supports = [Fixed(on="line"), Fixed(on="node")]
-    model = Model(
+    model = Scene(
         title="", mesh=mesh, supports=supports, loads=loads, stress=zeros, displacement=zeros[:, :3]
     )
     for name in model.names:
@@ -118,7 +118,7 @@ def test_an_unloaded_part_with_line_supports_and_heat_can_be_shown():
 def test_every_face_is_labelled_once_where_it_is_seen():
     mesh = grid(*[range(4)] * 3, keep=lambda centres: np.abs(centres - 1.5).max(axis=1) > 0.5)
     labels = [str(face) for face in range(12)]  # A cube, and the six walls of a closed cavity in it.
-    shots = face_shots(Model(title="", mesh=mesh), labels)
+    shots = face_shots(Scene(title="", mesh=mesh), labels)
     callouts = [(shot.camera, callout) for shot in shots for callout in shot.callouts]
     assert sorted(callout.text for _, callout in callouts) == sorted(labels)
     for camera, callout in callouts:
