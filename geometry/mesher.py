@@ -5,12 +5,13 @@ from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
+import psutil
 
 from ..core.cad_section import CadSection
 from ..core.errors import ComputeError
+from ..core.machine.child_process import ONE_THREAD, ChildDiedError, ChildProcess, Failures
 from ..core.mesh.mesh import Mesh
 from ..core.tables.schema import Vector
-from .child import Child, ChildDiedError
 from .modelling.part import Part
 from .part_model import FirstMesh
 from .quality import element_sizes as element_sizes
@@ -18,6 +19,17 @@ from .regions.face_survey import FaceSurvey
 from .regions.faces import FaceInfo, list_faces
 from .regions.selection import carry_regions, select_regions
 from .regions.selectors import Selector
+
+MEMORY_SHARE = 0.6
+"""Of the machine's memory, that the child may use."""
+
+_REMEDY = "Use a larger mesh.size, or leave out the part's smallest features."
+_FAILURES = Failures(
+    not_started="Cannot start the mesher: {error.strerror}",
+    crashed="The mesher crashed ({last_words})",
+    too_slow="The mesher did not finish in {seconds:g} s. " + _REMEDY,
+    too_large="The mesher needs more than {gigabytes:.1f} GB. " + _REMEDY,
+)
 
 
 class Mesher:
@@ -29,8 +41,9 @@ class Mesher:
     def __init__(
         self, part: Part, regions: Mapping[str, Selector] | None = None, time_limit: float = 300.0
     ) -> None:
-        self._part, self._selectors = part, dict(regions or {})
-        self._child = Child(part, time_limit)
+        self._part, self._selectors, self._time_limit = part, dict(regions or {}), time_limit
+        # One thread makes the same input give the same mesh, and leaves the other cores to the caller.
+        self._child = ChildProcess[tuple[Any, ...], Any](f"{__package__}.worker", part, _FAILURES, ONE_THREAD)
         self._first: FirstMesh | None = None
         self._refinement_notes: tuple[str, ...] = ()
 
@@ -85,9 +98,7 @@ class Mesher:
     def sections(self, origin: Vector, normal: Vector, positions: Iterable[float]) -> list[CadSection]:
         """The cuts at `positions` from `origin` along `normal`: of the CAD model, or else of the mesh."""
         direction = np.array(normal) / np.linalg.norm(normal)
-        return self._child.call(
-            "sections", np.array(origin, dtype=float), direction, list(map(float, positions))
-        )
+        return self._call("sections", np.array(origin, dtype=float), direction, list(map(float, positions)))
 
     def _surveyed(self) -> FirstMesh:
         if self._first is None:
@@ -99,7 +110,11 @@ class Mesher:
         """After a crash, a new child tries again: a little finer, and by other algorithms."""
         for attempt in (0, 1):
             try:
-                return self._child.call(method, sizes, attempt)
+                return self._call(method, sizes, attempt)
             except ChildDiedError:
                 continue
-        return self._child.call(method, sizes, 2)
+        return self._call(method, sizes, 2)
+
+    def _call(self, method: str, *arguments: object) -> Any:
+        memory = MEMORY_SHARE * psutil.virtual_memory().total
+        return self._child.ask((method, *arguments), self._time_limit, memory)

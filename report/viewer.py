@@ -57,7 +57,7 @@ def view_models(models: Sequence[Scene], field: str | None, screenshot: Path | N
     if not has_display():
         raise ComputeError(NO_DISPLAY)
     with Renderer(role="window") as renderer:
-        renderer.ask((models, field), time_limit=None, on_line=_print_reading)
+        renderer.ask((models, field), on_line=_print_reading)
 
 
 def has_display() -> bool:

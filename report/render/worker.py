@@ -1,47 +1,29 @@
-"""The drawing process. It takes pickled requests from its parent on stdin, and answers on stdout."""
+"""The drawing process: the child of a `Renderer`."""
 
-import os
-import pickle
-import queue
-import sys
-import threading
+from collections.abc import Callable
 from typing import Any
 
-from ...core.errors import ClutchfeaError
-from ...core.machine.child_process import listen_to_parent
+from ...core.errors import ClutchfeaError, ComputeError
+from ...core.machine.child_process import OnLine, serve
+from .renderer import INSTALL_OPENGL, Role
 
 
-def main(role: str) -> None:
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # Whatever VTK prints must not get between the replies.
-    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+def _prepare(role: Role, on_line: OnLine) -> Callable[[Any], object]:
+    if role == "window":
+        from .window import show_window
 
-    def send(kind: str, value: Any) -> None:
-        replies.write(pickle.dumps((kind, value)))
-        replies.flush()
+        return lambda request: show_window(request[0], request[1], on_line)
+    from .offscreen import OffscreenPlotter
 
-    # On Windows, a library cannot be loaded while another thread waits on stdin itself.
-    source = os.fdopen(os.dup(0), "rb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    threading.Thread(target=listen_to_parent, args=(source, requests), daemon=True).start()
-    try:
-        if role == "window":
-            from .window import show_window
+    return OffscreenPlotter(smooth=role == "screenshot").draw
 
-            models, field = pickle.loads(requests.get())
-            send("done", show_window(models, field, lambda line: send("line", line)))
-        else:
-            from .offscreen import OffscreenPlotter
 
-            offscreen = OffscreenPlotter(smooth=role == "screenshot")
-            while True:
-                send("done", offscreen.draw(*pickle.loads(requests.get())))
-    except ClutchfeaError as error:
-        send("refusal", str(error))
-    except Exception as error:
-        send("error", f"{type(error).__name__}: {error}")
-    os._exit(0)
+def _explain(error: Exception) -> ComputeError:
+    if isinstance(error, ClutchfeaError):
+        return ComputeError(str(error))
+    cause = f"{type(error).__name__}: {error}"
+    return ComputeError(f"Drawing failed ({cause}). If OpenGL is missing: {INSTALL_OPENGL}.")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    serve(_prepare, _explain)

@@ -15,7 +15,7 @@ from ..analysis.provenance import versions
 from ..case.case import Case, origin_of, with_origin
 from ..case.reader import read_model
 from .batch import Batch, Outcome
-from .workers import Solver, Worker
+from .pool import Solver, Worker
 
 _CONNECT_SECONDS = 10
 _NO_WORKER_SECONDS = 120

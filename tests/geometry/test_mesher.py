@@ -14,7 +14,6 @@ from geometry_support import ROUND, area, assert_sound, mesh_of, mesher, part, v
 from clutchfea.core.errors import ComputeError, InputError
 from clutchfea.core.mesh.mesh import TET_EDGES
 from clutchfea.core.mesh.topology import number_edges, outer_surface
-from clutchfea.geometry import child
 from clutchfea.geometry.mesher import Mesher
 from clutchfea.geometry.quality.jacobian import scaled_jacobians, volumes
 from clutchfea.geometry.quality.repair import repaired_mesh
@@ -175,7 +174,7 @@ def test_a_mesher_that_always_crashes_or_hangs_is_an_error_and_leaves_no_process
 
 
 def test_the_memory_limit_stops_the_child(monkeypatch):
-    monkeypatch.setattr(child, "MEMORY_SHARE", 1e-6)
+    monkeypatch.setattr("clutchfea.geometry.mesher.MEMORY_SHARE", 1e-6)
     with pytest.raises(ComputeError, match="needs more than"):
         mesh_of(part("script", function=support.hang))
 

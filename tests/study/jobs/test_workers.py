@@ -12,7 +12,7 @@ from design_support import EXACT, ROD, busy_workers, command, is_gone, rows_of, 
 import clutchfea
 from clutchfea.study.case.case import open_case
 from clutchfea.study.design.journal import STATE
-from clutchfea.study.jobs import cluster, workers
+from clutchfea.study.jobs import cluster, pool, workers
 
 LENGTHS = "part.length=20..50 mm:4"
 STRETCHES = [0.001, 0.0015, 0.002, 0.0025]
@@ -106,7 +106,7 @@ def test_shipped_files_are_all_that_a_worker_needs(tmp_path, monkeypatch):
     case = open_case(scripted_rod(tmp_path), allow_code=True)
     moved = cluster._moved(case, {"../parts/rod.py": "0/rod.py"})
     (tmp_path / "parts" / "rod.py").unlink()
-    monkeypatch.setattr(workers.Worker, "solve", lambda _, batch: [clutchfea.run(*batch)])
+    monkeypatch.setattr(pool.Worker, "solve", lambda _, batch: [clutchfea.run(*batch)])
     (result,) = cluster._solve_shipped((moved,), ["0/rod.py"], clutchfea.__version__, SCRIPT.encode())
     assert result.probes["stretch"].value == pytest.approx(0.002, rel=EXACT)
 
