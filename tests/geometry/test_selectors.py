@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from clutchfea.core.errors import InputError
-from clutchfea.geometry.regions.face_survey import Survey
+from clutchfea.geometry.regions.face_survey import FaceSurvey
 from clutchfea.geometry.regions.selection import select_regions
 from clutchfea.geometry.regions.selectors import Selector
 
@@ -24,7 +24,7 @@ HOLES = {"cylinder": "z", "diameter": "8 mm"}
 @pytest.fixture(scope="module")
 def block():
     with mesher(part("script", function=support.drilled_block)) as open_mesher:
-        yield open_mesher, Survey(open_mesher.first())
+        yield open_mesher, FaceSurvey(open_mesher.first())
 
 
 def select(survey, **values):
@@ -153,7 +153,7 @@ def test_each_listed_selector_picks_its_own_face_alone(block):
 
 def test_the_faces_of_the_flange_are_recognised_and_named():
     with mesher(part("input_flange", seat_count=1)) as open_mesher:
-        faces, survey = open_mesher.faces(), Survey(open_mesher.first())
+        faces, survey = open_mesher.faces(), FaceSurvey(open_mesher.first())
     found = {(face.type, *face.regions): face.size for face in faces}
     assert found["torus", "fillet"] == "radius 2 mm, round z"
     assert found["sphere", "seats"] == "radius 4.9 mm"
@@ -168,7 +168,7 @@ def test_a_part_far_from_the_origin_is_meshed_and_selected_alike(block):
         part("script", function=support.drilled_block, arguments={"offset": "100 m"}), holes=HOLES
     ) as far:
         mesh = far.first()
-        assert_selectors_pick_their_faces(far.faces(), Survey(mesh))
+        assert_selectors_pick_their_faces(far.faces(), FaceSurvey(mesh))
     assert volume(mesh) == pytest.approx(volume(block[1].mesh), rel=ROUND)
     assert area(mesh, "holes") == pytest.approx(THROUGH_HOLE + SUNK_HOLE, rel=ROUND)
 
@@ -188,7 +188,7 @@ def test_sections_are_cut_from_the_cad_model_and_leave_it_whole(block):
     (across,) = open_mesher.sections((0, 0, 0), (1, 0, 0), [45])
     assert [ring_area(ring) for (ring,) in across.pieces] == pytest.approx([320, 320])
     again = open_mesher.refine(survey.mesh, np.ones(len(survey.mesh.tets)))
-    for face, triangles in enumerate(Survey(again).faces):
+    for face, triangles in enumerate(FaceSurvey(again).faces):
         assert np.allclose(
             again.points[again.triangles[triangles]].min(axis=(0, 1)),
             survey.points(face).min(axis=0),

@@ -156,7 +156,7 @@ def test_a_fault_at_any_step_keeps_the_last_result(tmp_path, monkeypatch, fault,
 KILLED = """
 import os, sys
 from pathlib import Path
-from clutchfea.report.file_set import replace_set
+from clutchfea.report.files.file_set import replace_set
 folder, left, real = Path(sys.argv[1]), [int(sys.argv[2])], os.replace
 def replace(*paths):
     left[0] -= 1
