@@ -21,6 +21,11 @@ def unit(vectors: np.ndarray) -> np.ndarray:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 
 
+def perpendicular(directions: np.ndarray) -> np.ndarray:
+    """Some unit vector at right angles to each."""
+    return unit(np.cross(directions, np.eye(3)[np.abs(directions).argmin(axis=-1)]))
+
+
 def sum_at(index: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
     """(count, c): the rows of `values` (..., c), added up by `index` (...)."""
     columns = values.reshape(index.size, values.shape[-1]).T

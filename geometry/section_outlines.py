@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from ..core.arrays import unit
 from ..core.mesh.mesh import Mesh
-from .regions.face_measures import flat_pieces, unit
+from ..core.mesh.surface import flat_pieces
 from .regions.surface_fits import plane_axes
 
 Outline = list[list[np.ndarray]]

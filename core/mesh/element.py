@@ -16,6 +16,9 @@ TET_FACES = np.array([(0, 2, 1, 6, 5, 4), (0, 1, 3, 4, 8, 7), (1, 2, 3, 5, 9, 8)
 OPPOSITE_CORNER = [3, 2, 0, 1]
 """Of each face."""
 
+TRIANGLE_SIDES = np.array([(a, b, 3 + side) for side, (a, b) in enumerate(TRIANGLE_EDGES)])
+"""As 3-node lines: end, end, middle."""
+
 _EDGES = {1: np.array([(0, 1)]), 2: np.array(TRIANGLE_EDGES), 3: np.array(TET_EDGES)}
 
 

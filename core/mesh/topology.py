@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..errors import InputError
-from .element import TET_FACES
-from .mesh import TET_EDGES, TRIANGLE_EDGES
+from .element import TET_FACES, TRIANGLE_SIDES
+from .mesh import TET_EDGES, Mesh
 
 
 def row_labels(rows: np.ndarray) -> np.ndarray:
@@ -55,6 +55,34 @@ def outer_surface(tets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return tets[element[:, None], TET_FACES[side]], element
 
 
+def opposite_corners(mesh: Mesh) -> np.ndarray:
+    """For each surface triangle, the corner of its element, from 0 to 3, that is not on it."""
+    return (mesh.tets[mesh.triangle_tet, :4, None] == mesh.triangles[:, None, :3]).any(axis=2).argmin(axis=1)
+
+
+def face_keys(mesh: Mesh, faces: np.ndarray) -> np.ndarray:
+    """A number for each triangle (..., 6), in any order of its nodes: two mid-side nodes fix it."""
+    a, b, c = np.moveaxis(faces[..., 3:], -1, 0)
+    least, greatest = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+    return least.astype(np.int64) * len(mesh.points) + greatest
+
+
+def element_neighbours(mesh: Mesh) -> np.ndarray:
+    """(m, 4): the element beyond each face, or -1."""
+    keys = face_keys(mesh, mesh.tets[:, TET_FACES]).ravel()
+    order = np.argsort(keys)
+    twins = np.flatnonzero(np.diff(keys[order]) == 0)
+    neighbours = np.full(len(keys), -1)
+    neighbours[order[twins]], neighbours[order[twins + 1]] = order[twins + 1] // 4, order[twins] // 4
+    return neighbours.reshape(-1, 4)
+
+
+def groups(labels: np.ndarray) -> list[np.ndarray]:
+    """For each label that occurs, from the least, the positions that hold it."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+
+
 def equal_pairs(labels: np.ndarray) -> np.ndarray:
     """Pairs of positions that hold the same label; enough of them to link all that do."""
     order = np.argsort(labels, kind="stable")
@@ -62,11 +90,22 @@ def equal_pairs(labels: np.ndarray) -> np.ndarray:
     return np.stack([order[same], order[same + 1]], axis=1)
 
 
+def shared_sides(triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each edge of the surface, the two triangles beside it, and which side of each it is."""
+    return np.divmod(equal_pairs(triangles[:, 3:].ravel()), 3)
+
+
 def surface_edges(triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The nodes of each edge of the surface (end, end, middle), and the two triangles beside it."""
-    edges = triangles[:, [(a, b, 3 + i) for i, (a, b) in enumerate(TRIANGLE_EDGES)]].reshape(-1, 3)
-    pairs = equal_pairs(edges[:, 2])
-    return edges[pairs[:, 0]], pairs // 3
+    beside, sides = shared_sides(triangles)
+    return triangles[beside[:, :1], TRIANGLE_SIDES[sides[:, 0]]], beside
+
+
+def face_borders(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+    """Those of `surface_edges` that lie between two faces."""
+    edges, beside = surface_edges(mesh.triangles)
+    between = np.not_equal(*mesh.triangle_face[beside.T])
+    return edges[between], beside[between]
 
 
 def tet_edges(tets: np.ndarray) -> np.ndarray:
@@ -77,7 +116,10 @@ def tet_edges(tets: np.ndarray) -> np.ndarray:
 
 
 def components(count: int, links: np.ndarray) -> np.ndarray:
-    """For each of `count` things, its connected group from 0, in order of first appearance."""
+    """For each of `count` things, its connected group from 0, in order of first appearance.
+
+    scipy has this too, but to import it would nearly double the time that the mesher takes to start.
+    """
     root = np.arange(count)
     while True:
         ends = root[links]

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ...core.mesh.element import TET_FACES
+from ...core.mesh.topology import face_keys
 from ...core.tables.loads import GravityLoad, Load, PressureLoad, RotationLoad
-from ..model.boundary import face_keys, region_triangles, surface_patch
+from ..model.boundary import region_triangles, surface_patch
 from ..structure import Structure
 from .deck_text import comment, nodal_forces, number
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from ...core.arrays import sum_at, unit
 from ...core.errors import InputError
-from ...core.mesh.element import TET_FACES, TRIANGLE_NODES, shape_gradients, shape_values
+from ...core.mesh.element import TRIANGLE_NODES, shape_gradients, shape_values
 from ...core.mesh.mesh import Mesh
+from ...core.mesh.surface import area_vectors
 from .quadrature import quadrature
 
 
@@ -56,12 +57,6 @@ def surface_patch(mesh: Mesh, triangles: np.ndarray, order: int = 6) -> Patch:
     )
 
 
-def area_vectors(positions: np.ndarray, local: np.ndarray) -> np.ndarray:
-    """(triangles, q, 3): the normal times true over local area, from node positions (triangles, 6, 3)."""
-    gradients = shape_gradients(local)
-    return np.cross(gradients[:, 0] @ positions, gradients[:, 1] @ positions)
-
-
 def region_triangles(mesh: Mesh, name: str) -> np.ndarray:
     """A region's triangles. A node set stands for the triangles that it covers, if it holds nothing else."""
     region = mesh.region(name)
@@ -102,31 +97,7 @@ def region_patch(mesh: Mesh, name: str, order: int = 6) -> Patch:
     return patch
 
 
-def region_geometry(mesh: Mesh, name: str) -> tuple[float, np.ndarray]:
-    """The area and the centroid. For edges the first is their length; for nodes, their number."""
-    patch = region_patch(mesh, name)
-    return patch.size, patch.centroid
-
-
 def polar_tensor(arms: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """J, such that the field t x arm has the moment J t."""
     second = (arms * weights[..., None]).reshape(-1, 3).T @ arms.reshape(-1, 3)
     return np.trace(second) * np.eye(3) - second
-
-
-def face_keys(mesh: Mesh, faces: np.ndarray) -> np.ndarray:
-    """A number for each triangle (..., 6), in any order of its nodes: two mid-side nodes fix it."""
-    a, b, c = np.moveaxis(faces[..., 3:], -1, 0)
-    return np.minimum(np.minimum(a, b), c).astype(np.int64) * len(mesh.points) + np.maximum(
-        np.maximum(a, b), c
-    )
-
-
-def element_neighbours(mesh: Mesh) -> np.ndarray:
-    """(m, 4): the element beyond each face, or -1."""
-    keys = face_keys(mesh, mesh.tets[:, TET_FACES]).ravel()
-    order = np.argsort(keys)
-    twins = np.flatnonzero(np.diff(keys[order]) == 0)
-    neighbours = np.full(len(keys), -1)
-    neighbours[order[twins]], neighbours[order[twins + 1]] = order[twins + 1] // 4, order[twins] // 4
-    return neighbours.reshape(-1, 4)

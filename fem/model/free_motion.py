@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from ...core.arrays import unit
 from ...core.errors import InputError
 from ...core.mesh.mesh import Mesh
-from .boundary import element_neighbours
+from ...core.mesh.topology import element_neighbours
 from .constraints import NodalConstraints, joined
 from .wording import direction_text, point_text
 

@@ -12,7 +12,8 @@ from ...core.arrays import sum_at, unit
 from ...core.errors import InputError
 from ...core.mesh.element import TRIANGLE_NODES
 from ...core.mesh.mesh import Mesh
-from .boundary import area_vectors
+from ...core.mesh.surface import area_vectors, is_curved, unit_normals
+from ...core.mesh.topology import groups
 
 _ON_FACE = 2e-5
 """Nodes this near a fitted surface, for its size, lie on it. Mesh files carry as few as six digits."""
@@ -41,9 +42,7 @@ class Cylinder:
 
 def by_face(mesh: Mesh, triangles: np.ndarray) -> list[np.ndarray]:
     """Positions in `triangles`, grouped by the smooth face that they lie on."""
-    faces = mesh.triangle_face[triangles]
-    order = np.argsort(faces, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(faces[order])) + 1)
+    return groups(mesh.triangle_face[triangles])
 
 
 def true_normals(mesh: Mesh, triangles: np.ndarray) -> Normals:
@@ -64,7 +63,7 @@ def cylinder_of(mesh: Mesh, triangles: np.ndarray, name: str) -> Cylinder:
 
 
 def _face_normals(points: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray | float]:
-    own = unit(area_vectors(points[nodes], TRIANGLE_NODES))
+    own = unit_normals(points[nodes], TRIANGLE_NODES)
     cloud = points[np.unique(nodes)]
     centre, size = cloud.mean(axis=0), np.linalg.norm(np.ptp(cloud, axis=0))
     _, spread, axes = np.linalg.svd(cloud - centre, full_matrices=False)
@@ -91,19 +90,12 @@ def _averaged(points: np.ndarray, own: np.ndarray, nodes: np.ndarray) -> tuple[n
     mean = unit(sum_at(nodes, own, nodes.max() + 1))[nodes]
     wobble = float(np.sqrt(((own - mean) ** 2).sum(axis=-1).mean()))
     # Flat facets lean to either side of the true normal, so their mean is much nearer to it than they are.
-    return mean, wobble if _is_curved(points, nodes) else wobble / 2
-
-
-def _is_curved(points: np.ndarray, nodes: np.ndarray) -> bool:
-    corners = points[nodes[:, :3]]
-    following = np.roll(corners, -1, axis=1)
-    bulge = np.linalg.norm(points[nodes[:, 3:]] - (corners + following) / 2, axis=-1)
-    return bool((bulge > 1e-3 * np.linalg.norm(following - corners, axis=-1)).any())
+    return mean, wobble if is_curved(points[nodes]) else wobble / 2
 
 
 def _nodes_on_face(points: np.ndarray, nodes: np.ndarray) -> np.ndarray:
     """Their positions. The mid-side nodes of a straight-sided mesh are left out: they lie on chords."""
-    return points[np.unique(nodes if _is_curved(points, nodes) else nodes[:, :3])]
+    return points[np.unique(nodes if is_curved(points[nodes]) else nodes[:, :3])]
 
 
 def _fit_cylinder(points: np.ndarray, nodes: np.ndarray) -> Cylinder | None:

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.arrays import chunks, invert
 from ...core.mesh.element import TET_NODES, lattice, shape_gradients, shape_values
 from ...core.mesh.mesh import Mesh
-from ..model.boundary import area_vectors
+from ...core.mesh.surface import area_vectors
 from ..model.quadrature import quadrature
 
 _DIMENSION = {1: 0, 3: 1, 6: 2, 10: 3}

@@ -9,7 +9,8 @@ from scipy.spatial import KDTree
 from ...core.arrays import chunks, invert, sum_at, unit
 from ...core.mesh.element import OPPOSITE_CORNER, TRIANGLE_NODES, barycentric, shape_gradients, shape_values
 from ...core.mesh.mesh import TET_EDGES, Mesh
-from ..model.boundary import area_vectors, element_neighbours
+from ...core.mesh.surface import unit_normals
+from ...core.mesh.topology import element_neighbours
 
 _STARTS, _WALK = 6, 30
 
@@ -81,7 +82,7 @@ def _build_index(mesh: Mesh) -> _Index:
     grade = np.floor(np.log(sizes.max() / sizes) / np.log(3))
     groups = [np.flatnonzero(grade == g) for g in np.unique(grade)]
     # Typed coordinates are rounded, and a curved face bulges past its triangles: far more if they are flat.
-    normals = unit(area_vectors(mesh.points[mesh.triangles], TRIANGLE_NODES[:3]))
+    normals = unit_normals(mesh.points[mesh.triangles], TRIANGLE_NODES[:3])
     mean = unit(sum_at(mesh.triangle_face, normals[:, 0], mesh.triangle_face.max() + 1))
     leaning = np.linalg.norm(normals - mean[mesh.triangle_face, None], axis=-1).max(axis=1) > 1e-3
     on_curve = np.zeros(len(mesh.points), dtype=bool)

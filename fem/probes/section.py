@@ -9,7 +9,8 @@ from ...core.arrays import unit
 from ...core.errors import InputError
 from ...core.mesh.element import OPPOSITE_CORNER, TET_FACES, TET_NODES, barycentric, shape_values
 from ...core.mesh.mesh import Mesh
-from ..model.boundary import face_keys
+from ...core.mesh.surface import flat_area_vectors
+from ...core.mesh.topology import face_keys
 from .cells import Cells
 
 _SUB_TETS = np.array(
@@ -117,9 +118,7 @@ def _cells_below(mesh: Mesh, height: np.ndarray) -> Cells:
     middles, across = (corners + np.roll(corners, -1, axis=1)) / 2, (along + np.roll(along, -1, axis=1)) / 2
     limit = 0.25 * np.linalg.norm(corners - np.roll(corners, -1, axis=1), axis=-1, keepdims=True)
     middles += np.clip(_crossing(heights, middles, across), -2 * limit, 2 * limit) * across
-    has_area = (
-        np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1) > 1e-12
-    )
+    has_area = np.linalg.norm(flat_area_vectors(corners), axis=1) > 1e-12
     return Cells(element[has_area], np.concatenate([corners, middles], axis=1)[has_area])
 
 

@@ -13,8 +13,8 @@ from scipy.spatial import KDTree
 
 from ...core.arrays import sum_at, unit
 from ...core.mesh.element import TRIANGLE_NODES
+from ...core.mesh.surface import area_vectors
 from ...core.stress import stress_measure
-from ..model.boundary import area_vectors
 from ..model.solution import Solution
 from .stress_jump import split_triangles
 

@@ -11,10 +11,11 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from ...core.arrays import chunks, sum_at, unit
+from ...core.arrays import chunks, perpendicular, sum_at, unit
 from ...core.machine.threads import in_parallel
 from ...core.mesh.element import TRIANGLE_NODES
-from ..model.boundary import area_vectors
+from ...core.mesh.surface import unit_normals
+from ...core.mesh.topology import shared_sides
 from ..model.solid import Solid, symmetric_product
 from .edge_stress import EdgeStress
 
@@ -59,7 +60,7 @@ class SurfaceStress:
         nodes, elements = mesh.triangles[triangles], mesh.triangle_tet[triangles]
         within = (mesh.tets[elements, None, :] == nodes[:, :, None]).argmax(axis=2)
         split_nodes = split_tets[elements[:, None], within]
-        normals = unit(area_vectors(mesh.points[nodes], TRIANGLE_NODES))
+        normals = unit_normals(mesh.points[nodes], TRIANGLE_NODES)
         edges = _common_edges(split_nodes)
         one, other = normals.reshape(-1, 3)[edges[:, 2].T]
         same_face = np.equal(*mesh.triangle_face[triangles[edges[:, 2].T // 6]])
@@ -156,10 +157,7 @@ def _common_edges(split_nodes: np.ndarray) -> np.ndarray:
 
     Triangles of different materials have no side in common, and so no edge.
     """
-    middles = split_nodes[:, 3:].ravel()
-    order = np.argsort(middles)
-    twins = np.flatnonzero(np.diff(middles[order]) == 0)
-    triangle, start = np.divmod(np.stack([order[twins], order[twins + 1]], axis=1), 3)
+    triangle, start = shared_sides(split_nodes)
     # Neighbours run along their common edge in opposite senses.
     second = np.arange(2)
     edges: np.ndarray = 6 * triangle[:, None] + np.stack(
@@ -180,7 +178,7 @@ def _fitted(
     slots: np.ndarray, split_nodes: np.ndarray, positions: np.ndarray, normals: np.ndarray
 ) -> _Patches:
     up = unit(normals.sum(axis=1))
-    first = unit(np.cross(up, np.eye(3)[np.abs(up).argmin(axis=1)]))
+    first = perpendicular(up)
     frame = np.stack([first, np.cross(up, first), up], axis=2)
     positions = positions - positions.mean(axis=1, keepdims=True)
     local, leaning = positions @ frame, normals @ frame[..., :2]

@@ -10,12 +10,13 @@ import numpy as np
 
 from ...core.errors import ClutchfeaError, ComputeError, InputError
 from ...core.mesh.mesh import Mesh, Region
+from ...core.mesh.surface import centres
 from ..modelling.part import Part
 from ..part_model import FirstMesh, PartGeometry
 from ..quality import element_sizes as element_sizes
 from ..quality.jacobian import USABLE, volumes
 from ..quality.repair import straightened
-from ..regions.face_measures import find_edges, inner_triangles, place_text, positions
+from ..regions.face_measures import find_edges, inner_triangles, place_text
 from ..regions.selection import edge_region
 from ..section_outlines import Outline, cut_cad, spare_model
 from . import cad_meshing
@@ -43,7 +44,7 @@ class CadGeometry(PartGeometry):
         element_sizes.check_size(size, self._bodies.volume, self._bodies.area)
         mesh, notes = self._sound_mesh(partial(cad_meshing.ask_for_size, size, self._bodies.wall), attempt)
         # The meshed surface is a little off the true one, and the parts name their faces by exact position.
-        near = zip(self._bodies.faces, positions(inner_triangles(mesh)), strict=True)
+        near = zip(self._bodies.faces, centres(inner_triangles(mesh)), strict=True)
         points = np.array([gmsh.model.getClosestPoint(2, tag, point)[0][:3] for tag, point in near])
         mesh = replace(mesh, regions=self._regions(mesh, points))
         return FirstMesh(mesh, points, self._part.notes() + self._bodies.notes + notes)

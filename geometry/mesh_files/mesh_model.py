@@ -10,12 +10,13 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.mesh.element import TET_FACES
 from ...core.mesh.mesh import Mesh
+from ...core.mesh.surface import centres
 from ...core.mesh.topology import components, equal_pairs, outer_surface, row_labels
 from ..part_model import FirstMesh, PartGeometry
 from ..quality.element_sizes import MAX_ELEMENTS
 from ..quality.jacobian import scaled_jacobians, straight_jacobians
 from ..quality.repair import repaired_mesh
-from ..regions.face_measures import inner_triangles, place_text, positions
+from ..regions.face_measures import inner_triangles, place_text
 from ..section_outlines import Outline, cut_mesh
 from .mesh_readers import read_mesh
 from .mesh_sets import covered_triangles, name_bodies, name_regions
@@ -36,7 +37,7 @@ class MeshGeometry(PartGeometry):
 
     def first(self, size: float | None, attempt: int) -> FirstMesh:
         unused = () if size is None else ("mesh.size is not used: the part is a finished mesh.",)
-        return FirstMesh(self._mesh, positions(inner_triangles(self._mesh)), self._notes + unused)
+        return FirstMesh(self._mesh, centres(inner_triangles(self._mesh)), self._notes + unused)
 
     def outlines(self, points: Sequence[np.ndarray], normal: np.ndarray) -> list[Outline]:
         return [cut_mesh(self._mesh, point, normal) for point in points]

@@ -9,8 +9,9 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.io.files import SIGNATURE, write_output
-from ...core.mesh.element import TET_FACES
+from ...core.mesh.element import OPPOSITE_CORNER
 from ...core.mesh.mesh import Mesh
+from ...core.mesh.topology import opposite_corners
 
 
 def write_mesh(mesh: Mesh, path: Path) -> None:
@@ -125,8 +126,7 @@ def _inp(mesh: Mesh) -> Iterator[str]:
         elements = np.flatnonzero(mesh.tet_body == body)
         yield f"*ELEMENT, TYPE=C3D10, ELSET={name}"
         yield from _rows(np.column_stack([elements, mesh.tets[elements]]) + 1, ", ")
-    middles = mesh.tets[mesh.triangle_tet][:, TET_FACES[:, 3:]]
-    sides = (middles == mesh.triangles[:, None, 3:]).all(axis=2).argmax(axis=1)
+    sides = np.argsort(OPPOSITE_CORNER)[opposite_corners(mesh)]
     for safe, (name, region) in zip(region_names, mesh.regions.items(), strict=True):
         yield f"*NSET, NSET={safe}"
         yield from _in_lines((mesh.region_nodes(name) + 1).tolist())

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from ...core.mesh.element import TRIANGLE_NODES
 from ...core.mesh.mesh import Mesh
-from ...core.mesh.topology import components, equal_pairs
-from ..regions.face_measures import groups, is_curved, normals, unit
+from ...core.mesh.surface import area_vectors, is_curved, unit_normals
+from ...core.mesh.topology import components, groups, shared_sides
 from ..regions.surface_fits import fit_cylinder, fit_tolerance, recognise, true_points
 
 _CURVED_CREASE = math.radians(14)
@@ -19,10 +20,10 @@ _SEEDS = 40
 def smooth_faces(mesh: Mesh, patches: np.ndarray) -> np.ndarray:
     """The face of each triangle. Triangles of different `patches` never share one."""
     nodes = mesh.points[mesh.triangles]
-    sides = equal_pairs(mesh.triangles[:, 3:].ravel())
-    at_sides = unit(np.stack([normals(nodes, u, v) for u, v in ((0.5, 0), (0.5, 0.5), (0, 0.5))], axis=1))
-    turns = np.linalg.norm(np.subtract(*at_sides.reshape(-1, 3)[sides.T]), axis=1)
-    links, crease = sides // 3, _CURVED_CREASE if is_curved(nodes) else _FACETED_CREASE
+    links, sides = shared_sides(mesh.triangles)
+    at_sides = unit_normals(nodes, TRIANGLE_NODES[3:])
+    turns = np.linalg.norm(np.subtract(*at_sides[links.T, sides.T]), axis=1)
+    crease = _CURVED_CREASE if is_curved(nodes) else _FACETED_CREASE
     smooth = (turns < 2 * math.sin(crease / 2)) & (patches[links[:, 0]] == patches[links[:, 1]])
     links = links[smooth]
     is_level = (turns[smooth] < 1e-3) & (np.ptp(at_sides, axis=1).max(axis=1) < 1e-3)[links].all(axis=1)
@@ -41,7 +42,7 @@ def _blended_shapes(
     nodes: np.ndarray, links: np.ndarray, is_level: np.ndarray, diagonal: float
 ) -> np.ndarray:
     """Numbers the cylinders and planes that fillets run into, from 1. What is left is 0."""
-    shape, areas = np.zeros(len(nodes), dtype=int), np.linalg.norm(normals(nodes), axis=1)
+    shape, areas = np.zeros(len(nodes), dtype=int), np.linalg.norm(area_vectors(nodes), axis=1)
     on_surface = nodes if is_curved(nodes) else nodes[:, :3]
     flats = groups(components(len(nodes), links[is_level]))
     untried = np.ones(len(nodes), dtype=bool)
@@ -54,11 +55,7 @@ def _blended_shapes(
         untried &= ~seed
         tolerance = fit_tolerance(true_points(nodes[seed]), diagonal)
         cylinder = fit_cylinder(nodes[seed], tolerance)
-        if (
-            cylinder
-            and cylinder.radius < diagonal
-            and np.ptp(unit(normals(nodes[seed])), axis=0).max() > 0.05
-        ):
+        if cylinder and cylinder.radius < diagonal and np.ptp(unit_normals(nodes[seed]), axis=0).max() > 0.05:
             lies_on = (np.abs(cylinder.meridian(on_surface)[..., 0] - cylinder.radius) < 2 * tolerance).all(
                 axis=1
             )

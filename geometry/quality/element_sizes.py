@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.arrays import unit
 from ...core.errors import InputError
 from ...core.mesh.mesh import Mesh
+from ...core.mesh.surface import bows, flat_area_vectors
 from ...core.mesh.topology import tet_edges
 from .jacobian import straight_jacobians
 
@@ -85,13 +87,12 @@ def wanted_sizes(
 
 def size_field(mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = None) -> SizeField:
     """The field is swollen to hold the curved surface, since gmsh is slow and rough outside it."""
-    count, corners = mesh.corner_count, mesh.points[mesh.triangles[:, :3]]
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    count, nodes = mesh.corner_count, mesh.points[mesh.triangles]
+    normals = unit(flat_area_vectors(nodes))
     outward, bulge = np.zeros((count, 3)), np.zeros(count)
     np.add.at(outward, mesh.triangles[:, :3], normals[:, None])
-    bows = mesh.points[mesh.triangles[:, 3:]] - (corners + np.roll(corners, -1, axis=1)) / 2
-    np.maximum.at(bulge, mesh.triangles[:, :3], np.einsum("tei,ti->te", bows, normals).max(axis=1)[:, None])
+    rises = np.einsum("tei,ti->te", bows(nodes), normals)
+    np.maximum.at(bulge, mesh.triangles[:, :3], rises.max(axis=1)[:, None])
     present, wanted = wanted_sizes(mesh, factors, gradations)
     outward *= ((2 * bulge + 1e-3 * present) / (np.linalg.norm(outward, axis=1) + 1e-30))[:, None]
     return SizeField(mesh.points[:count] + outward, mesh.tets[:, :4], wanted)

@@ -9,30 +9,20 @@ from math import factorial
 
 import numpy as np
 
+from ...core.mesh.element import shape_gradients
 from ...core.mesh.mesh import TET_EDGES
 
 USABLE = 0.05
 """The least scaled Jacobian that is solved. Nearer to zero, the stress in the element means little."""
 
-_ENDS = np.array(TET_EDGES)
 _POWERS = np.array([p for p in product(range(4), repeat=4) if sum(p) == 3])
 _LATTICE = _POWERS / 3
 _TO_BEZIER = np.linalg.inv(
     np.prod(_LATTICE[:, None] ** _POWERS, axis=2) * [6 / np.prod([factorial(n) for n in p]) for p in _POWERS]
 )
 
-
-def _shape_gradients() -> np.ndarray:
-    """(3 directions, 20 lattice points, 10 nodes)."""
-    by_weight = np.zeros((4, 20, 10))
-    for corner in range(4):
-        by_weight[corner, :, corner] = 4 * _LATTICE[:, corner] - 1
-    for edge, (a, b) in enumerate(TET_EDGES):
-        by_weight[a, :, 4 + edge], by_weight[b, :, 4 + edge] = 4 * _LATTICE[:, b], 4 * _LATTICE[:, a]
-    return by_weight[1:] - by_weight[0]
-
-
-_GRADIENTS = _shape_gradients().reshape(60, 10)
+_GRADIENTS = shape_gradients(_LATTICE[:, 1:]).swapaxes(0, 1).reshape(60, 10)
+"""Of the 10 shape functions, in 3 directions at the 20 lattice points."""
 
 
 def straight_jacobians(points: np.ndarray, tets: np.ndarray) -> np.ndarray:
@@ -54,7 +44,7 @@ def _bezier(nodes: np.ndarray) -> np.ndarray:
 def _bowed(points: np.ndarray, tets: np.ndarray) -> np.ndarray:
     """Which elements have an edge that is not straight."""
     ends = np.zeros((len(points), 2), dtype=int)
-    ends[tets[:, 4:]] = tets[:, _ENDS]
+    ends[tets[:, 4:]] = tets[:, TET_EDGES]
     a, b = points[ends[:, 0]], points[ends[:, 1]]
     is_bowed = ((2 * points - a - b) ** 2).sum(axis=1) > 1e-16 * ((a - b) ** 2).sum(axis=1)
     return is_bowed[tets[:, 4:]].any(axis=1)

@@ -6,8 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from ...core.mesh.mesh import Mesh
+from ...core.mesh.surface import centres
+from ...core.mesh.topology import groups
 from ...core.quantities.display import significant
-from .face_measures import Edge, area_and_centre, find_edges, groups, positions, triangle_distances
+from .face_measures import Edge, area_and_centre, find_edges, triangle_distances
 from .surface_fits import Shape, plane_axes, recognise
 
 
@@ -31,16 +33,16 @@ class FaceSurvey:
 
     @cached_property
     def _spheres(self) -> tuple[np.ndarray, np.ndarray]:
-        centres = positions(self.nodes)
-        return centres, np.linalg.norm(self.nodes - centres[:, None], axis=2).max(axis=1)
+        middles = centres(self.nodes)
+        return middles, np.linalg.norm(self.nodes - middles[:, None], axis=2).max(axis=1)
 
     def points(self, face: int) -> np.ndarray:
         return self.nodes[self.faces[face]].reshape(-1, 3)
 
     def distances(self, point: np.ndarray, among: np.ndarray) -> np.ndarray:
         """To each face, over the triangles that `among` marks. Exact for the nearest, rough for the rest."""
-        centres, radii = self._spheres
-        distances = np.where(among, np.linalg.norm(centres - point, axis=1), np.inf)
+        middles, radii = self._spheres
+        distances = np.where(among, np.linalg.norm(middles - point, axis=1), np.inf)
         close = np.flatnonzero(distances - radii <= distances.min())
         for chunk in np.array_split(close, len(close) // 500 + 1):
             distances[chunk] = triangle_distances(point, self.nodes[chunk])

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.mesh.surface import unit_normals
 from ...core.tables.schema import Vector
-from .face_measures import area_and_centre, inner_triangles, normals, unit
+from .face_measures import area_and_centre, inner_triangles
 from .face_survey import FaceSurvey, direction_text
 from .selection import Selection
 from .selectors import Selector
@@ -43,7 +44,7 @@ def list_faces(survey: FaceSurvey, points: np.ndarray) -> tuple[FaceInfo, ...]:
         name: np.bincount(mesh.triangle_face[region.triangles], minlength=len(totals)) == totals
         for name, region in mesh.regions.items()
     }
-    outward = unit(normals(inner_triangles(mesh)))
+    outward = unit_normals(inner_triangles(mesh))
     faces = []
     for face, triangles in enumerate(survey.faces):
         area, centre = area_and_centre(survey.nodes[triangles])

@@ -10,7 +10,8 @@ from typing import Literal
 
 import numpy as np
 
-from .face_measures import is_curved, normals, positions, unit
+from ...core.arrays import unit
+from ...core.mesh.surface import centres, is_curved, unit_normals
 
 _MOST_SAMPLES = 150
 
@@ -63,7 +64,7 @@ def recognise(nodes: np.ndarray, diagonal: float) -> Shape:
         return Shape("plane", _upright(flattest), centre)
     if cylinder := fit_cylinder(nodes, tolerance):
         return cylinder
-    directions = unit(normals(nodes))
+    directions = unit_normals(nodes)
     guess = _least_direction(directions - directions.mean(axis=0))
     if fit := _fit_axis(nodes, guess, lambda m: _line(m)[0], tolerance):
         across = _line(_meridian(points, *fit))[1]
@@ -77,7 +78,7 @@ def recognise(nodes: np.ndarray, diagonal: float) -> Shape:
 
 
 def fit_cylinder(nodes: np.ndarray, tolerance: float) -> Shape | None:
-    guess = _least_direction(unit(normals(nodes)))
+    guess = _least_direction(unit_normals(nodes))
     fit = _fit_axis(nodes, guess, lambda m: m[:, 0] - m[:, 0].mean(), tolerance)
     return fit and Shape("cylinder", *fit, radius=float(_meridian(true_points(nodes), *fit)[:, 0].mean()))
 
@@ -119,7 +120,7 @@ def _circle(places: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
 
 def _screw_axis(nodes: np.ndarray) -> np.ndarray:
     """The direction of the rigid motion that slides the surface best along itself."""
-    places, directions = positions(nodes), unit(normals(nodes))
+    places, directions = centres(nodes), unit_normals(nodes)
     moments = np.cross(places - places.mean(axis=0), directions)
     return _least_direction(moments - directions @ np.linalg.lstsq(directions, moments)[0])
 
@@ -134,8 +135,8 @@ def _fit_axis(
     centre, size, across = points.mean(axis=0), np.ptp(points, axis=0).max(), plane_axes(guess)
     samples = points[:: len(points) // _MOST_SAMPLES + 1]
     # Every normal of a turned surface meets its axis.
-    sideways = np.cross(guess, unit(normals(nodes)))
-    offset = np.linalg.lstsq(sideways @ across.T, ((positions(nodes) - centre) * sideways).sum(axis=1))[0]
+    sideways = np.cross(guess, unit_normals(nodes))
+    offset = np.linalg.lstsq(sideways @ across.T, ((centres(nodes) - centre) * sideways).sum(axis=1))[0]
 
     def placed(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return unit(guess + x[:2] @ across), centre + size * x[2:] @ across

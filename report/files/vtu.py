@@ -11,13 +11,15 @@ from typing import Any
 
 import numpy as np
 
+from ...core.mesh.element import OPPOSITE_CORNER, TET_FACES
 from ...core.mesh.mesh import Mesh
+from ...core.mesh.topology import opposite_corners
 from ...core.stress import principal_stresses, von_mises
 from ...study.result import Fields
 
 QUADRATIC_TETRA = 24
-VTK_TET_FACES = np.array([[1, 2, 3, 5, 9, 8], [0, 3, 2, 7, 9, 6], [0, 1, 3, 4, 8, 7], [0, 2, 1, 6, 5, 4]])
-"""The side opposite each corner, as a 6-node triangle that is anticlockwise from outside."""
+VTK_TET_FACES = TET_FACES[np.argsort(OPPOSITE_CORNER)]
+"""The face opposite each corner: the order of the stored array `face`."""
 VIEW_DATA = "clutchfea_view"
 
 _TYPES = {"f": "Float", "i": "Int", "u": "UInt"}
@@ -47,10 +49,8 @@ def point_fields(fields: Fields) -> dict[str, np.ndarray]:
 
 def cell_fields(mesh: Mesh) -> dict[str, np.ndarray]:
     """`face` numbers the part's face on each side of an element, or is -1 on an inner side."""
-    corners = mesh.tets[mesh.triangle_tet, :4]
-    on_triangle = (corners[:, :, None] == mesh.triangles[:, None, :3]).any(axis=2)
     face = np.full((len(mesh.tets), 4), -1, dtype=np.int32)
-    face[mesh.triangle_tet, on_triangle.argmin(axis=1)] = mesh.triangle_face
+    face[mesh.triangle_tet, opposite_corners(mesh)] = mesh.triangle_face
     return {"quality": mesh.quality, "body": mesh.tet_body.astype(np.int32), "face": face}
 
 

@@ -6,8 +6,10 @@ from itertools import product
 
 import numpy as np
 
+from ...core.arrays import unit
 from ...core.mesh.mesh import Mesh
-from .surface import QUARTERS, normals_of, surface_edges, unit
+from ...core.mesh.surface import QUARTERS, flat_area_vectors
+from ...core.mesh.topology import face_borders
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,8 +114,7 @@ class Sight:
 
     @cached_property
     def _outline(self) -> np.ndarray:
-        edges, is_outline = surface_edges(self._mesh)
-        return self._seen[:2, edges[is_outline].ravel()]
+        return self._seen[:2, face_borders(self._mesh)[0].ravel()]
 
 
 def normal_near(mesh: Mesh, point: np.ndarray) -> np.ndarray:
@@ -121,7 +122,7 @@ def normal_near(mesh: Mesh, point: np.ndarray) -> np.ndarray:
     nodes = mesh.triangles[:, :3].ravel()
     nearest = nodes[np.linalg.norm(mesh.points[nodes] - point, axis=1).argmin()]
     around = mesh.triangles[(mesh.triangles == nearest).any(axis=1), :3]
-    return unit(unit(normals_of(mesh.points[around])).sum(axis=0))
+    return unit(unit(flat_area_vectors(mesh.points[around])).sum(axis=0))
 
 
 def view_of(mesh: Mesh, point: np.ndarray | None) -> Camera:

@@ -7,14 +7,15 @@ from itertools import product
 
 import numpy as np
 
+from ...core.arrays import unit
 from ...core.mesh.mesh import Mesh
+from ...core.mesh.surface import flat_area_vectors
 from .camera import Camera, Sight, corner_views, opposite, upright
 from .glyphs import spread_out
 from .layers import tinted_look
 from .primitives import PICTURE_SIZE, TINTS, Callout, Shot
 from .scene import Scene
 from .shots import shot_of
-from .surface import normals_of, unit
 
 LABELS_A_VIEW = 28
 
@@ -51,7 +52,7 @@ def face_shots(model: Scene, labels: Sequence[str]) -> list[Shot]:
 
 def _views(mesh: Mesh, labels: Sequence[str]) -> Iterator[tuple[Camera, list[Callout]]]:
     middles = mesh.points[mesh.triangles[:, 3:]]
-    points, normals = middles.mean(axis=1), unit(normals_of(middles))
+    points, normals = middles.mean(axis=1), unit(flat_area_vectors(middles))
     faces = {face: np.flatnonzero(mesh.triangle_face == face) for face, label in enumerate(labels) if label}
     left = {face: rows[spread_out(points[rows], _SAMPLES)] for face, rows in faces.items() if len(rows)}
 

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.arrays import perpendicular, unit
 from ...core.mesh.mesh import Mesh
+from ...core.mesh.surface import flat_area_vectors
 from ...core.tables import loads
 from ..summary.wording import load_title
 from .primitives import LOAD, SUPPORT, Triangles, tones_of
 from .scene import Scene
-from .surface import normals_of, unit
 
 _SIDES = 14
 
@@ -50,7 +51,7 @@ def samples(mesh: Mesh, region: str, count: int) -> tuple[np.ndarray, np.ndarray
     triangles = mesh.region(region).triangles
     if len(triangles):
         middles = mesh.points[mesh.triangles[triangles, 3:]]
-        points, normals = middles.mean(axis=1), unit(normals_of(middles))
+        points, normals = middles.mean(axis=1), unit(flat_area_vectors(middles))
     else:
         points = mesh.points[mesh.region_nodes(region)]
         offset = (points - mesh.points.mean(axis=0)) / np.ptp(mesh.points, axis=0)
@@ -76,7 +77,7 @@ def _load_glyphs(mesh: Mesh, load: loads.Load, sign: float, size: float) -> list
             couple = np.multiply(load.axis, load.value) if load.kind == "torque" else np.array(load.value)
             points = mesh.points[mesh.region_nodes(load.on)]
             middles = mesh.points[mesh.triangles[mesh.region(load.on).triangles, :3]]
-            areas = np.linalg.norm(normals_of(middles), axis=1)
+            areas = np.linalg.norm(flat_area_vectors(middles), axis=1)
             centre = np.average(middles.mean(axis=1), 0, areas) if len(areas) else points.mean(axis=0)
             return _arcs(mesh, points, centre, sign * couple, size)
         case loads.RotationLoad():
@@ -120,7 +121,7 @@ def _arcs(
     if not couple.any():
         return []
     axis = unit(couple)
-    first = _across(axis)
+    first = perpendicular(axis)
     second = np.cross(axis, first)
     # Clear of the material: past the end of the part if that is near, and else round all of it there.
     along = (mesh.points - centre) @ axis
@@ -140,14 +141,10 @@ def _arcs(
     ]
 
 
-def _across(direction: np.ndarray) -> np.ndarray:
-    return unit(np.cross(direction, np.eye(3)[np.abs(direction).argmin()]))
-
-
 def _tube(path: np.ndarray, tangents: np.ndarray, radii: np.ndarray, colour: str) -> Triangles:
     """A round body along a path that lies in one plane."""
     bend = np.cross(tangents[0], tangents[-1])
-    first = unit(bend) if np.linalg.norm(bend) > 1e-6 else _across(tangents[0])
+    first = unit(bend) if np.linalg.norm(bend) > 1e-6 else perpendicular(tangents[0])
     angles = np.linspace(0, 2 * np.pi, _SIDES, endpoint=False)[None, :, None]
     normals = np.cos(angles) * first + np.sin(angles) * np.cross(tangents, first)[:, None]
     points = (path[:, None] + radii[:, None, None] * normals).reshape(-1, 3)

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.arrays import unit
 from ...core.quantities import kinds as k
 from .camera import Camera, Sight, corner_views, normal_near, opposite, round_axis, upright, view_of
 from .layers import Appearance, Label
 from .primitives import Callout, Shot, Triangles, view_size
-from .surface import unit
 
 
 def shot_of(appearance: Appearance, camera: Camera, hidden_labels: bool = True) -> Shot:

@@ -6,12 +6,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...core.arrays import chunks, unit
-from ...core.mesh.element import TRIANGLE_NODES, lattice, shape_gradients, shape_values
-from ...core.mesh.mesh import TRIANGLE_EDGES, Mesh
-from ...fem.model.boundary import area_vectors
+from ...core.mesh.element import TRIANGLE_NODES, TRIANGLE_SIDES, lattice, shape_gradients, shape_values
+from ...core.mesh.mesh import Mesh
+from ...core.mesh.surface import QUARTERS, bows, flat_area_vectors, unit_normals
+from ...core.mesh.topology import shared_sides
 
-_SIDE_NODES = np.array([(start, end, 3 + side) for side, (start, end) in enumerate(TRIANGLE_EDGES)])
-_FLAT_QUARTERS = np.array([(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)])
 # A line through the wall starts this far into its triangle, so that it does not graze the next face.
 _INSET = 0.08
 _BESIDE_SIDES = (1 - _INSET) * TRIANGLE_NODES[3:] + _INSET * TRIANGLE_NODES[[2, 0, 1]]
@@ -33,27 +32,23 @@ class Creases:
 
 
 def creases_of(mesh: Mesh) -> Creases:
-    middles = mesh.triangles[:, 3:].ravel()
-    order = np.argsort(middles, kind="stable")
-    paired = np.flatnonzero(middles[order][1:] == middles[order][:-1])
-    triangles, positions = np.divmod(np.stack([order[paired], order[paired + 1]], axis=1), 3)
-    normals = unit(area_vectors(mesh.points[mesh.triangles], TRIANGLE_NODES[3:]))[triangles, positions]
-    nodes = np.take_along_axis(mesh.triangles[triangles[:, 0]], _SIDE_NODES[positions[:, 0]], axis=1)
+    triangles, positions = shared_sides(mesh.triangles)
+    normals = unit_normals(mesh.points[mesh.triangles], TRIANGLE_NODES[3:])[triangles, positions]
+    nodes = mesh.triangles[triangles[:, :1], TRIANGLE_SIDES[positions[:, 0]]]
     into_first = np.cross(normals[:, 0], unit(mesh.points[nodes[:, 1]] - mesh.points[nodes[:, 0]]))
     turn = np.arctan2(-(normals[:, 1] * into_first).sum(axis=1), (normals[:, 0] * normals[:, 1]).sum(axis=1))
     return Creases(nodes, triangles, positions, 180 - np.degrees(turn))
 
 
 def centre_normals(mesh: Mesh) -> np.ndarray:
-    return unit(area_vectors(mesh.points[mesh.triangles], np.full((1, 2), 1 / 3)))[:, 0]
+    return unit_normals(mesh.points[mesh.triangles])
 
 
 def hollow_radii(mesh: Mesh) -> np.ndarray:
     """For each triangle, the radius of the fillet, hole or groove that it lies on; else infinite."""
-    start, end, middle = (mesh.points[mesh.triangles[:, _SIDE_NODES[:, i]]] for i in range(3))
-    normals = unit(area_vectors(mesh.points[mesh.triangles], TRIANGLE_NODES[3:]))
-    sag = (((start + end) / 2 - middle) * normals).sum(axis=-1)
-    length = np.linalg.norm(end - start, axis=-1)
+    nodes = mesh.points[mesh.triangles]
+    sag = -(bows(nodes) * unit_normals(nodes, TRIANGLE_NODES[3:])).sum(axis=-1)
+    length = np.linalg.norm(nodes[:, [1, 2, 0]] - nodes[:, :3], axis=-1)
     # Under 2 degrees of arc along a side is flat: a twisted or doubly curved triangle shows that much.
     return np.where(sag > 0.004 * length, length**2 / (8 * np.maximum(sag, 1e-300)), np.inf).min(axis=1)
 
@@ -81,7 +76,7 @@ def wall_lines(
 
 
 def _on_sides(positions: np.ndarray, shares: np.ndarray | float) -> np.ndarray:
-    start, end = TRIANGLE_NODES[_SIDE_NODES[positions, :2].T]
+    start, end = TRIANGLE_NODES[TRIANGLE_SIDES[positions, :2].T]
     return start + np.reshape(shares, (-1, 1)) * (end - start)
 
 
@@ -91,9 +86,7 @@ def wall_lines_apart(
     """As `wall_lines`, but `distance` further into each face, or as far as the face goes."""
     corners = mesh.points[mesh.triangles[triangles]]
     beside = np.einsum("sk,skc->sc", shape_values(_BESIDE_SIDES[positions]), corners)
-    start, end, middle = np.moveaxis(
-        np.take_along_axis(corners, _SIDE_NODES[positions][..., None], axis=1), 1, 0
-    )
+    start, end, middle = mesh.points[mesh.triangles[triangles, TRIANGLE_SIDES[positions].T]]
     along = unit(end - start)
     away = unit(beside - middle - ((beside - middle) * along).sum(axis=1)[:, None] * along)
     feet = np.einsum("sk,skc->sc", shape_values(_on_sides(positions, shares)), corners)
@@ -124,9 +117,9 @@ def _lines_from(
 def _exit_distances(mesh: Mesh, starts: np.ndarray, directions: np.ndarray) -> np.ndarray:
     """How far each ray runs before it leaves the part; 0 if it finds no way out."""
     centre = mesh.points.mean(axis=0)
-    facets = (mesh.points - centre)[mesh.triangles[:, _FLAT_QUARTERS].reshape(-1, 3)]
+    facets = (mesh.points - centre)[mesh.triangles[:, QUARTERS].reshape(-1, 3)]
     first, sides = facets[:, 0], facets[:, 1:] - facets[:, :1]
-    normals = np.cross(sides[:, 0], sides[:, 1])
+    normals = flat_area_vectors(facets)
     middles = facets.mean(axis=1)
     reach = np.linalg.norm(facets - middles[:, None], axis=-1).max(axis=1)
     distances = np.full(len(starts), np.inf)

@@ -37,7 +37,7 @@ from clutchfea.core.tables.loads import (
     TorqueLoad,
 )
 from clutchfea.core.tables.supports import Cylindrical, Displacement, Fixed, Roller
-from clutchfea.fem.model.boundary import region_geometry
+from clutchfea.fem.model.boundary import region_patch
 from clutchfea.fem.structure import Structure
 
 SECTOR = [Roller(on="y0"), Roller(on="y1"), Roller(on="z0")]
@@ -59,7 +59,7 @@ def test_nodal_forces_equal_scikit_fems_on_a_curved_mesh():
     order = np.linalg.norm(mesh.points[:, None] - theirs.doflocs.T, axis=2).argmin(axis=1)
     on_bore = np.isclose(np.hypot(*theirs.doflocs[:2]), 10)
     bore = np.flatnonzero(on_bore[theirs.facets].all(axis=0))
-    area = region_geometry(mesh, "x0")[0]
+    area = region_patch(mesh, "x0").size
     volume = skfem.Basis(theirs, element, intorder=2)
     surface = skfem.FacetBasis(theirs, element, facets=bore, intorder=6)
     for load, basis, form in [
@@ -81,7 +81,7 @@ def test_resultants_are_exact_on_scattered_curved_faces_edges_and_nodes():
     mesh = replace(mesh, regions={**mesh.regions, "patches": Region(np.array([3, 40, 41, 150]))})
     force, moment, remote = (3.0, -4.0, 5.0), (70.0, 20.0, -90.0), (100.0, 30.0, -50.0)
     for on in ("patches", "x0", "rim", "spots"):
-        centroid = region_geometry(mesh, on)[1]
+        centroid = region_patch(mesh, on).centroid
         assert resultant(mesh, ForceLoad(on=on, value=force), centroid) == pytest.approx(
             [*force, 0, 0, 0], abs=1e-10
         )

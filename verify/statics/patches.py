@@ -8,7 +8,9 @@ from itertools import permutations, product
 
 import numpy as np
 
-from ...core.mesh.mesh import TET_EDGES, TRIANGLE_EDGES, Mesh
+from ...core.mesh.element import shape_gradients, shape_values
+from ...core.mesh.mesh import Mesh
+from ...core.mesh.surface import area_vectors
 
 _POINTS_ON_REGION = 20_000
 _POINTS_IN_BODY = 60_000
@@ -69,12 +71,12 @@ def region_points(mesh: Mesh, name: str, frame: Frame) -> RegionPoints:
     nodes = frame.points(mesh.points[mesh.region_nodes(name)])
     if len(region.triangles):
         cells = frame.points(mesh.points[mesh.triangles[region.triangles]])
-        points, tangents = _sample(cells, TRIANGLE_EDGES, max(_POINTS_ON_REGION, 4 * len(cells)))
+        points, tangents = _sample(cells, 2, max(_POINTS_ON_REGION, 4 * len(cells)))
         normals = np.cross(tangents[:, 0], tangents[:, 1]) / 2
         weights = np.linalg.norm(normals, axis=1)
         normals /= weights[:, None]
     elif len(region.edges):
-        points, tangents = _sample(frame.points(mesh.points[region.edges]), ((0, 1),), 2000)
+        points, tangents = _sample(frame.points(mesh.points[region.edges]), 1, 2000)
         weights, normals = np.linalg.norm(tangents[:, 0], axis=1), None
     else:
         points, weights, normals = nodes, np.ones(len(nodes)), None
@@ -86,34 +88,23 @@ def region_points(mesh: Mesh, name: str, frame: Frame) -> RegionPoints:
 
 def triangle_normals(mesh: Mesh) -> np.ndarray:
     """At the centre of each surface triangle: outward, and about as long as its area."""
-    tangents = _sample(mesh.points[mesh.triangles], TRIANGLE_EDGES, 1)[1]
-    return np.cross(tangents[:, 0], tangents[:, 1]) / 2
+    return area_vectors(mesh.points[mesh.triangles]) / 2
 
 
 def mass_points(mesh: Mesh, densities: np.ndarray, frame: Frame) -> tuple[np.ndarray, np.ndarray]:
     """Points through the part, and the mass that each stands for. `densities` is by body."""
-    points, tangents = _sample(frame.points(mesh.points[mesh.tets]), TET_EDGES, _POINTS_IN_BODY)
+    points, tangents = _sample(frame.points(mesh.points[mesh.tets]), 3, _POINTS_IN_BODY)
     volumes = np.abs(np.linalg.det(tangents)) / 6
     return points, volumes * np.repeat(densities[mesh.tet_body], len(points) // len(mesh.tets))
 
 
-def _sample(
-    cells: np.ndarray, edges: tuple[tuple[int, int], ...], wanted: int
-) -> tuple[np.ndarray, np.ndarray]:
+def _sample(cells: np.ndarray, dimension: int, wanted: int) -> tuple[np.ndarray, np.ndarray]:
     """The centres of equal parts of quadratic simplices, and tangents whose product is a part's measure."""
-    dimension = cells.shape[1] - len(edges) - 1
     cuts = int(np.clip((wanted / len(cells)) ** (1 / dimension) + 1e-9, 1, 24))
     offsets = np.array(list(permutations(range(1, dimension + 1)))) / (dimension + 1)
     corners = np.array(list(product(range(cuts), repeat=dimension)))
     cube = (corners[:, None] + offsets).reshape(-1, dimension) / cuts
     ordered = cube[np.all(np.diff(cube, axis=1) > 0, axis=1)]
-    share = np.diff(ordered, prepend=0, append=1, axis=1)
-
-    first, second = np.array(edges).T
-    unit = np.eye(dimension + 1)
-    shapes = np.hstack([share * (2 * share - 1), 4 * share[:, first] * share[:, second]])
-    of_corners = (4 * share - 1)[:, :, None] * unit
-    of_edges = 4 * (share[:, first, None] * unit[second] + share[:, second, None] * unit[first])
-    slopes = np.hstack([of_corners, of_edges])
-    slopes = (slopes[:, :, 1:] - slopes[:, :, :1]).transpose(0, 2, 1).reshape(-1, cells.shape[1]) / cuts
-    return (shapes @ cells).reshape(-1, 3), (slopes @ cells).reshape(-1, dimension, 3)
+    local = np.diff(ordered, append=1, axis=1)
+    gradients = shape_gradients(local).reshape(-1, cells.shape[1]) / cuts
+    return (shape_values(local) @ cells).reshape(-1, 3), (gradients @ cells).reshape(-1, dimension, 3)
