@@ -7,6 +7,7 @@ from pathlib import Path
 from rich.console import Console
 
 from ..core.errors import ClutchfeaError, InputError
+from ..core.io.files import bears
 from ..report.files.junit import write_junit
 from ..report.terminal import verification_table
 from ..study.case.case import Case, bundled_cases
@@ -97,8 +98,6 @@ def _compare(baseline: Baseline, results: dict[str, Result], run: set[str]) -> d
 
 
 def _refuse_unless_junit(path: Path) -> None:
-    if path.is_file() and path.stat().st_size:
-        with path.open("rb") as file:
-            if b'<testsuites name="clutchfea"' not in file.read(512):
-                message = "This file was not written by clutchfea, so it is not overwritten"
-                raise InputError(message, "Move it, or choose another name", file=str(path))
+    if path.is_file() and path.stat().st_size and not bears(path, b'<testsuites name="clutchfea"'):
+        message = "This file was not written by clutchfea, so it is not overwritten"
+        raise InputError(message, "Move it, or choose another name", file=str(path))

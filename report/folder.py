@@ -1,14 +1,13 @@
 """A case's result folder: result.json, result.vtu and report.html."""
 
 import re
-import tempfile
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from pathlib import Path
 
-from ..core.errors import ComputeError, InputError
-from ..core.io.files import bears, refuse_foreign, write_error
+from ..core.errors import ComputeError
+from ..core.io.files import bears, checking_folder, refuse_foreign, write_error
 from ..study.result import Result
 from .files import vtu
 from .files.file_set import KEYSTONE, replace_set, settled
@@ -27,20 +26,10 @@ _NAMES = (KEYSTONE, "result.vtu", "report.html")
 
 def check_writable(folder: Path, html: bool = True) -> None:
     """Refuses, before the time for a solve is spent, a folder that the results could not go into."""
-    try:
+    with checking_folder(folder):
         if folder.is_dir():
             with settled(folder):
                 _files_to_replace(folder, _NAMES if html else _NAMES[:2])
-        # The folder itself is not made yet, so that a case that is then refused leaves nothing behind.
-        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-        with tempfile.TemporaryFile(dir=nearest):
-            pass
-    except OSError as error:
-        raise InputError(
-            f"Cannot write results here: {error.strerror}",
-            "Choose another folder with --out",
-            file=str(folder),
-        ) from None
 
 
 def write_results(

@@ -1,16 +1,14 @@
 """The folder of a sweep or a scatter study: NAME.csv and NAME.html."""
 
 import hashlib
-import tempfile
 from pathlib import Path
 
 from ..core.errors import InputError
-from ..core.io.files import locked, write_atomically, write_error
+from ..core.io.files import checking_folder, locked, refuse_foreign, write_atomically, write_error
 from ..study.design.journal import STATE
 from ..study.design.scatter import Scatter
 from ..study.design.sweep import Sweep
 from .files.study_table import csv_bytes
-from .folder import refuse_foreign
 from .html.markup import PAGE_MARK
 from .html.scatter_page import scatter_html
 from .html.sweep_page import sweep_html
@@ -19,7 +17,7 @@ from .html.sweep_page import sweep_html
 def check_study_folder(folder: Path, name: str) -> None:
     """Refuses, before anything is solved, a folder that the study could not go into. It makes nothing."""
     table = folder / f"{name}.csv"
-    try:
+    with checking_folder(folder):
         refuse_foreign(folder / f"{name}.html", PAGE_MARK.encode())
         if (table.exists() or table.is_symlink()) and not (
             table.is_file() and _receipt(folder, table.read_bytes()).exists()
@@ -29,11 +27,6 @@ def check_study_folder(folder: Path, name: str) -> None:
                 "Move it, or choose another folder with --out",
                 file=str(table),
             )
-        with tempfile.TemporaryFile(dir=next(p for p in (folder, *folder.absolute().parents) if p.exists())):
-            pass
-    except OSError as error:
-        message = f"Cannot write results here: {error.strerror}"
-        raise InputError(message, "Choose another folder with --out", file=str(folder)) from None
 
 
 def write_study(study: Sweep, folder: Path) -> None:

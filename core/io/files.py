@@ -2,6 +2,7 @@
 
 import os
 import sys
+import tempfile
 import time
 import uuid
 from collections.abc import Iterator
@@ -33,6 +34,19 @@ def write_output(path: Path, data: bytes | str) -> None:
     if not (path.is_file() and path.stat().st_size == 0):
         refuse_foreign(path, SIGNATURE.encode())
     write_atomically(path, data)
+
+
+@contextmanager
+def checking_folder(folder: Path) -> Iterator[None]:
+    """After the checks in the block, tries to write in a result folder. An `OSError` is the input's fault."""
+    try:
+        yield
+        # The folder itself is not made yet, so that a case that is then refused leaves nothing behind.
+        with tempfile.TemporaryFile(dir=next(p for p in (folder, *folder.absolute().parents) if p.exists())):
+            pass
+    except OSError as error:
+        message = f"Cannot write results here: {error.strerror}"
+        raise InputError(message, "Choose another folder with --out", file=str(folder)) from None
 
 
 def refuse_foreign(path: Path, mark: bytes) -> None:
