@@ -275,7 +275,7 @@ def test_combinations_superpose_and_reuse_solutions(monkeypatch):
         "c": PressureLoad(on="y1", value=1),
     }
     first, second = structure.solve({"a": loads["a"]}), structure.solve({"b": loads["b"], "c": loads["c"]})
-    fresh = Structure(structure.mesh, [STEEL], structure.restraint.supports)
+    fresh = Structure(structure.mesh, [STEEL], structure.constraints.supports)
     expected = fresh.solve(loads, {"a": 1.5, "b": -2, "c": -2}, support_factor=-0.5)
     monkeypatch.setattr(structure, "deflect", None)
     combined = structure.solve(loads, {"a": 1.5, "b": -2, "c": -2}, support_factor=-0.5)
