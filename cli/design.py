@@ -25,7 +25,9 @@ _MOST_ROWS, _MOST_RESULTS, _MOST_REASONS = 30, 3, 5
 def sweep(arguments: Namespace) -> int:
     case = case_from(arguments.case, arguments)
     check_study_folder(arguments.out, "sweep")
-    study = sweep_case(case, arguments.vary, arguments.table, arguments.result, _means(arguments, case.name))
+    study = sweep_case(
+        case, arguments.vary, arguments.table, arguments.result, _run_options(arguments, case.name)
+    )
     write_study(study, arguments.out)
     _show_reasons(study)
     print(plain(study.title))
@@ -38,7 +40,7 @@ def sweep(arguments: Namespace) -> int:
 def scatter(arguments: Namespace) -> int:
     case = case_from(arguments.case, arguments)
     check_study_folder(arguments.out, "scatter")
-    options = _means(arguments, case.name)
+    options = _run_options(arguments, case.name)
     study = scatter_case(case, arguments.vary, arguments.result, arguments.samples, arguments.seed, options)
     write_study(study, arguments.out)
     show_warnings(study.warnings)
@@ -84,7 +86,7 @@ def size(arguments: Namespace) -> int:
     return sizing.exit_code
 
 
-def _means(arguments: Namespace, name: str) -> RunOptions:
+def _run_options(arguments: Namespace, name: str) -> RunOptions:
     return RunOptions(arguments.jobs, arguments.scheduler, arguments.out, progress_for(name))
 
 

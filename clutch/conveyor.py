@@ -13,7 +13,7 @@ from ..core.quantities.plot import Curve, Plot
 from ..core.tables.schema import Angle, Length, Mass, Measure, Number, Speed, Stiffness, Torque
 from .contact import refuse_self_locking
 from .conveyor_model import Drive
-from .conveyor_run import MAX_STEPS, Run, energy_error, simulate
+from .conveyor_run import MAX_STEPS, Run, energy_imbalance, simulate
 from .design import Design
 from .tolerances import TolerancedClutch, friction_range
 from .worksheet import DesignSheet, curve
@@ -183,7 +183,7 @@ class Conveyor(TolerancedClutch):
             "overall_peak_shaft_torque", "Overall peak in either shaft", "T_max", max(before, after), k.TORQUE
         )
         found("greatest_lift", "Greatest lift", "x_max", max(state.lift for state in run.states), k.LENGTH)
-        found("energy_error", "Error of the energy balance", "e_W", energy_error(drive, run), k.NUMBER)
+        found("energy_error", "Error of the energy balance", "e_W", energy_imbalance(drive, run), k.NUMBER)
         remedy = (
             "The balls do not get out: lower the preload or the seat depth, or the drive stalls or is held"
         )

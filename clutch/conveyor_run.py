@@ -75,7 +75,7 @@ def simulate(drive: Drive, *, whole: bool = True) -> Run:
     return Run(np.array(times), states, tuple(m.stage for m in modes), np.array(torques).T, release, ending)
 
 
-def energy_error(drive: Drive, run: Run) -> float:
+def energy_imbalance(drive: Drive, run: Run) -> float:
     """The greatest gap between the change of energy and the work done, as a share of the most stored."""
     strain = [drive.strain_energy(state) for state in run.states]
     totals = [drive.kinetic_energy(s) + stored - s.work for s, stored in zip(run.states, strain, strict=True)]
@@ -108,8 +108,8 @@ def _runge_kutta(drive: Drive, state: State, mode: MotionState, first: Sequence[
     second = drive.rates([y + half * r for y, r in zip(state, first, strict=True)], mode)
     third = drive.rates([y + half * r for y, r in zip(state, second, strict=True)], mode)
     fourth = drive.rates([y + step * r for y, r in zip(state, third, strict=True)], mode)
-    slopes = zip(state, first, second, third, fourth, strict=True)
-    return State(*[y + sixth * (a + 2 * (b + c) + d) for y, a, b, c, d in slopes])
+    rates = zip(state, first, second, third, fourth, strict=True)
+    return State(*[y + sixth * (a + 2 * (b + c) + d) for y, a, b, c, d in rates])
 
 
 def _event(drive: Drive, state: State, mode: MotionState) -> str:

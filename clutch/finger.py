@@ -12,7 +12,7 @@ from ..core.quantities.plot import Plot
 from ..core.tables.schema import Count, Density, Length, Measure, Modulus, Number, Speed, Stress, Torque
 from ..core.tables.series import Series, read_series
 from .design import Clutch, Design
-from .one_mass import OneMassResponse, respond
+from .one_mass import OneMassResponse, one_mass_response
 from .worksheet import DesignSheet, curve
 
 _ASSUMPTIONS = (
@@ -120,7 +120,9 @@ class FingerClutch(Clutch):
             sheet.warn("In some rows the drag alone would slow the flywheel faster: check drag_torque.")
 
         forces = (self.flywheel_inertia * rates - self.drag_torque) / (self.fingers * self.contact_radius)
-        response = respond(np.array(self.deceleration.x), forces, sheet["omega_n"], self.damping_ratio)
+        response = one_mass_response(
+            np.array(self.deceleration.x), forces, sheet["omega_n"], self.damping_ratio
+        )
         method = "The exact one-mass response to the table, from rest."
         sheet.found("Peak force with vibration", "F_dyn", response.peak(), k.FORCE, method)
         sheet.output("dynamic_force", "Peak force with vibration", "F_dyn")

@@ -41,7 +41,9 @@ class OneMassResponse:
         return greatest
 
 
-def respond(times: np.ndarray, forces: np.ndarray, natural: float, damping_ratio: float) -> OneMassResponse:
+def one_mass_response(
+    times: np.ndarray, forces: np.ndarray, natural: float, damping_ratio: float
+) -> OneMassResponse:
     """`natural` is the undamped angular frequency; damping is below critical. The first force is a step."""
     root = natural * complex(-damping_ratio, math.sqrt(1 - damping_ratio**2))
     slopes = np.diff(forces) / np.diff(times)

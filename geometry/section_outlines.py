@@ -78,8 +78,8 @@ def _sampled(gmsh: Any, curve: int) -> np.ndarray:
     def sample(sides: int) -> np.ndarray:
         return np.reshape(gmsh.model.getValue(1, curve, np.linspace(start, end, sides + 1)), (-1, 3))
 
-    turn = np.linalg.norm(np.diff(unit(np.diff(sample(200), axis=0)), axis=0), axis=1).sum()
-    points = sample(1 if turn < 1e-5 else max(4, math.ceil(_SIDES * turn / (2 * math.pi))))
+    angle = np.linalg.norm(np.diff(unit(np.diff(sample(200), axis=0)), axis=0), axis=1).sum()
+    points = sample(1 if angle < 1e-5 else max(4, math.ceil(_SIDES * angle / (2 * math.pi))))
     vertices = np.array([gmsh.model.getValue(0, tag, []) for tag in gmsh.model.getAdjacencies(1, curve)[1]])
     for index in (0, -1):
         points[index] = vertices[np.linalg.norm(vertices - points[index], axis=1).argmin()]

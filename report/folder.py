@@ -69,8 +69,8 @@ def _pictures(result: Result, renderer: Renderer | None, warnings: list[str]) ->
     if not solved(result):
         return Pictures()
     try:
-        with nullcontext(renderer) if renderer else Renderer() as painter:
-            return take_pictures(result, painter)
+        with nullcontext(renderer) if renderer else Renderer() as running:
+            return take_pictures(result, running)
     except Exception as error:  # A report without pictures is still a report.
         warnings.append(
             f"The report has no pictures. {error if isinstance(error, ComputeError) else repr(error)}"

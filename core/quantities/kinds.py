@@ -84,6 +84,7 @@ TEMPERATURE = Kind("temperature", Dimension(temperature=1), "K", "K", "degF")
 EXPANSION = Kind("thermal expansion", Dimension(temperature=-1), "1/K", "1/K", "1/degF")
 
 KINDS: tuple[Kind, ...] = tuple(value for value in list(globals().values()) if isinstance(value, Kind))
+"""A kind that no code names is still in use: messages and formulas find it here by its dimension."""
 
 
 def kind_of(dimension: Dimension) -> Kind:

@@ -78,5 +78,5 @@ Support = Fixed | Roller | Displacement | Cylindrical | Elastic
 
 
 def is_moved(support: Support) -> bool:
-    """Whether it prescribes a motion other than zero, and so loads the part."""
+    """Whether it prescribes a displacement other than zero, and so loads the part."""
     return isinstance(support, Displacement) and any((support.x, support.y, support.z))

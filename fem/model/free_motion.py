@@ -24,14 +24,14 @@ _MAX_PIECES = 100
 @dataclass(frozen=True, eq=False)
 class FreeMotions:
     fields: np.ndarray
-    """(r, n, 3): a slide by 1 mm, or a turn by 1 rad."""
+    """(r, n, 3): a translation by 1 mm, or a rotation by 1 rad."""
     words: tuple[str, ...]
     is_rotation: tuple[bool, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class _Pieces:
-    """Rigid pieces. A motion holds six numbers for each: its slide, and its turn times the part's size."""
+    """Rigid pieces. A motion holds six numbers for each: translation, and rotation times the part's size."""
 
     count: int
     of_node: np.ndarray
@@ -69,7 +69,7 @@ def find_free_motions(mesh: Mesh, by_support: Sequence[NodalConstraints], allow_
 
 
 def aligned_to_free_motions(constraint: NodalConstraints, motions: FreeMotions) -> NodalConstraints:
-    """With its directions turned, within their doubt, until they do not resist the free motions at all."""
+    """With its directions rotated, within their tolerance, until they do not resist the free motions."""
     if not len(motions.fields):
         return constraint
     local = motions.fields[:, constraint.nodes] / np.abs(motions.fields).max(axis=(1, 2), keepdims=True)
@@ -85,9 +85,9 @@ def aligned_to_free_motions(constraint: NodalConstraints, motions: FreeMotions) 
 
 
 def _unresisted(pieces: _Pieces, constraint: NodalConstraints, joints: list[sp.csr_array]) -> np.ndarray:
-    """An orthonormal basis (r, 6 * pieces) of the motions that are felt no more than doubt explains.
+    """An orthonormal basis (r, 6 * pieces) of the motions resisted only within the angle tolerances.
 
-    Sure directions are taken first, so that one of them is not drowned by the doubt of many others.
+    Sure directions are taken first, so that one of them is not drowned by the tolerance of many others.
     """
     rows, sure = (
         pieces.rows(constraint.nodes, constraint.directions),
@@ -155,7 +155,7 @@ def _face_connected(mesh: Mesh) -> tuple[int, np.ndarray]:
 
 
 def _plain_motions(basis: np.ndarray) -> np.ndarray:
-    """The same space of motions (r, 6), as slides and then turns, along the axes where that is possible."""
+    """The same space of motions (r, 6), as translations and then rotations, along the axes if possible."""
     if not len(basis):
         return basis
     mixing, strength, _ = np.linalg.svd(basis[:, 3:])

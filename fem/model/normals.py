@@ -1,7 +1,7 @@
 """The normals of the true faces, found from the mesh.
 
-The triangles' own normals wobble. A roller that used them would grip a shaft that is free to turn, so planes,
-cylinders and other quadrics are recognised from their nodes, which lie on the true face.
+The triangles' own normals wobble. A roller that used them would lock a shaft that is free to rotate, so
+planes, cylinders and other quadrics are recognised from their nodes, which lie on the true face.
 """
 
 from dataclasses import dataclass

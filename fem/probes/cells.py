@@ -32,12 +32,12 @@ class Samples:
 
     def half_curl(self, mesh: Mesh, displacement: np.ndarray) -> np.ndarray:
         """(c, q, 3): the rotation of the material."""
-        turns = np.empty((len(self.elements), self.local.shape[1], 3))
+        rotations = np.empty((len(self.elements), self.local.shape[1], 3))
         for part in chunks(len(self.elements)):
             gradients, nodes = shape_gradients(self._local(part)), mesh.tets[self.elements[part], None]
             gradient = invert(gradients @ mesh.points[nodes])[0] @ (gradients @ displacement[nodes])
-            turns[part] = (gradient[..., [1, 2, 0], [2, 0, 1]] - gradient[..., [2, 0, 1], [1, 2, 0]]) / 2
-        return turns
+            rotations[part] = (gradient[..., [1, 2, 0], [2, 0, 1]] - gradient[..., [2, 0, 1], [1, 2, 0]]) / 2
+        return rotations
 
     def _local(self, part: slice) -> np.ndarray:
         return self.local if len(self.local) == 1 else self.local[part]

@@ -23,7 +23,7 @@ class Reading:
     at: Vector | None
     """Where it was found; None for a mean over more than a point."""
     jump: float
-    """The solution's stress scatter there, in MPa; 0 for motion."""
+    """The solution's stress jump there, in MPa; 0 for a displacement or a rotation."""
     elements: np.ndarray
     """Those that decide the value."""
 
@@ -80,7 +80,7 @@ def _extreme(solution: Solution, sampler: Sampler) -> Reading:
     top = float(score(best)[0, 0])
     jump = _jump(solution, sampler, cells).mean(axis=1)
     could_be = highest + jump / 2 >= top
-    # An extreme picks out the noise of all its near rivals, so their scatter counts as well as its own.
+    # An extreme picks out the noise of all its near rivals, so their stress jump counts as well as its own.
     near = jump[highest + jump / 4 >= top]
     spread = max(_jump(solution, sampler, best)[0, 0], np.quantile(near, 0.9) if len(near) else 0.0)
     x, y, z = sampler.positions(best)[0].tolist()

@@ -80,7 +80,7 @@ class Sampler:
         return np.maximum(values, -0.95 * values).argmax(axis=-1)
 
     def _rigid_rotation(self, displacement: np.ndarray) -> np.ndarray | None:
-        """By least squares. None if the place is a point or a straight edge that cannot show this turn."""
+        """By least squares. None at a point, or on a straight edge that cannot show this rotation."""
         arms = self.positions(self.samples)
         arms -= self.weights @ arms
         polar = polar_tensor(arms, self.weights)
@@ -90,8 +90,8 @@ class Sampler:
             or self.measure(np.diag(inverse @ polar)) < 1 - 1e-6
         ):
             return None
-        motion = self.samples.interpolate(displacement, self.mesh.tets).reshape(-1, 3)
-        return inverse @ (self.weights @ np.cross(arms, motion))
+        at_samples = self.samples.interpolate(displacement, self.mesh.tets).reshape(-1, 3)
+        return inverse @ (self.weights @ np.cross(arms, at_samples))
 
 
 def linear_parts(stress: np.ndarray, along: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -23,7 +23,7 @@ _POWERS = np.array([(total - second, second) for total in range(4) for second in
 _DERIVATIVES = np.concatenate(
     [(_POWERS[:, None] == _POWERS - step).all(axis=2) * (_POWERS @ step) for step in np.eye(2)], axis=1
 )
-"""(10, 20): from the terms of the cubic to their slopes along x, and then along y."""
+"""(10, 20): from the terms of the cubic to their derivatives along x, and then along y."""
 
 _RIDGE = np.diag(1e-3 * (_POWERS.sum(axis=1) == 3))
 """Holds at zero the cubic terms that a small patch cannot determine."""
@@ -47,7 +47,7 @@ class _Patches:
     """(patches, nodes, 2, 3): the gradient of each coordinate within the surface."""
     normals: np.ndarray
     trust: np.ndarray
-    """Falls towards a patch's rim, where its slopes are the least certain."""
+    """Falls towards a patch's rim, where its gradients are the least certain."""
 
 
 class SurfaceStress:
@@ -100,7 +100,7 @@ class SurfaceStress:
         traction: np.ndarray | None,
         rise: np.ndarray | None,
     ) -> None:
-        """Replaces the rows of `stress` (sides, 6) that lie on the triangles.
+        """Replaces the rows of `stress` (split nodes, 6) that lie on the triangles.
 
         `traction` is (all triangles, 6, 4): a vector and a pressure. `rise` is the nodal temperature.
         """
@@ -155,7 +155,7 @@ class SurfaceStress:
 def _common_edges(split_nodes: np.ndarray) -> np.ndarray:
     """(edges, 3, 2): the places in `split_nodes.ravel()` of an edge's ends and middle, in its two triangles.
 
-    Triangles of different materials have no side in common, and so no edge.
+    Triangles of different materials have no split node in common, and so no edge.
     """
     triangle, start = shared_sides(split_nodes)
     # Neighbours run along their common edge in opposite senses.

@@ -117,7 +117,7 @@ def _clear_fields() -> type[gmsh.model.mesh.field]:
 
 
 def generate(bodies: Bodies, attempt: int) -> Mesh:
-    """The mesh, mended where it can be. Some elements may still be inverted. Attempts differ in method."""
+    """The mesh, repaired where it can be. Some elements may still be inverted. Attempts differ in method."""
     _set_options(
         Algorithm=_MESHADAPT if attempt >= 2 else _FRONTAL,
         MeshSizeFactor=0.85**attempt,

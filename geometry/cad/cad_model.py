@@ -107,16 +107,16 @@ class CadGeometry(PartGeometry):
         raise _unmeshable(causes[0])
 
     def _straightened(self, mesh: Mesh) -> tuple[Mesh, tuple[str, ...]]:
-        eased, surface = straightened(mesh), np.unique(mesh.triangles)
-        moves = np.linalg.norm(eased.points[surface] - mesh.points[surface], axis=1)
+        straighter, surface = straightened(mesh), np.unique(mesh.triangles)
+        moves = np.linalg.norm(straighter.points[surface] - mesh.points[surface], axis=1)
         place = place_text(mesh.points[mesh.tets[mesh.quality.argmin()]])
-        if eased.quality.min() < USABLE or moves.max() > _MOST_STRAIGHTENING * mesh.diagonal:
+        if straighter.quality.min() < USABLE or moves.max() > _MOST_STRAIGHTENING * mesh.diagonal:
             raise _unmeshable(f"elements stay inverted near {place}")
         note = (
             f"Elements near {place} could not follow the surface, as at a knife edge or a point, and were "
             f"straightened by up to {moves.max():.1g} mm. Do not rely on the stress there."
         )
-        return self._checked(eased), (note,)
+        return self._checked(straighter), (note,)
 
     def _checked(self, mesh: Mesh) -> Mesh:
         volume = volumes(mesh.points, mesh.tets).sum()

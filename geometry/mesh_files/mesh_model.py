@@ -127,9 +127,9 @@ def _check_elements(
         )
     faces = tets[:, TET_FACES[:, :3]].reshape(-1, 3)
     pairs = equal_pairs(row_labels(faces))
-    # Neighbours lie on opposite sides of their face, so they list its corners in opposite turns.
-    turn = np.sign(faces - np.roll(faces, 1, axis=1)).prod(axis=1)
-    if (folded := turn[pairs[:, 0]] == turn[pairs[:, 1]]).any():
+    # Neighbours lie on opposite sides of their face, so they list its corners with opposite winding.
+    winding = np.sign(faces - np.roll(faces, 1, axis=1)).prod(axis=1)
+    if (folded := winding[pairs[:, 0]] == winding[pairs[:, 1]]).any():
         where = place_text(points[faces[pairs[folded.argmax(), 0]]])
         raise InputError(f"Some elements overlap or are inside out, one at {where}", "Mesh it again")
     piece = components(len(tets), pairs // 4)

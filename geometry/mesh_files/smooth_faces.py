@@ -22,11 +22,11 @@ def smooth_faces(mesh: Mesh, patches: np.ndarray) -> np.ndarray:
     nodes = mesh.points[mesh.triangles]
     links, sides = shared_sides(mesh.triangles)
     at_sides = unit_normals(nodes, TRIANGLE_NODES[3:])
-    turns = np.linalg.norm(np.subtract(*at_sides[links.T, sides.T]), axis=1)
+    kinks = np.linalg.norm(np.subtract(*at_sides[links.T, sides.T]), axis=1)
     crease = _CURVED_CREASE if is_curved(nodes) else _FACETED_CREASE
-    smooth = (turns < 2 * math.sin(crease / 2)) & (patches[links[:, 0]] == patches[links[:, 1]])
+    smooth = (kinks < 2 * math.sin(crease / 2)) & (patches[links[:, 0]] == patches[links[:, 1]])
     links = links[smooth]
-    is_level = (turns[smooth] < 1e-3) & (np.ptp(at_sides, axis=1).max(axis=1) < 1e-3)[links].all(axis=1)
+    is_level = (kinks[smooth] < 1e-3) & (np.ptp(at_sides, axis=1).max(axis=1) < 1e-3)[links].all(axis=1)
     faces = components(len(nodes), links)
     shape = np.zeros(len(nodes), dtype=int)
     for face, members in enumerate(groups(faces)):

@@ -24,8 +24,8 @@ class Stroke:
             along = min(max(((point - start) / (end - start)).real, 0.0), 1.0)
             return abs(start + along * (end - start) - point)
         centre = complex(*self.centre)
-        sweep, turn = ((p - centre) / (start - centre) for p in (end, point))
-        if 0 <= math.atan2(turn.imag, turn.real) / math.atan2(sweep.imag, sweep.real) <= 1:
+        sweep, rotation = ((p - centre) / (start - centre) for p in (end, point))
+        if 0 <= math.atan2(rotation.imag, rotation.real) / math.atan2(sweep.imag, sweep.real) <= 1:
             return abs(abs(point - centre) - abs(start - centre))
         return min(abs(point - start), abs(point - end))
 

@@ -85,11 +85,11 @@ def around(solid: int, count: int, radius: float = 0.0, start: float = 0.0) -> l
     return copies
 
 
-def cut(solid: int, tools: Sequence[int]) -> int:
+def difference(solid: int, tools: Sequence[int]) -> int:
     return _only_solid(_occ().cut([(3, solid)], [(3, tool) for tool in tools])[0]) if tools else solid
 
 
-def joined(solid: int, others: Iterable[int]) -> int:
+def union(solid: int, others: Iterable[int]) -> int:
     return _only_solid(_occ().fuse([(3, solid)], [(3, other) for other in others])[0])
 
 

@@ -104,7 +104,7 @@ class CylindricalBody(TurnedPart):
         body = solids.turned(self.outline())
         if self.pocket_count:
             pocket = solids.turned(self._pocket())
-            solids.cut(body, solids.around(pocket, self.pocket_count, self.pitch_diameter / 2))
+            solids.difference(body, solids.around(pocket, self.pocket_count, self.pitch_diameter / 2))
 
     def face_at(self, point: Vector) -> str:
         pocket = "pockets" if point[2] > self._face - self.pocket_depth else "spring_pockets"

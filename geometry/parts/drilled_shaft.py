@@ -53,7 +53,7 @@ class DrilledShaft(TurnedPart):
         drill = solids.rod(
             (-self.diameter, 0, self.length / 2), (self.diameter, 0, self.length / 2), self.hole_diameter
         )
-        solids.cut(solids.turned(self.outline()), [drill])
+        solids.difference(solids.turned(self.outline()), [drill])
 
     def face_at(self, point: Vector) -> str:
         return self.outline().face_at(point) or "hole"

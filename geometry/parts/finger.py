@@ -146,7 +146,7 @@ class Finger(Part):
         finger = solids.lofted(*([(x, -y, -h), (x, y, -h), (x, y, h), (x, -y, h)] for x, h in ends))
         if self.base_length:
             base = solids.block((-self.base_length, -y - margin, -z - margin), (0, y + margin, z + margin))
-            finger = solids.joined(base, [finger])
+            finger = solids.union(base, [finger])
         if self._fillet:
             reach = (self._fillet, y + margin / 2, z + margin / 2)
             solids.filleted(

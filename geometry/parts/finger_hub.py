@@ -70,7 +70,7 @@ class FingerHub(TurnedPart):
     def build(self) -> None:
         x, y, foot = self.finger_width / 2, self.finger_thickness / 2, self.hub_length
         finger = solids.block((-x, -y, foot), (x, y, foot + self.finger_length))
-        hub = solids.joined(
+        hub = solids.union(
             solids.turned(self.outline()), solids.around(finger, self.fingers, self.finger_radius)
         )
         if self.fillet_radius:

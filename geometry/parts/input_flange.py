@@ -158,7 +158,7 @@ class InputFlange(TurnedPart):
             tools += solids.around(solids.turned(self._seat()), self.seat_count, self.pitch_diameter / 2)
         low, high = self.shaft_length - self.disc_thickness, self.shaft_length + 2 * self.disc_thickness
         tools += [solids.rod((x, y, low), (x, y, high), self.bolt_diameter) for x, y in self._bolts]
-        solids.cut(solids.turned(self.outline()), tools)
+        solids.difference(solids.turned(self.outline()), tools)
 
     def face_at(self, point: Vector) -> str:
         if turned := self.outline().face_at(point):

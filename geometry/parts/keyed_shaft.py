@@ -53,7 +53,7 @@ class KeyedShaft(TurnedPart):
         return shaft_outline(self.diameter, 0.0, self.length)
 
     def build(self) -> None:
-        solids.cut(solids.turned(self.outline()), [self._keyseat.cutter()])
+        solids.difference(solids.turned(self.outline()), [self._keyseat.cutter()])
 
     def face_at(self, point: Vector) -> str:
         return self.outline().face_at(point) or "keyway"

@@ -102,12 +102,12 @@ def _relax(points: np.ndarray, tets: np.ndarray, free: np.ndarray, goal: float) 
         u, v, w = _tangents(points[tets[active]])
         cofactors = np.stack([np.cross(v, w), np.cross(w, u), np.cross(u, v)], axis=-1)
         at_lattice = cofactors @ _GRADIENTS.reshape(3, 20, 10).swapaxes(0, 1)
-        slopes = (_TO_BEZIER @ at_lattice.reshape(-1, 20, 30)).reshape(-1, 20, 3, 10)
-        slopes *= free[tets[active]][:, None, None, :] / scale[active, :, None, None]
+        gradients = (_TO_BEZIER @ at_lattice.reshape(-1, 20, 30)).reshape(-1, 20, 3, 10)
+        gradients *= free[tets[active]][:, None, None, :] / scale[active, :, None, None]
         lack = shortfall[active]
-        pull = np.einsum("ek,ekin->ien", lack**2, slopes)
+        pull = np.einsum("ek,ekin->ien", lack**2, gradients)
         # Each row's absolute sum bounds the coupling between nodes, so that all may step at once.
-        reach = np.linalg.norm(slopes, axis=2)
+        reach = np.linalg.norm(gradients, axis=2)
         stiffness = gather(np.einsum("ek,ekn->en", lack * reach.sum(axis=2), reach), active)
         step = np.stack([gather(part, active) for part in pull], axis=1) / (stiffness[:, None] + 1e-300)
         moved = np.flatnonzero(np.abs(step).sum(axis=1)[tets].sum(axis=1))

@@ -1,4 +1,4 @@
-"""Mends the elements that following a curved surface has spoilt.
+"""Repairs the elements that following a curved surface has spoilt.
 
 gmsh's own high-order optimiser takes seconds, differs from run to run and can abort the process.
 """
@@ -21,19 +21,19 @@ def repaired_mesh(
 ) -> tuple[Mesh, np.ndarray]:
     """The mesh, as yet with one face and no regions; and the new number of each old node, or -1.
 
-    `surface` holds the nodes on the outside. Check `quality`: not every element can be mended.
+    `surface` holds the nodes on the outside. Check `quality`: not every element can be repaired.
     """
     points, given = points.copy(), len(points)
     body = np.zeros(given, dtype=int)
     body[tets] = tet_body[:, None]
     held = np.concatenate([surface.ravel(), tets[body[tets] != tet_body[:, None]]])
     quality = scaled_jacobians(points, tets)
-    for turn in range(3):
+    for attempt in range(3):
         is_held = np.zeros(len(points), dtype=bool)
         is_held[held] = True
         # Three edges from one corner that all lie in a smooth surface leave no volume there, however the
         # others bend. The rest get their chance to be bent first.
-        poor = (quality < _POOR) & ((is_held[tets[:, 4:]].sum(axis=1) > 3) | (turn > 0))
+        poor = (quality < _POOR) & ((is_held[tets[:, 4:]].sum(axis=1) > 3) | (attempt > 0))
         if poor.any():
             points, tets, parents = _split_inner_edges(points, tets, np.flatnonzero(poor), is_held)
             tet_body, quality = tet_body[parents], scaled_jacobians(points, tets)

@@ -59,7 +59,7 @@ class FaceSurvey:
 
     def size_in_words(self, face: int) -> str:
         shape, points = self.shapes[face], self.points(face)
-        axis = direction_text(shape.axis).strip('"')
+        axis = axis_as_toml(shape.axis).strip('"')
         radii, heights = shape.meridian(points).T
         length, radius = self.number(np.ptp(heights), 4), self.number(shape.radius)
         match shape.kind:
@@ -87,7 +87,7 @@ class FaceSurvey:
         return f"an edge {self.number(edge.length, 3)} mm long, centred on {self.place(edge.centre)}"
 
 
-def direction_text(axis: np.ndarray) -> str:
+def axis_as_toml(axis: np.ndarray) -> str:
     """As a case writes it: "z" in quotes, or a vector."""
     if axis.max() > 1 - 1e-8:
         return f'"{"xyz"[axis.argmax()]}"'

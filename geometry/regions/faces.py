@@ -11,7 +11,7 @@ from ...core.errors import InputError
 from ...core.mesh.surface import unit_normals
 from ...core.tables.schema import Vector
 from .face_measures import area_and_centre, inner_triangles
-from .face_survey import FaceSurvey, direction_text
+from .face_survey import FaceSurvey, axis_as_toml
 from .selection import Selection
 from .selectors import Selector
 
@@ -68,7 +68,7 @@ def list_faces(survey: FaceSurvey, points: np.ndarray) -> tuple[FaceInfo, ...]:
 def _selectors(survey: FaceSurvey, face: int, point: np.ndarray) -> Iterator[str]:
     """The plainest first."""
     shape = survey.shapes[face]
-    axis = direction_text(shape.axis)
+    axis = axis_as_toml(shape.axis)
     if shape.kind == "plane":
         yield f'{{ plane = {axis}, at = "{survey.number(shape.offset, 7)} mm" }}'
     elif shape.kind == "cylinder":

@@ -149,8 +149,8 @@ def _fit_axis(
         now = gaps(x)
         if np.abs(now).max() < 1e-10 * size:
             break
-        slopes = np.array([gaps(x + 1e-7 * step) - now for step in np.eye(4)]).T / 1e-7
-        x = x - np.linalg.lstsq(slopes, now, rcond=1e-6)[0]
+        gradients = np.array([gaps(x + 1e-7 * step) - now for step in np.eye(4)]).T / 1e-7
+        x = x - np.linalg.lstsq(gradients, now, rcond=1e-6)[0]
     axis, origin = placed(x)
     return (
         (_upright(axis), origin)

@@ -32,7 +32,7 @@ def mark(file_name: str) -> bytes:
 
 
 def point_fields(fields: Fields) -> dict[str, np.ndarray]:
-    """In mm and MPa. A mode shape is scaled to a greatest motion of 1."""
+    """In mm and MPa. A mode shape is scaled to a greatest displacement of 1."""
     arrays = {}
     if fields.stress is not None:
         least, _, greatest = principal_stresses(fields.stress).T

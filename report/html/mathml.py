@@ -33,14 +33,14 @@ def steps_html(steps: Iterable[Step], units: DisplayUnits) -> Markup:
         tag(
             "div.step",
             tag("div.what", capital(step.label)),
-            tag("div", with_remark(equation(step, units), step.note)),
+            tag("div", with_remark(equation_html(step, units), step.note)),
         )
         for step in steps
     ]
     return tag("div.steps", rows) if rows else Markup()
 
 
-def equation(step: Step, units: DisplayUnits) -> Markup:
+def equation_html(step: Step, units: DisplayUnits) -> Markup:
     """Each side, and each term of a long sum, is its own <math>, since browsers break no line inside one."""
     sides: list[list[Markup]] = []
     if step.formula:

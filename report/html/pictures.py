@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from ...study.result import Result
 from ..render.renderer import Renderer
-from ..scene.layers import appearance_of, setup_look
+from ..scene.layers import appearance_of, setup_appearance
 from ..scene.primitives import Shot
 from ..scene.scene import Scene
 from ..scene.shots import both_sides, close_up, main_view, section, shot_of
@@ -65,7 +65,7 @@ def _shots(each: Solved, model: Scene) -> Iterator[tuple[str, Shot, str]]:
     plain = appearance_of(model, "mesh")
     camera = main_view(plain)
     if model.supports or model.loads:
-        front, back = both_sides(setup_look(model, names=False), camera)
+        front, back = both_sides(setup_appearance(model, names=False), camera)
         yield "setup", front, "Supports in blue, loads in orange."
         yield "setup_back", back, "The same, from the opposite side."
     if each.governs_part:

@@ -134,7 +134,9 @@ def _field_data(field: Field, nodes: np.ndarray) -> dict[str, Any]:
         "scale": field.scale,
         "isStress": field.is_stress,
         "masked": field.set_aside is not None,
-        "shape": _quantised(field.motion[nodes]) if field.is_mode and field.motion is not None else None,
+        "shape": _quantised(field.displacement[nodes])
+        if field.is_mode and field.displacement is not None
+        else None,
     }
 
 

@@ -33,7 +33,7 @@ def _font(size: int) -> ImageFont.FreeTypeFont:
     return ImageFont.truetype(font_file(), size)
 
 
-def lettered(view: np.ndarray, shot: Shot) -> Image.Image:
+def annotated(view: np.ndarray, shot: Shot) -> Image.Image:
     picture = Image.new("RGB", PICTURE_SIZE, "white")
     picture.paste(Image.fromarray(view))
     width, height = shot.view_size
@@ -157,13 +157,13 @@ def _leader(picture: Image.Image, callout: Callout, anchor: Point, box: Box) -> 
 def place_labels(anchors: list[Point], sizes: list[Point], part: np.ndarray) -> list[Box]:
     """A box near each anchor that covers no other box or anchor, and hides little of the `part`."""
     height, width = part.shape
-    reach, turn = (
+    reach, angle = (
         grid.ravel()
         for grid in np.meshgrid(
             np.arange(26 if len(anchors) > 3 else 70, 420, 16), np.arange(24) * np.pi / 12
         )
     )
-    way = np.stack([np.cos(turn), np.sin(turn)], axis=1)
+    way = np.stack([np.cos(angle), np.sin(angle)], axis=1)
     taken: list[Box] = [(0, height - 130, 135, height), (0, height - 44, width, height)]
     taken += [(x - 8, y - 8, x + 8, y + 8) for x, y in anchors]
     for anchor, size in zip(anchors, sizes, strict=True):
@@ -177,7 +177,7 @@ def place_labels(anchors: list[Point], sizes: list[Point], part: np.ndarray) -> 
         spots = (centres[:, None] + half * list(product((-1, -0.5, 0, 0.5, 1), (-1, 1)))).astype(int)
         covered = part[spots[..., 1], spots[..., 0]].mean(axis=1)
         # A slanted leader is not mistaken for an edge. With many labels, short leaders matter most.
-        cost = 1e4 * clashes + reach + 1200 / len(anchors) ** 1.3 * covered - 25 * np.abs(np.sin(2 * turn))
+        cost = 1e4 * clashes + reach + 1200 / len(anchors) ** 1.3 * covered - 25 * np.abs(np.sin(2 * angle))
         best = int(cost.argmin())
         taken.append((*low[best].tolist(), *high[best].tolist()))
     return taken[len(taken) - len(anchors) :]

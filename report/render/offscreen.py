@@ -10,7 +10,7 @@ from vtkmodules.vtkCommonCore import vtkUnsignedCharArray
 
 from ..scene.camera import Camera
 from ..scene.primitives import INK, PICTURE_SIZE, Lines, Shot, Triangles, tones_of
-from .annotations import lettered
+from .annotations import annotated
 from .plotter import LayerPlotter
 
 
@@ -18,11 +18,11 @@ class OffscreenPlotter:
     """One off-screen plotter for all pictures."""
 
     def __init__(self, smooth: bool) -> None:
-        self._stage = LayerPlotter(
+        self._layer_plotter = LayerPlotter(
             pv.Plotter(off_screen=True, window_size=list(PICTURE_SIZE), lighting="none")
         )
         # Smoothing takes twice as long as the rest, and a report shows its pictures at half size anyway.
-        self._stage.plotter.render_window.SetMultiSamples(4 if smooth else 0)
+        self._layer_plotter.plotter.render_window.SetMultiSamples(4 if smooth else 0)
         # A first picture compiles the shaders, while the parent is still solving.
         points = np.eye(3)
         layers = (Triangles(points, np.array([[0, 1, 2]]), points, tones_of(np.zeros(3)), (INK,)),)
@@ -32,13 +32,13 @@ class OffscreenPlotter:
     def draw(self, shots: Sequence[Shot]) -> list[bytes]:
         with ThreadPoolExecutor(1) as finisher:
             jobs = [finisher.submit(_finished, self._render(shot), shot) for shot in shots]
-        self._stage.show(())
+        self._layer_plotter.show(())
         return [job.result() for job in jobs]
 
     def _render(self, shot: Shot) -> np.ndarray:
-        self._stage.show(shot.layers, shot.cut)
-        self._stage.aim(shot.camera)
-        window = self._stage.plotter.render_window
+        self._layer_plotter.show(shot.layers, shot.cut)
+        self._layer_plotter.aim(shot.camera)
+        window = self._layer_plotter.plotter.render_window
         window.Render()
         width, height = window.GetSize()
         pixels = vtkUnsignedCharArray()
@@ -50,5 +50,5 @@ class OffscreenPlotter:
 
 def _finished(view: np.ndarray, shot: Shot) -> bytes:
     file = io.BytesIO()
-    lettered(view, shot).save(file, "PNG", compress_level=3)
+    annotated(view, shot).save(file, "PNG", compress_level=3)
     return file.getvalue()

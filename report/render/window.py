@@ -42,7 +42,7 @@ class Window:
         self, plotter: Any, models: Sequence[Scene], field: str | None, say: Callable[[str], None]
     ) -> None:
         self._plotter, self._models, self._say = plotter, list(models), say
-        self._stage = LayerPlotter(plotter)
+        self._layer_plotter = LayerPlotter(plotter)
         self._name = self._model.name_of(field)
         self._edges: bool | None = None
         self._deformed: float | None = None
@@ -57,7 +57,7 @@ class Window:
         plotter.renderer.AddViewProp(self._overlay)
         plotter.add_axes(color="#56616e", viewport=(0, 0.04, 0.14, 0.24))
         self._listen()
-        self._look = appearance_of(self._model, self._name)
+        self._appearance = appearance_of(self._model, self._name)
         self._reset_camera()
         self._refresh()
 
@@ -67,9 +67,9 @@ class Window:
 
     @property
     def title(self) -> str:
-        states = [self._name, self._look.footnote.replace("×", "x")]
+        states = [self._name, self._appearance.footnote.replace("×", "x")]
         states += ["" if self._clip_axis is None else f"clipped on {'xyz'[self._clip_axis]}"]
-        states += ["edges" * self._look.edges, "animated" * (self._timer is not None)]
+        states += ["edges" * self._appearance.edges, "animated" * (self._timer is not None)]
         return "clutchfea: " + ", ".join(state for state in states if state)
 
     def _listen(self) -> None:
@@ -93,24 +93,24 @@ class Window:
                 self._name = names[(names.index(self._name) + (1 if key == "Right" else -1)) % len(names)]
             case "Up" | "Down":
                 step = 0.25 if key == "Up" else -0.25
-                self._deformed = min(max(self._look.deformed + step, 0.0), _MOST_DEFORMED)
+                self._deformed = min(max(self._appearance.deformed + step, 0.0), _MOST_DEFORMED)
             case "c":
                 self._clip_axis = {None: 0, 0: 1, 1: 2, 2: None}[self._clip_axis]
                 self._clip_at = 0.5
             case "comma" | "period":
                 self._clip_at = min(max(self._clip_at + (0.05 if key == "period" else -0.05), 0.05), 0.95)
             case "e":
-                self._edges = not self._look.edges
+                self._edges = not self._appearance.edges
             case "a" if self._timer is None:
                 self._timer = events.CreateRepeatingTimer(50)
-                self._deformed = self._look.deformed or 1.0
+                self._deformed = self._appearance.deformed or 1.0
             case "a":
                 events.DestroyTimer(self._timer)
                 self._timer = None
             case "n":
                 self._models = [*self._models[1:], self._model]
                 self._name = self._name if self._name in self._model.names else self._model.names[0]
-                self._look = appearance_of(self._model, self._name)
+                self._appearance = appearance_of(self._model, self._name)
                 self._reset_camera()
             case "r":
                 self._reset_camera()
@@ -122,14 +122,16 @@ class Window:
         self._plotter.render()
 
     def _reset_camera(self) -> None:
-        camera = shot_of(self._look, main_view(self._look)).camera
+        camera = shot_of(self._appearance, main_view(self._appearance)).camera
         # To the left of the legend, and clear of the lines of text.
         aside = camera.axes[0] * camera.half_height * LEGEND_WIDTH / _SIZE[1]
-        self._stage.aim(replace(camera, focus=camera.focus + aside, half_height=1.12 * camera.half_height))
+        self._layer_plotter.aim(
+            replace(camera, focus=camera.focus + aside, half_height=1.12 * camera.half_height)
+        )
 
     def _refresh(self) -> None:
-        self._look = appearance_of(self._model, self._name, self._edges, self._deformed)
-        self._show(self._look)
+        self._appearance = appearance_of(self._model, self._name, self._edges, self._deformed)
+        self._show(self._appearance)
         self._letter()
 
     def _show(self, appearance: Appearance) -> None:
@@ -138,14 +140,14 @@ class Window:
             points, normal = self._model.mesh.points, np.eye(3)[self._clip_axis]
             origin = points.min(axis=0) + self._clip_at * np.ptp(points, axis=0)
             cut = appearance.cut(origin, normal if normal @ self._camera().toward >= 0 else -normal)
-        self._stage.show(appearance.layers, cut)
+        self._layer_plotter.show(appearance.layers, cut)
 
     def _on_timer(self) -> None:
-        field = self._look.field
-        if self._timer is not None and field is not None and field.motion is not None:
+        field = self._appearance.field
+        if self._timer is not None and field is not None and field.displacement is not None:
             swing = math.sin(4 * time.monotonic())
-            share = self._look.deformed * (swing if field.is_mode else (1 + swing) / 2)
-            self._show(appearance_of(self._model, self._name, self._look.edges, share))
+            share = self._appearance.deformed * (swing if field.is_mode else (1 + swing) / 2)
+            self._show(appearance_of(self._model, self._name, self._appearance.edges, share))
             self._plotter.render()
 
     def _camera(self) -> Camera:
@@ -157,7 +159,7 @@ class Window:
         self._pressed_at = position
 
     def _on_drag(self) -> None:
-        """Labels are placed for one view, so they go while it turns."""
+        """Labels are placed for one view, so they go while it rotates."""
         if self._labelled:
             self._letter(labels=False)
 
@@ -176,7 +178,7 @@ class Window:
         picker.SetTolerance(1e-6)
         if not picker.Pick(*position, 0, self._plotter.renderer):
             return None
-        model, field, words = self._model, self._look.field, []
+        model, field, words = self._model, self._appearance.field, []
         surface: Any = pv.wrap(picker.GetDataSet())
         point, cell = np.array(picker.GetPickPosition()), surface.get_cell(picker.GetCellId())
         if field is not None:
@@ -187,7 +189,7 @@ class Window:
             words.append(
                 f"{field.label}: {'set aside, next to a singular place' if set_aside > 0.5 else value}"
             )
-        if not self._look.deformed:
+        if not self._appearance.deformed:
             rounded = point.round(4 - math.ceil(math.log10(model.mesh.diagonal)))
             words.append(f"at {model.units.point(rounded)}")
         if "piece" in surface.cell_data:
@@ -200,7 +202,7 @@ class Window:
     def _letter(self, labels: bool = True) -> None:
         """All text is drawn as an image, like that of the report, so none of it is ever read as markup."""
         self._labelled = labels
-        appearance, (width, height) = self._look, self._plotter.render_window.GetSize()
+        appearance, (width, height) = self._appearance, self._plotter.render_window.GetSize()
         picture = Image.new("RGBA", (max(width, 400), max(height, 300)), (255, 255, 255, 0))
         if appearance.legend is not None:
             annotations.draw_legend(picture, appearance.legend)

@@ -12,7 +12,7 @@ from ...core.mesh.mesh import Mesh
 from ...core.mesh.surface import flat_area_vectors
 from .camera import Camera, Sight, corner_views, opposite, upright
 from .glyphs import spread_out
-from .layers import tinted_look
+from .layers import tinted_appearance
 from .primitives import PICTURE_SIZE, TINTS, Callout, Shot
 from .scene import Scene
 from .shots import shot_of
@@ -37,7 +37,7 @@ class _Offer:
 def face_shots(model: Scene, labels: Sequence[str]) -> list[Shot]:
     """Two opposite views, then as many more as it takes, with details where small faces crowd."""
     mesh = model.mesh
-    appearance = tinted_look(model, mesh.triangle_face % len(TINTS), TINTS, edges=False)
+    appearance = tinted_appearance(model, mesh.triangle_face % len(TINTS), TINTS, edges=False)
     shots = []
     for camera, callouts in _views(mesh, labels):
         whole = shot_of(appearance, camera)

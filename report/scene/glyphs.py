@@ -154,7 +154,7 @@ def _tube(path: np.ndarray, tangents: np.ndarray, radii: np.ndarray, colour: str
     return Triangles(points, triangles, normals.reshape(-1, 3), tones_of(np.zeros(len(points))), (colour,))
 
 
-def joined(solids: list[Triangles]) -> Triangles:
+def merged_glyphs(solids: list[Triangles]) -> Triangles:
     """Many glyphs of one colour as one, which draws far quicker."""
     starts = np.cumsum([0, *(len(solid.points) for solid in solids[:-1])])
     return Triangles(

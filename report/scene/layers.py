@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from . import primitives as d
-from .glyphs import joined, marks_of, samples
+from .glyphs import marks_of, merged_glyphs, samples
 from .primitives import ClipPlane, Layer, Legend, Lines, Triangles, tones_of
 from .scene import Field, Scene
 
@@ -53,20 +53,20 @@ class Appearance:
 def appearance_of(
     model: Scene, name: str, edges: bool | None = None, deformed: float | None = None
 ) -> Appearance:
-    """`deformed` is a share of the field's scale. By default only motion is drawn deformed, with edges."""
+    """`deformed` is a share of the field's scale. By default only displacements deform it, with edges."""
     moves = name.startswith(("displacement", "mode_"))
     if edges is None:
         edges = name in ("mesh", "quality") or (moves and len(model.mesh.triangles) < _MOST_EDGED)
     if name not in model.result_names:
-        plain = {"setup": setup_look, "regions": _regions_look, "mesh": _mesh_look, "quality": _quality_look}
+        plain = {"setup": setup_appearance, "regions": _regions, "mesh": _mesh, "quality": _quality}
         return replace(plain[name](model, edges), edges=edges)
     field, share = model.field(name), float(moves) if deformed is None else deformed
-    return replace(_field_look(model, field, edges, share * field.scale), edges=edges, deformed=share)
+    return replace(_field_appearance(model, field, edges, share * field.scale), edges=edges, deformed=share)
 
 
-def _field_look(model: Scene, field: Field, edges: bool, scale: float) -> Appearance:
+def _field_appearance(model: Scene, field: Field, edges: bool, scale: float) -> Appearance:
     surface, points = model.surface, model.mesh.points
-    positions = points + scale * field.motion if scale and field.motion is not None else points
+    positions = points + scale * field.displacement if scale and field.displacement is not None else points
     inner = tones_of(
         (field.values - field.low) / (field.high - field.low),
         0.0 if field.set_aside is None else field.set_aside,
@@ -91,7 +91,7 @@ def _field_look(model: Scene, field: Field, edges: bool, scale: float) -> Appear
     )
 
 
-def setup_look(model: Scene, edges: bool = False, names: bool = True) -> Appearance:
+def setup_appearance(model: Scene, edges: bool = False, names: bool = True) -> Appearance:
     mesh, marks = model.mesh, marks_of(model)
     colours = (d.STEEL, d.TINTS[0], d.TINTS[1])
     index, extra = np.zeros(len(mesh.triangles)), []
@@ -102,27 +102,27 @@ def setup_look(model: Scene, edges: bool = False, names: bool = True) -> Appeara
             extra += [Lines(model.surface.segments(mesh.points, region.edges), mark.colour, 5.0)]
     for colour in (d.SUPPORT, d.LOAD):
         if glyphs := [glyph for mark in marks if mark.colour == colour for glyph in mark.glyphs]:
-            extra.append(joined(glyphs))
+            extra.append(merged_glyphs(glyphs))
     labels = [
         Label(f"{m.tag} {m.name}" if names else m.tag, m.anchors, m.colour) for m in marks if len(m.anchors)
     ]
-    appearance = tinted_look(model, index, colours, edges)
+    appearance = tinted_appearance(model, index, colours, edges)
     return replace(appearance, layers=(*appearance.layers, *extra), labels=tuple(labels))
 
 
-def tinted_look(model: Scene, index: np.ndarray, colours: tuple[str, ...], edges: bool) -> Appearance:
+def tinted_appearance(model: Scene, index: np.ndarray, colours: tuple[str, ...], edges: bool) -> Appearance:
     """Each triangle in the colour of its `index`."""
     points = model.mesh.points
     tones = tones_of(model.surface.from_triangles((index + 0.5) / len(colours)))
     return Appearance(model, (_surface(model, points, tones, colours), *_lines(model, points, edges)), points)
 
 
-def _mesh_look(model: Scene, edges: bool) -> Appearance:
+def _mesh(model: Scene, edges: bool) -> Appearance:
     mesh, colours = model.mesh, (d.STEEL, *d.TINTS)
-    return tinted_look(model, mesh.tet_body[mesh.triangle_tet] % len(colours), colours, edges)
+    return tinted_appearance(model, mesh.tet_body[mesh.triangle_tet] % len(colours), colours, edges)
 
 
-def _regions_look(model: Scene, edges: bool) -> Appearance:
+def _regions(model: Scene, edges: bool) -> Appearance:
     mesh = model.mesh
     index, labels = np.zeros(len(mesh.triangles)), []
     # Small regions are painted last, since they may lie inside large ones.
@@ -131,10 +131,10 @@ def _regions_look(model: Scene, edges: bool) -> Appearance:
         index[region.triangles] = 1 + number % len(d.TINTS)
         if len(mesh.region_nodes(name)):
             labels.append(Label(name, samples(mesh, name, 24)[0]))
-    return replace(tinted_look(model, index, (d.STEEL, *d.TINTS), edges), labels=tuple(labels))
+    return replace(tinted_appearance(model, index, (d.STEEL, *d.TINTS), edges), labels=tuple(labels))
 
 
-def _quality_look(model: Scene, edges: bool) -> Appearance:
+def _quality(model: Scene, edges: bool) -> Appearance:
     mesh = model.mesh
     field = Field("Scaled Jacobian", "", mesh.quality, 0.0, 1.0)
     tones = tones_of(model.surface.from_triangles(mesh.quality[mesh.triangle_tet]))

@@ -23,10 +23,10 @@ from ..summary.contents import Solved
 from .primitives import BANDS
 from .surface import Surface
 
-MOTIONS = ("displacement", "displacement_x", "displacement_y", "displacement_z")
+DISPLACEMENTS = ("displacement", "displacement_x", "displacement_y", "displacement_z")
 MAX_DRAWN_ROTATION = 0.14
-"""In radians. Magnified motion follows the tangent, so a turn t widens a shaft by t^2/2: here, by 1 %."""
-MAX_DRAWN_MOTION = 0.08
+"""In radians. Magnified, a rotation t follows the tangent, and widens a shaft by t^2/2: here, by 1 %."""
+MAX_DRAWN_DISPLACEMENT = 0.08
 """As a share of the part's diagonal."""
 
 
@@ -40,9 +40,9 @@ class Field:
     low: float
     high: float
     set_aside: np.ndarray | None = None
-    motion: np.ndarray | None = None
+    displacement: np.ndarray | None = None
     scale: float = 0.0
-    """The magnification at which `motion` is plain to see."""
+    """The magnification at which `displacement` is plain to see."""
     is_mode: bool = False
     is_stress: bool = False
 
@@ -121,9 +121,9 @@ class Scene:
     def result_names(self) -> list[str]:
         """The nodal fields, the most telling first."""
         stresses = [] if self.stress is None else [*STRESS_MEASURES, *STRESS_COMPONENTS]
-        motions = [] if self.displacement is None else list(MOTIONS)
+        displacements = [] if self.displacement is None else list(DISPLACEMENTS)
         modes = [f"mode_{number + 1}" for number in range(len(self.mode_shapes))]
-        return stresses[:1] + motions[:1] + stresses[1:] + motions[1:] + modes
+        return stresses[:1] + displacements[:1] + stresses[1:] + displacements[1:] + modes
 
     @property
     def names(self) -> list[str]:
@@ -148,7 +148,7 @@ class Scene:
         return {}
 
     def field_at(self, name: str, nodes: np.ndarray | slice) -> Field:
-        """With the values, and so the range, of `nodes` alone. Its motion is still that of all."""
+        """With the values, and so the range, of `nodes` alone. Its displacement is still that of all."""
         if name.startswith("mode_"):
             number = int(name.removeprefix("mode_"))
             shape = self.mode_shapes[number - 1]
@@ -156,9 +156,9 @@ class Scene:
             label = f"Mode {number}, {self.frequencies[number - 1]}"
             scale = self._magnification(shape)
             return Field(label, "", sizes[nodes] / sizes.max(), 0.0, 1.0, None, shape, scale, is_mode=True)
-        if name in MOTIONS:
+        if name in DISPLACEMENTS:
             assert self.displacement is not None
-            axis = MOTIONS.index(name) - 1
+            axis = DISPLACEMENTS.index(name) - 1
             moved = self.displacement[nodes]
             values = np.linalg.norm(moved, axis=1) if axis < 0 else moved[:, axis]
             kind, set_aside = k.LENGTH, None
@@ -175,25 +175,25 @@ class Scene:
         label = "von Mises stress" if name == "von_mises" else w.capital(w.spoken(name))
         unit = w.typeset(self.units.unit(kind))
         high = high if high > low else 1.0
-        motion, is_stress = self.displacement, kind == k.STRESS
-        return Field(label, unit, values, low, high, set_aside, motion, self._scale, is_stress=is_stress)
+        scale, is_stress = self._scale, kind == k.STRESS
+        return Field(label, unit, values, low, high, set_aside, self.displacement, scale, is_stress=is_stress)
 
     @cached_property
     def _scale(self) -> float:
-        """A round number, and never one that makes the motion look smaller than it is."""
+        """A round number, and never one that makes the displacement look smaller than it is."""
         most = 0.0 if self.displacement is None else self._magnification(self.displacement)
         if most <= 1:
             return 1.0
         decade = 10.0 ** math.floor(math.log10(most))
         return decade * max(step for step in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8) if step * decade <= most * 1.001)
 
-    def _magnification(self, motion: np.ndarray) -> float:
-        greatest = float(np.linalg.norm(motion, axis=1).max())
+    def _magnification(self, displacement: np.ndarray) -> float:
+        greatest = float(np.linalg.norm(displacement, axis=1).max())
         if greatest == 0:
             return 0.0
         a, b, _ = self.surface.edges.T
         lengths = np.linalg.norm(self.mesh.points[a] - self.mesh.points[b], axis=1)
-        turn = float(np.quantile(np.linalg.norm(motion[a] - motion[b], axis=1) / lengths, 0.995))
-        return min(
-            MAX_DRAWN_MOTION * self.mesh.diagonal / greatest, MAX_DRAWN_ROTATION / turn if turn else math.inf
-        )
+        relative = np.linalg.norm(displacement[a] - displacement[b], axis=1)
+        rotation = float(np.quantile(relative / lengths, 0.995))
+        by_rotation = MAX_DRAWN_ROTATION / rotation if rotation else math.inf
+        return min(MAX_DRAWN_DISPLACEMENT * self.mesh.diagonal / greatest, by_rotation)

@@ -43,11 +43,11 @@ def callout_of(label: Label, sight: Sight) -> Callout:
 
 
 def main_view(appearance: Appearance) -> Camera:
-    """Of a stress, towards its governing place; of a mode, across its motion."""
+    """Of a stress, towards its governing place; of a mode, across its displacement."""
     model, field = appearance.model, appearance.field
-    if field is not None and field.is_mode and field.motion is not None:
+    if field is not None and field.is_mode and field.displacement is not None:
         views = corner_views(model.mesh)[:4]
-        seen = [np.square(field.motion @ view.axes[:2].T).sum() for view in views]
+        seen = [np.square(field.displacement @ view.axes[:2].T).sum() for view in views]
         # The first that is good enough, so that the modes of one part are mostly seen from one side.
         return next(view for view, amount in zip(views, seen, strict=True) if amount >= 0.6 * max(seen))
     return view_of(model.mesh, None if model.hot_spot is None else np.array(model.hot_spot))

@@ -36,8 +36,8 @@ def creases_of(mesh: Mesh) -> Creases:
     normals = unit_normals(mesh.points[mesh.triangles], TRIANGLE_NODES[3:])[triangles, positions]
     nodes = mesh.triangles[triangles[:, :1], TRIANGLE_SIDES[positions[:, 0]]]
     into_first = np.cross(normals[:, 0], unit(mesh.points[nodes[:, 1]] - mesh.points[nodes[:, 0]]))
-    turn = np.arctan2(-(normals[:, 1] * into_first).sum(axis=1), (normals[:, 0] * normals[:, 1]).sum(axis=1))
-    return Creases(nodes, triangles, positions, 180 - np.degrees(turn))
+    kink = np.arctan2(-(normals[:, 1] * into_first).sum(axis=1), (normals[:, 0] * normals[:, 1]).sum(axis=1))
+    return Creases(nodes, triangles, positions, 180 - np.degrees(kink))
 
 
 def centre_normals(mesh: Mesh) -> np.ndarray:

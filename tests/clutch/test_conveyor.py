@@ -7,7 +7,7 @@ import pytest
 from clutch_support import DEG, clutch, design, failed, rounds_to, values
 from scipy.integrate import solve_ivp
 
-from clutchfea.clutch.conveyor_run import energy_error, simulate
+from clutchfea.clutch.conveyor_run import energy_imbalance, simulate
 from clutchfea.core.errors import InputError
 
 SOFT_JAM = {"screw_inertia": "0.5 kg*m^2", "jam_torque": "200 N*m", "drive_torque": "5 N*m"}
@@ -55,7 +55,7 @@ def test_energy_balances_through_all_stages(changes, stages, ending):
     assert set(run.stages) >= stages
     assert run.ending == ending
     # Runge-Kutta damps a vibration by 0.25^6 / 72 of its energy in each of some hundred steps.
-    assert energy_error(drive, run) < 1e-3
+    assert energy_imbalance(drive, run) < 1e-3
     if not drive.drive_torque:
         assert np.diff([state.work for state in run.states]).max() < 1e-6
 

@@ -7,7 +7,7 @@ import pytest
 from clutch_support import DECELERATIONS, clutch, design, failed, rounds_to, values
 from scipy import signal
 
-from clutchfea.clutch.one_mass import respond
+from clutchfea.clutch.one_mass import one_mass_response
 from clutchfea.core.errors import InputError
 
 
@@ -67,7 +67,7 @@ def test_response_against_scipy(natural, damping):
     fine = np.linspace(0, 3, 6001)
     system = ([natural**2], [1, 2 * damping * natural, natural**2])
     _, expected, _ = signal.lsim(system, np.interp(fine, times, forces), fine)
-    response = respond(times, forces, natural, damping)
+    response = one_mass_response(times, forces, natural, damping)
     assert response.at(fine) == pytest.approx(expected, abs=1e-9)
     # 128 samples a period miss a crest by up to 3e-4 of its amplitude.
     assert response.peak() == pytest.approx(np.abs(expected).max(), rel=3e-4)

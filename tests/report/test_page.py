@@ -18,7 +18,7 @@ from clutchfea.core.quantities.worked import Step
 from clutchfea.report.html import web_view
 from clutchfea.report.html.charts import chart
 from clutchfea.report.html.index import write_index
-from clutchfea.report.html.mathml import equation
+from clutchfea.report.html.mathml import equation_html
 from clutchfea.report.html.page import PageTable, report_html, simple_page
 from clutchfea.study.case.tables import ReportSettings
 from clutchfea.study.result import Comparison, Worked
@@ -178,7 +178,7 @@ def as_python(node):
 def test_typeset_numbers_mean_what_the_formula_does(formula):
     values = {"a": 3.0, "b": -2.0, "c": 0.5, "e": 2e-7}
     inputs = tuple((name, Quantity(value, k.NUMBER)) for name, value in values.items())
-    html = equation(Step("", "x", formula, inputs, Quantity(0.0, k.NUMBER)), DisplayUnits())
+    html = equation_html(Step("", "x", formula, inputs, Quantity(0.0, k.NUMBER)), DisplayUnits())
     numbers = as_python(ElementTree.fromstring(html).findall(".//span")[1]).removeprefix("=")
     expected = eval(formula.replace("^", "**"), {"sqrt": np.sqrt}, values)
     assert eval(numbers) == pytest.approx(expected)
@@ -187,7 +187,7 @@ def test_typeset_numbers_mean_what_the_formula_does(formula):
 def test_angles_are_in_degrees_only_inside_a_sine():
     inputs = (("alpha", Quantity(np.pi / 6, k.ANGLE)), ("omega", Quantity(10.0, k.SPEED)))
     step = Step("", "x_max", "omega * alpha * sin(alpha)", inputs, Quantity(1.0, k.SPEED))
-    text = Page(equation(step, DisplayUnits())).text
+    text = Page(equation_html(step, DisplayUnits())).text
     assert "ωαsin(α)" in text and "10rad/s×0.5236rad×sin(30°)" in text
 
 
