@@ -1,0 +1,55 @@
+"""The protocol between a parent and its child, with a child that does as it is told."""
+
+import pytest
+
+from clutchfea.core.errors import ComputeError
+from clutchfea.core.machine.child_process import ChildDiedError, ChildProcess, Failures
+
+CHILD = """
+import os, sys
+from clutchfea.core.errors import ComputeError
+from clutchfea.core.machine.child_process import serve
+
+def prepare(setup, say):
+    def answer(request):
+        print("noise", flush=True)
+        if request == "die":
+            sys.exit("out of luck")
+        say(setup)
+        return os.getpid() // request
+    return answer
+
+serve(prepare, lambda error: ComputeError(type(error).__name__))
+"""
+
+
+@pytest.fixture
+def child(tmp_path, monkeypatch):
+    (tmp_path / "obedient.py").write_text(CHILD, "utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+    process = ChildProcess("obedient", "hello", Failures(), {})
+    yield process
+    process.close()
+
+
+def test_lines_come_before_the_reply_and_an_error_keeps_the_child(child):
+    lines = []
+    pid = child.ask(1, on_line=lines.append)
+    assert lines == ["hello"]
+    with pytest.raises(ComputeError, match="ZeroDivisionError"):
+        child.ask(0)
+    assert child.ask(1) == pid
+
+
+def test_a_death_has_last_words_and_the_next_child_gets_the_setup_again(child):
+    with pytest.raises(ChildDiedError, match="exit status 1: out of luck"):
+        child.ask("die")
+    lines = []
+    child.ask(1, on_line=lines.append)
+    assert lines == ["hello"]
+
+
+def test_a_closed_child_does_not_start_again(child):
+    child.close()
+    with pytest.raises(ComputeError, match="stopped"):
+        child.ask(1)
