@@ -54,7 +54,7 @@ def _describe(name: str) -> None:
     if hand := HAND_CALCULATIONS.get(name):
         _show(hand.title, [("range", hand.validity), ("quantities", ", ".join(hand.quantities))])
     if entry := next((entry for key, entry in MATERIALS.items() if key.lower() == name.lower()), None):
-        from ..study.case.fields import quantities_of
+        from ..core.tables.introspection import quantities_of
 
         values = {key: q for key, q in quantities_of(entry.material).items() if isinstance(q, k.Quantity)}
         rows = [(key, DisplayUnits().text(quantity.value, quantity.kind)) for key, quantity in values.items()]

@@ -23,22 +23,11 @@ from ..core.tables.loads import Load
 from ..core.tables.materials import Material
 from ..core.tables.schema import Vector
 from ..core.tables.supports import Support
+from ..verify.comparison import Worked
+from ..verify.convergence import Estimate
 from .case.tables import Published, ReportSettings
 
 RESULT_FORMAT = 1
-
-
-@dataclass(frozen=True, kw_only=True)
-class Estimate:
-    """An FE value with its band."""
-
-    value: float
-    error: float | None
-    """Half-width of the band that is estimated to hold the exact elastic solution; None if unknown."""
-    convergence: Convergence
-    at: Vector | None = None
-    history: tuple[tuple[int, float], ...] = ()
-    """The unknowns and the value on each mesh."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,33 +138,6 @@ class ClutchValue:
     unit: str
     low: float | None = None
     high: float | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Comparison:
-    """A line of the automatic hand check: beam theory beside FE."""
-
-    label: str
-    kind: Kind
-    hand: float | None
-    fe: Estimate | None
-    ratio: float | None = None
-    """FE over hand; at a feature, the stress concentration."""
-    verdict: ProbeVerdict | None = None
-    note: str = ""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Worked:
-    """A further calculation with its own section in the report: fatigue, or an automatic hand check."""
-
-    title: str
-    values: Mapping[str, Quantity] = field(default_factory=dict)
-    steps: tuple[Step, ...] = ()
-    comparisons: tuple[Comparison, ...] = ()
-    plots: tuple[Plot, ...] = ()
-    notes: tuple[str, ...] = ()
-    verdict: Verdict | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,6 +10,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from ..core.checks import Convergence
+from ..core.tables.schema import Vector
+
 # Chosen on the calibration seeds of benchmarks/bands.py, and checked on others.
 CHANGE_FACTOR = 1.6
 JUMP_FACTOR = 0.4
@@ -23,6 +26,19 @@ _LEAST_FIRST_RATIO = 0.28
 _GREATEST_RATIO, _GREATEST_STRESS_RATIO = 0.75, 0.5
 # The curved faces follow the true ones only so well, which neither the change nor the scatter shows.
 _LEAST_BAND, _LEAST_STRESS_BAND = 2e-5, 3e-4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """An FE value with its band."""
+
+    value: float
+    error: float | None
+    """Half-width of the band that is estimated to hold the exact elastic solution; None if unknown."""
+    convergence: Convergence
+    at: Vector | None = None
+    history: tuple[tuple[int, float], ...] = ()
+    """The unknowns and the value on each mesh."""
 
 
 @dataclass(frozen=True)

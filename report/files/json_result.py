@@ -11,7 +11,8 @@ from ...clutch.design import DesignCheck
 from ...core.quantities.kinds import Kind, Quantity
 from ...core.quantities.plot import Plot
 from ...core.quantities.units import in_unit
-from ...study.result import RESULT_FORMAT, Comparison, Estimate, Result, Singularity, Strength, Worked
+from ...study.result import RESULT_FORMAT, Estimate, Result, Singularity, Strength, Worked
+from ...verify.comparison import Comparison
 from ..summary.contents import theory_tally
 
 Json = dict[str, Any]

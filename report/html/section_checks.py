@@ -9,7 +9,8 @@ from ...core.quantities.display import DisplayUnits
 from ...core.quantities.kinds import Kind
 from ...core.quantities.plot import Curve, Plot
 from ...study.case.tables import Published
-from ...study.result import Comparison, Estimate, ProbeResult, Result, Worked
+from ...study.result import Estimate, ProbeResult, Result, Worked
+from ...verify.comparison import Comparison
 from ..summary import wording as w
 from ..summary.contents import all_probes, solved
 from .charts import charts

@@ -9,9 +9,9 @@ from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits
 from ...core.quantities.kinds import Quantity
 from ...core.quantities.units import in_unit
+from ...core.tables.introspection import quantities_of
 from ...fem.structure import Structure
 from ...verify.comparison import overall
-from ..case.fields import quantities_of
 from ..case.model import LoadCase, Model, PartModel
 from ..result import MeshSummary, ProbeResult, Result, Setup, Timing
 from .refinement import Refinement

@@ -12,17 +12,17 @@ from ...core.quantities.display import DisplayUnits
 from ...core.quantities.worked import Step
 from ...core.stress import von_mises
 from ...core.tables.materials import Material
-from ...core.tables.probes import LINEARISED, QUANTITIES, Place
+from ...core.tables.probes import LINEARISED, QUANTITIES, Place, Probe
 from ...fem.model.boundary import region_triangles
 from ...fem.model.solution import Solution
 from ...fem.probes.readings import Reading, read
 from ...fem.recovery.ridge_fit import with_ridge_fit
 from ...verify.comparison import judge, theory_gap
+from ...verify.convergence import Estimate
 from ..case.model import LoadCase, PartModel
-from ..case.tables import Probe
 from ..peaks.governing import Stresses, singular_edges_of
 from ..peaks.singular_edges import SingularEdge
-from ..result import Estimate, ProbeResult
+from ..result import ProbeResult
 from .refinement import TrackedValue
 
 DEFAULT_TOLERANCE = 0.01

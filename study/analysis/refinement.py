@@ -15,9 +15,8 @@ from ...core.machine.memory import affordable_unknowns
 from ...core.mesh.mesh import Mesh
 from ...core.tables.schema import Vector
 from ...geometry.mesher import Mesher
-from ...verify.convergence import Level, error_band, keeps_growing, likely_band
+from ...verify.convergence import Estimate, Level, error_band, keeps_growing, likely_band
 from ..case.tables import MeshSettings
-from ..result import Estimate
 
 MAX_MESHES = 8
 ACCURACY_REACHED = "the accuracy is reached"

@@ -14,14 +14,14 @@ from ...fem.model.solution import Solution
 from ...fem.recovery.stress_jump import with_smoothed_jump
 from ...fem.structure import Structure
 from ...geometry.mesher import Mesher
-from ...verify.comparison import overall
+from ...verify.comparison import Worked, overall
 from ..case.model import LoadCase, Model, PartModel
 from ..case.tables import StaticAnalysis
 from ..peaks.governing import Stresses, find_stresses
 from ..peaks.hot_spots import Zones
 from ..peaks.line_supports import narrowing_factors, on_narrower_supports
 from ..peaks.singular_edges import find_singular_edges
-from ..result import Result, Worked
+from ..result import Result
 from .part_result import part_result, within
 from .probing import Expectation, expectation, field_scale, goal_for, probe_result, track_probe
 from .refinement import MeshResult, Progress, Refinement, TrackedValue, refine

@@ -11,10 +11,12 @@ from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits
 from ...core.quantities.kinds import Quantity
 from ...core.quantities.worked import Worksheet
+from ...core.tables.introspection import kind_of_key
 from ...core.tables.loads import Load, RotationLoad, TemperatureLoad
 from ...core.tables.materials import Material
 from ...core.tables.schema import Vector
 from ...core.tables.supports import is_moved
+from ...verify.convergence import Estimate
 from ...verify.strength.allowable import (
     allowable_stress,
     chosen_criterion,
@@ -22,12 +24,11 @@ from ...verify.strength.allowable import (
     safety_factor,
     strong_enough,
 )
-from ..case.fields import kind_of_key
 from ..case.model import LoadCase, PartModel
 from ..case.tables import StrengthSettings
 from ..peaks.governing import EdgePeak, StrengthCriterion, Stresses
 from ..peaks.hot_spots import HotSpot
-from ..result import Estimate, Governing, Singularity, Strength
+from ..result import Governing, Singularity, Strength
 from .refinement import ACCURACY_REACHED
 
 _EDGE_WORDS = {

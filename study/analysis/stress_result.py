@@ -14,11 +14,12 @@ from ...core.tables.materials import Material
 from ...core.tables.schema import Vector
 from ...core.tables.supports import Fixed
 from ...fem.model.solution import Solution
+from ...verify.convergence import Estimate
 from ...verify.strength.allowable import CORNER_SHARE
 from ..case.model import LoadCase, Model, PartModel
 from ..peaks.governing import Stresses
 from ..peaks.hot_spots import Zones
-from ..result import Balance, Estimate, Fields, Result, Singularity
+from ..result import Balance, Fields, Result, Singularity
 from .strength_verdict import StressFindings, strength_of, stress_findings
 
 # Linear theory neglects the square of a rotation beside the rotation itself: 0.05 rad costs a few percent.

@@ -9,13 +9,14 @@ from ...core.errors import InputError
 from ...core.mesh.mesh import Mesh
 from ...core.quantities import kinds as k
 from ...core.quantities.plot import Curve, Plot
+from ...core.tables.probes import Probe
 from ...fem.dynamics.transient import Response, respond
 from ...fem.model.solution import Solution
 from ...fem.recovery.stress_jump import with_smoothed_jump
 from ...fem.structure import Structure
 from ...geometry.mesher import Mesher
 from ..case.model import LoadCase, Model, PartModel
-from ..case.tables import Probe, TransientAnalysis
+from ..case.tables import TransientAnalysis
 from ..peaks.governing import StrengthCriterion, Stresses, find_stresses
 from ..peaks.hot_spots import Zones
 from ..peaks.singular_edges import find_singular_edges

@@ -7,11 +7,12 @@ from ...core.bar import Bar
 from ...core.errors import InputError, suggestion
 from ...core.quantities import kinds as k
 from ...core.tables.materials import Material
+from ...core.tables.probes import Probe
 from ...core.tables.supports import Fixed, is_moved
 from .keys import KeyPath, value_at
 from .model import PartModel
 from .resolver import Resolver
-from .tables import Analysis, ModalAnalysis, Probe, StaticAnalysis, StrengthSettings, TransientAnalysis
+from .tables import Analysis, ModalAnalysis, StaticAnalysis, StrengthSettings, TransientAnalysis
 
 Entries = Mapping[str, Mapping[KeyPath, Any]]
 """For each table that may repeat, its checked entries by path; None for one at fault."""

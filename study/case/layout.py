@@ -6,10 +6,11 @@ from typing import Any, get_args
 from ...core.errors import InputError, suggestion
 from ...core.tables.loads import Load
 from ...core.tables.materials import Material
+from ...core.tables.probes import Probe
 from ...core.tables.schema import Table, as_word
 from ...core.tables.supports import Support
 from .keys import KeyPath
-from .tables import Analysis, MeshSettings, Probe, Published, ReportSettings, StrengthSettings
+from .tables import Analysis, MeshSettings, Published, ReportSettings, StrengthSettings
 
 OF_ONE_PART = ("material", "materials", "regions", "mesh")
 """At the top level these serve every part; inside `[parts.NAME]`, that part alone."""
@@ -59,7 +60,7 @@ def tables_for(name: str) -> type[Table] | Kinds | None:
 
             return CLUTCHES
         case "hand_check":
-            from ..hand.hand_check import HandCheck
+            from .tables import HandCheck
 
             return HandCheck
         case "sweep" | "scatter":

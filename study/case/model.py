@@ -11,14 +11,15 @@ from ...core.quantities.display import DisplayUnits
 from ...core.quantities.kinds import Quantity
 from ...core.tables.loads import Load
 from ...core.tables.materials import Material
+from ...core.tables.probes import Probe
 from ...core.tables.supports import Support
-from .tables import Analysis, MeshSettings, Probe, Published, ReportSettings, StrengthSettings
+from .tables import Analysis, MeshSettings, Published, ReportSettings, StrengthSettings
 
 if TYPE_CHECKING:
     from ...geometry.modelling.part import Part
     from ...geometry.regions.selectors import Selector
     from ...verify.strength.fatigue import FatigueSettings
-    from ..hand.hand_check import HandCheck
+    from .tables import HandCheck
 
 
 @dataclass(frozen=True)

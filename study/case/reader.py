@@ -10,10 +10,11 @@ from ...clutch.design import Clutch
 from ...core.errors import InputError, suggestion
 from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits
+from ...core.tables.introspection import quantities_of
 from ...core.tables.schema import read_value
 from .case import CASE_FORMAT, Case, located, origin_of
 from .consistency import Entries, check_part, check_whole_case, with_known_regions, with_sharp_fillets
-from .fields import problems_of, quantities_of
+from .fields import problems_of
 from .keys import LISTS, KeyPath, value_at
 from .layout import TOP_LEVEL
 from .model import LoadCase, Model, PartModel

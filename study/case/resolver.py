@@ -15,11 +15,12 @@ from ...core.quantities import kinds as k
 from ...core.quantities.formula import evaluate, names_in
 from ...core.quantities.kinds import Kind, Quantity
 from ...core.quantities.units import in_unit
+from ...core.tables.introspection import kind_of_key, quantities_of
 from ...core.tables.material_library import find_material
 from ...core.tables.materials import Material
 from ...core.tables.schema import Table, read_value
 from .case import Case, located, origin_of
-from .fields import kind_of_key, problems_of, quantities_of
+from .fields import problems_of
 from .keys import KeyPath, key_of, path_of, value_at
 from .layout import OF_ONE_PART, choose_table, table_name, table_path
 

@@ -1,143 +1,42 @@
 """The tables of a case that steer the study itself."""
 
-import re
-from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, WithJsonSchema, model_validator
+from pydantic import Field, model_validator
 
-from ...core.errors import InputError, suggestion
+from ...core.errors import InputError
 from ...core.quantities import kinds as k
-from ...core.quantities.kinds import Quantity
-from ...core.quantities.worked import Step
-from ...core.tables.probes import LINEARISED, QUANTITIES, Place, Reduction
+from ...core.tables.probes import AnyValue, Section
 from ...core.tables.schema import (
     AnyCase,
+    AxisName,
     Count,
     Length,
     Measure,
     Number,
     Table,
     Time,
-    as_word,
-    is_formula,
-    read_value,
 )
 
 
-def _read_any(raw: object, info: ValidationInfo) -> Quantity:
-    return read_value(raw, None, info.context)
+class HandCheck(Table):
+    """Beam theory beside FE, from the part's own sections and statics: on one section, or along an axis."""
 
-
-def _read_in_probes_kind(raw: object, info: ValidationInfo) -> Quantity:
-    return read_value(raw, QUANTITIES.get((info.data or {}).get("quantity", "")), info.context)
-
-
-@dataclass(frozen=True)
-class Expected(Quantity):
-    """With the working, if the user gave a formula."""
-
-    steps: tuple[Step, ...] = ()
-
-
-def _read_expected(raw: object, info: ValidationInfo) -> Expected:
-    value = _read_in_probes_kind(raw, info)
-    if not is_formula(raw):
-        return Expected(value.value, value.kind)
-    formula = str(raw).strip().removeprefix("=").strip()
-    inputs = tuple(info.context.constants(formula, ()).items()) if info.context else ()
-    return Expected(
-        value.value, value.kind, (Step("The case's own formula", "expected", formula, inputs, value),)
+    section: Section | None = Field(
+        default=None, description='One cut, such as { plane = "z", at = "25 mm" }.'
     )
-
-
-def _read_tolerance(raw: object, info: ValidationInfo) -> Quantity:
-    """Relative if it is a percentage, else in the probe's own kind."""
-    raw = re.sub(r"^\s*(?:±|\+/?-)", "", raw) if isinstance(raw, str) else raw
-    tolerance = _read_any(raw, info)
-    if tolerance.kind != k.NUMBER:
-        tolerance = _read_in_probes_kind(raw, info)
-    elif not (isinstance(raw, Quantity) or is_formula(raw) or "%" in str(raw)):
-        raise InputError(
-            f"{raw} could be a fraction, a percentage or a value", 'Write "1 %", or give its unit'
-        )
-    if tolerance.value <= 0:
-        raise InputError("The tolerance must be greater than zero", 'Write it like "1 %"')
-    return tolerance
-
-
-def _read_quantity_name(raw: object) -> str:
-    name = as_word(str(raw))
-    name = {"stress_yx": "stress_xy", "stress_zy": "stress_yz", "stress_zx": "stress_xz"}.get(name, name)
-    if name not in QUANTITIES:
-        raise InputError(f'"{raw}" is not a quantity', suggestion(name, QUANTITIES))
-    return name
-
-
-def _as_place(raw: object) -> object:
-    """A region's name, a point and a plane each stand for the place."""
-    if isinstance(raw, str):
-        return {"on": raw}
-    if isinstance(raw, list | tuple):
-        return {"at": raw}
-    return {"section": raw} if isinstance(raw, dict) and "plane" in raw else raw
-
-
-_VALUE_SCHEMA = WithJsonSchema({"type": ["string", "number"], "x-kind": "value or formula"})
-AnyValue = Annotated[Quantity, PlainValidator(_read_any), _VALUE_SCHEMA]
-
-
-class Probe(Place):
-    """A value to read, and what it is expected to be. With no place, it is read over the whole part."""
-
-    name: str = Field(description="Its name in the results.")
-    quantity: Annotated[
-        str, PlainValidator(_read_quantity_name), WithJsonSchema({"enum": list(QUANTITIES)})
-    ] = Field(description="What to read.")
-    reduce: Reduction | None = Field(
-        default=None,
-        description="max (default for stress), min, or mean by area (default for motion). "
-        "On a line also membrane, bending, membrane_plus_bending or peak.",
-    )
-    relative_to: Annotated[Place, BeforeValidator(_as_place)] | None = Field(
-        default=None,
-        description="A second place, whose value is subtracted: a table like this one, a region or a point.",
-    )
-    mode: Count | None = Field(default=None, ge=1, description="For a frequency: the mode, from 1.")
-    time: Time | None = Field(
-        default=None,
-        ge=0,
-        description="Transient analysis: when to read. Without it, the greatest magnitude.",
-    )
-    expect: Annotated[Expected, PlainValidator(_read_expected), _VALUE_SCHEMA] | None = Field(
-        default=None, description="The expected value, or a formula for it."
-    )
-    hand: str | None = Field(default=None, description="A hand calculation from `clutchfea list`.")
-    tolerance: Annotated[Quantity, PlainValidator(_read_tolerance), _VALUE_SCHEMA] | None = Field(
-        default=None, description="A percentage or a value. Default: that of the hand calculation, or 1 %."
-    )
+    axis: AxisName | None = Field(default=None, description="The axis that a shaft-like part lies along.")
+    name: str | None = Field(default=None, description="Its title in the results.")
+    tolerance: Number = Field(default=0.05, gt=0, le=0.2, description="On each value that is judged.")
     part: str | None = Field(default=None, description="The part, in a case with several.")
     case: str | None = Field(default=None, description="Its load case or combination. Without one, all.")
 
     @model_validator(mode="after")
-    def _is_readable(self) -> Self:
-        if self.expect is not None and self.hand is not None:
-            raise InputError("expect and hand are both given", "Keep one of them", "hand")
-        if (self.quantity == "frequency") != (self.mode is not None):
-            raise InputError(
-                "A frequency, and nothing else, takes a mode", "Write mode = 1 for the first", "mode"
-            )
-        if self.reduce in LINEARISED and (self.line is None or self.kind != k.STRESS):
-            raise InputError(f"{self.reduce} is for a stress on a line", "Give line = [start, end]", "reduce")
+    def _has_one_place(self) -> Self:
+        if (self.section is None) == (self.axis is None):
+            remedy = 'Give axis = "z", or section = { plane = "z", at = "25 mm" }'
+            raise InputError("A hand check needs either an axis or a section", remedy)
         return self
-
-    @property
-    def kind(self) -> k.Kind:
-        return QUANTITIES[self.quantity]
-
-    @property
-    def reduction(self) -> str:
-        return self.reduce or ("max" if self.kind == k.STRESS or self.is_whole_part else "mean")
 
 
 class MeshSettings(Table):

@@ -8,9 +8,10 @@ from ...core.quantities import kinds as k
 from ...core.quantities.kinds import Kind
 from ...core.quantities.worked import Worksheet
 from ...core.tables.materials import Material
+from ...core.tables.probes import Probe
 from ...verify.strength.allowable import allowable_stress, chosen_criterion
 from ..case.model import Model, PartModel
-from ..case.tables import ModalAnalysis, Probe
+from ..case.tables import ModalAnalysis
 from .design_point import Value, named, probe_label
 
 _FACTOR_ON = "safety_factor."

@@ -8,8 +8,8 @@ from ...core.errors import InputError
 from ...core.mesh.mesh import Mesh
 from ...core.quantities import kinds as k
 from ...core.quantities.units import in_unit
+from ...core.tables.probes import Probe
 from ..case.model import Model, PartModel
-from ..case.tables import Probe
 from .design_point import Value, probe_label
 from .result_names import allowable_for, factored_probe, with_factors
 

@@ -7,10 +7,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from ...core.errors import InputError
 from ...core.mesh.mesh import Mesh
@@ -19,41 +18,21 @@ from ...core.quantities.display import DisplayUnits
 from ...core.quantities.plot import Curve, Plot
 from ...core.tables.loads import Load
 from ...core.tables.materials import Material
-from ...core.tables.probes import Section
-from ...core.tables.schema import AxisName, Number, Table
 from ...core.tables.supports import Support
 from ...verify.beam_check.displacements import plan_motions
 from ...verify.beam_check.lengths import Feature
 from ...verify.beam_check.plan import Graph, Line, Plan, Text, worded
 from ...verify.beam_check.stresses import Sharp, plan_section, plan_stress_along, sample_along
-from ...verify.comparison import judge, overall
-from ..result import Comparison, Estimate, Singularity, Worked
+from ...verify.comparison import Comparison, Worked, judge, overall
+from ...verify.convergence import Estimate
+from ..case.tables import HandCheck
+from ..result import Singularity
 from .hand_beam import beam_of
 
 if TYPE_CHECKING:
     from ...fem.model.solution import Solution
     from ...fem.probes.readings import Reading
     from ...geometry.mesher import Mesher
-
-
-class HandCheck(Table):
-    """Beam theory beside FE, from the part's own sections and statics: on one section, or along an axis."""
-
-    section: Section | None = Field(
-        default=None, description='One cut, such as { plane = "z", at = "25 mm" }.'
-    )
-    axis: AxisName | None = Field(default=None, description="The axis that a shaft-like part lies along.")
-    name: str | None = Field(default=None, description="Its title in the results.")
-    tolerance: Number = Field(default=0.05, gt=0, le=0.2, description="On each value that is judged.")
-    part: str | None = Field(default=None, description="The part, in a case with several.")
-    case: str | None = Field(default=None, description="Its load case or combination. Without one, all.")
-
-    @model_validator(mode="after")
-    def _has_one_place(self) -> Self:
-        if (self.section is None) == (self.axis is None):
-            remedy = 'Give axis = "z", or section = { plane = "z", at = "25 mm" }'
-            raise InputError("A hand check needs either an axis or a section", remedy)
-        return self
 
 
 def plan_hand_check(

@@ -12,7 +12,7 @@ from ...core.quantities import kinds as k
 from ...core.quantities.worked import Step
 from ...core.tables.loads import Load
 from ...core.tables.materials import Material
-from ...core.tables.probes import LINEARISED, Place
+from ...core.tables.probes import LINEARISED, Place, Probe
 from ...core.tables.schema import Vector
 from ...core.tables.supports import Support
 from ...verify.formulas import sections
@@ -20,7 +20,6 @@ from ...verify.formulas.catalogue import HAND_CALCULATIONS
 from ...verify.formulas.question import HandCalculation, Location, OutOfRangeError, Question, section_spot
 from ...verify.statics.patches import Frame, region_points
 from ...verify.statics.section_forces import Statics, statics_of
-from ..case.tables import Probe
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ import numpy as np
 from ...core.stress import von_mises
 from ...core.tables.schema import Vector
 from ...fem.model.solution import Solution
+from ...verify.convergence import Estimate
 from ...verify.strength.allowable import CORNER_SHARE
 from ..analysis.refinement import TrackedValue
-from ..result import Estimate
 from .hot_spots import HotSpot, Zones, clear_spot, is_only_twisted, spot_beside
 from .singular_edges import SingularEdge
 

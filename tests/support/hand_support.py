@@ -5,8 +5,8 @@ import fem_support
 from clutchfea.core.bar import Bar, Rectangle, Round, Span
 from clutchfea.core.tables.loads import ForceLoad, MomentLoad, TorqueLoad
 from clutchfea.core.tables.material_library import find_material
+from clutchfea.core.tables.probes import Probe
 from clutchfea.core.tables.supports import Fixed
-from clutchfea.study.case.tables import Probe
 from clutchfea.study.hand.hand_inputs import hand_value
 
 EN24 = find_material("EN24").material

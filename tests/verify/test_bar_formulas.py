@@ -14,9 +14,8 @@ from clutchfea.core.quantities.worked import Worksheet
 from clutchfea.core.stress import stress_measure
 from clutchfea.core.tables.loads import GravityLoad, PressureLoad, TemperatureLoad, TorqueLoad
 from clutchfea.core.tables.materials import Material
-from clutchfea.core.tables.probes import STRESS_COMPONENTS, STRESS_MEASURES
+from clutchfea.core.tables.probes import STRESS_COMPONENTS, STRESS_MEASURES, Probe
 from clutchfea.core.tables.supports import Cylindrical, Displacement, Fixed, Roller
-from clutchfea.study.case.tables import Probe
 from clutchfea.study.hand.hand_inputs import check_hand, hand_value, nominal_beside
 from clutchfea.verify.formulas import sections
 from clutchfea.verify.strength.asme import asme_shaft_allowable

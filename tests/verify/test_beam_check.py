@@ -15,7 +15,8 @@ from clutchfea.geometry.mesher import Mesher
 from clutchfea.geometry.parts.keyed_shaft import KeyedShaft
 from clutchfea.geometry.parts.stepped_shaft import SteppedShaft
 from clutchfea.geometry.parts.tube import Tube
-from clutchfea.study.hand.hand_check import HandCheck, plan_hand_check
+from clutchfea.study.case.tables import HandCheck
+from clutchfea.study.hand.hand_check import plan_hand_check
 from clutchfea.verify.beam_check.beam_section import analysed, closed_form
 from clutchfea.verify.formulas import sections
 
