@@ -51,7 +51,7 @@ def expectation(
         return Expectation(probe.expect.value, tolerance, steps=probe.expect.steps)
     if probe.hand is None:
         return Expectation()
-    from ..hand.hand_inputs import hand_value
+    from ...verify.formulas.hand_value import hand_value
 
     try:
         hand = hand_value(

@@ -43,7 +43,7 @@ def with_stresses(
     materials, bar = part.materials_of(mesh.bodies), part.part.bar()
 
     def nominal(point: Vector) -> float | None:
-        from ..hand.hand_inputs import nominal_beside
+        from ...verify.formulas.hand_value import nominal_beside
 
         if model.analysis.kind != "static":
             return None
@@ -54,7 +54,7 @@ def with_stresses(
     listed = [i for i, found in enumerate(stresses.edges) if stresses.is_listed(found)]
     fatigue = None
     if model.fatigue is not None:
-        from ..hand.hand_fatigue import fatigue_check
+        from ...verify.strength.fatigue_check import fatigue_check
 
         governing, spot = findings.governing, findings.spot
         relative_error = (governing.error or 0.0) / governing.value if governing.value else 0.0

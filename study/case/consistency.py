@@ -115,7 +115,7 @@ def _check_probe(probe: Probe, analysis: Analysis) -> None:
     if probe.tolerance is not None and probe.tolerance.kind == k.NUMBER and probe.tolerance.value > 1:
         raise InputError("The tolerance is over 100 %", 'Write it like "1 %"', "tolerance")
     if probe.hand is not None:
-        from ..hand.hand_inputs import check_hand
+        from ...verify.formulas.hand_value import check_hand
 
         if isinstance(analysis, TransientAnalysis):
             raise InputError(

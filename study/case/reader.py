@@ -14,12 +14,12 @@ from ...core.tables.introspection import quantities_of
 from ...core.tables.schema import read_value
 from .case import CASE_FORMAT, Case, located, origin_of
 from .consistency import Entries, check_part, check_whole_case, with_known_regions, with_sharp_fillets
-from .fields import problems_of
 from .keys import LISTS, KeyPath, value_at
 from .layout import TOP_LEVEL
 from .model import LoadCase, Model, PartModel
 from .plausibility import unusual_values
 from .resolver import Resolver
+from .validation_errors import problems_of
 
 MAX_ENTRIES = 500
 

@@ -20,9 +20,9 @@ from ...core.tables.material_library import find_material
 from ...core.tables.materials import Material
 from ...core.tables.schema import Table, read_value
 from .case import Case, located, origin_of
-from .fields import problems_of
 from .keys import KeyPath, key_of, path_of, value_at
 from .layout import OF_ONE_PART, choose_table, table_name, table_path
+from .validation_errors import problems_of
 
 MAX_FORMULA_CHAIN = 40
 

@@ -7,16 +7,7 @@ from pydantic import Field, model_validator
 from ...core.errors import InputError
 from ...core.quantities import kinds as k
 from ...core.tables.probes import AnyValue, Section
-from ...core.tables.schema import (
-    AnyCase,
-    AxisName,
-    Count,
-    Length,
-    Measure,
-    Number,
-    Table,
-    Time,
-)
+from ...core.tables.schema import AnyCase, AxisName, Count, Length, Measure, Number, Table, Time
 
 
 class HandCheck(Table):

@@ -7,7 +7,7 @@ from clutchfea.core.tables.loads import ForceLoad, MomentLoad, TorqueLoad
 from clutchfea.core.tables.material_library import find_material
 from clutchfea.core.tables.probes import Probe
 from clutchfea.core.tables.supports import Fixed
-from clutchfea.study.hand.hand_inputs import hand_value
+from clutchfea.verify.formulas.hand_value import hand_value
 
 EN24 = find_material("EN24").material
 E, G = 210e3, 210e3 / 2.6

@@ -6,8 +6,8 @@ from clutchfea.core.bar import Bar, Notch, Round, Span
 from clutchfea.core.errors import InputError
 from clutchfea.core.tables.material_library import find_material
 from clutchfea.core.tables.materials import Material
-from clutchfea.study.hand.hand_fatigue import fatigue_check
 from clutchfea.verify.strength.fatigue import FatigueSettings, assess_fatigue, check_fatigue
+from clutchfea.verify.strength.fatigue_check import fatigue_check
 
 STEEL = Material(youngs_modulus=207e3, poisson_ratio=0.3, yield_strength=580, ultimate_strength=690)
 TENSION, SHEAR = np.eye(6)[0], np.eye(6)[3]

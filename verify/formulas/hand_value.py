@@ -15,11 +15,11 @@ from ...core.tables.materials import Material
 from ...core.tables.probes import LINEARISED, Place, Probe
 from ...core.tables.schema import Vector
 from ...core.tables.supports import Support
-from ...verify.formulas import sections
-from ...verify.formulas.catalogue import HAND_CALCULATIONS
-from ...verify.formulas.question import HandCalculation, Location, OutOfRangeError, Question, section_spot
-from ...verify.statics.patches import Frame, region_points
-from ...verify.statics.section_forces import Statics, statics_of
+from ..statics.patches import Frame, region_points
+from ..statics.section_forces import Statics, statics_of
+from . import sections
+from .catalogue import HAND_CALCULATIONS
+from .question import HandCalculation, Location, OutOfRangeError, Question, section_spot
 
 
 @dataclass(frozen=True)

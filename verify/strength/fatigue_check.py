@@ -12,9 +12,9 @@ from ...core.quantities.plot import Curve, Plot
 from ...core.stress import von_mises
 from ...core.tables.materials import Material
 from ...core.tables.schema import Vector
-from ...verify.comparison import Worked
-from ...verify.formulas.sections import shape_at
-from ...verify.strength.fatigue import Fatigue, FatigueSettings, assess_fatigue
+from ..comparison import Worked
+from ..formulas.sections import shape_at
+from .fatigue import Fatigue, FatigueSettings, assess_fatigue
 
 _TITLE = "Fatigue (Goodman)"
 
