@@ -14,10 +14,11 @@ from ...geometry.mesher import Mesher
 from ..case.model import Model, PartModel
 from ..case.tables import ModalAnalysis
 from ..peaks.governing import energy_error
+from ..progress import Progress
 from ..result import Fields, Mode, Result
 from .part_result import part_result
 from .probing import Expectation, expectation, goal_for, probe_result
-from .refinement import MeshResult, Progress, TrackedValue, refine
+from .refinement import MeshResult, TrackedValue, refine
 
 
 def study_modal(

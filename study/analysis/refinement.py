@@ -17,6 +17,7 @@ from ...core.tables.schema import Vector
 from ...geometry.mesher import Mesher
 from ...verify.convergence import Estimate, Level, error_band, keeps_growing, likely_band
 from ..case.tables import MeshSettings
+from ..progress import Progress
 
 MAX_MESHES = 8
 ACCURACY_REACHED = "the accuracy is reached"
@@ -41,7 +42,6 @@ _GRADATION_DECAY = 0.87
 _STEPS_AN_OCTAVE = 16
 
 Solved = TypeVar("Solved")
-Progress = Callable[[str], None]
 
 
 @dataclass(frozen=True, eq=False)

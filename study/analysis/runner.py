@@ -1,7 +1,7 @@
 """The way of a case: read, mesh, solve and refine, judge, and gather one frozen result."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -14,17 +14,12 @@ from ..case.case import Case, located
 from ..case.model import Model, PartModel
 from ..case.plausibility import unusual_size
 from ..case.reader import read_model
+from ..progress import Progress, silent
 from ..result import ClutchValue, Result, Timing
 from .provenance import provenance_of
 
 if TYPE_CHECKING:
     from ...geometry.mesher import Mesher
-
-Progress = Callable[[str], None]
-
-
-def silent(_: str) -> None:
-    """The progress of a run that nobody watches."""
 
 
 def run_case(case: Case, progress: Progress = silent) -> Result:

@@ -21,10 +21,11 @@ from ..peaks.governing import Stresses, find_stresses
 from ..peaks.hot_spots import Zones
 from ..peaks.line_supports import narrowing_factors, on_narrower_supports
 from ..peaks.singular_edges import find_singular_edges
+from ..progress import Progress
 from ..result import Result
 from .part_result import part_result, within
 from .probing import Expectation, expectation, field_scale, goal_for, probe_result, track_probe
-from .refinement import MeshResult, Progress, Refinement, TrackedValue, refine
+from .refinement import MeshResult, Refinement, TrackedValue, refine
 from .strength_verdict import strength_criterion
 from .stress_result import with_stresses
 

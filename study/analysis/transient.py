@@ -20,10 +20,11 @@ from ..case.tables import TransientAnalysis
 from ..peaks.governing import StrengthCriterion, Stresses, find_stresses
 from ..peaks.hot_spots import Zones
 from ..peaks.singular_edges import find_singular_edges
+from ..progress import Progress
 from ..result import Result
 from .part_result import part_result, within
 from .probing import Expectation, expectation, probe_result, track_probe
-from .refinement import MeshResult, Progress, Refinement, TrackedValue, refine
+from .refinement import MeshResult, Refinement, TrackedValue, refine
 from .strength_verdict import strength_criterion
 from .stress_result import with_stresses
 

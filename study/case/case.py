@@ -10,9 +10,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import tomli_w
+
+from ... import cases
 from ...core.errors import InputError, Problem, suggestion
 from ...core.io.text import read_text
+from ...core.quantities.units import in_unit
 from .keys import KeyPath, line_numbers, normalised, path_of, value_at, with_value
+from .resolver import Resolver
 
 CASE_FORMAT = 1
 
@@ -86,16 +91,16 @@ class Case:
 
     def value(self, key: str) -> float:
         """The number that a formula would get for a dotted key, in the units of result.json."""
-        from .resolver import number_at
-
-        return number_at(self, key)
+        resolver = resolver_for(self)
+        quantity = resolver.attempt((), lambda: resolver.lookup(key))
+        if quantity is None:
+            raise located(self, InputError.of(resolver.problems))
+        return in_unit(quantity.value, quantity.kind.json_unit, quantity.kind)
 
     def to_dict(self) -> dict[str, Any]:
         return deepcopy(self._tables)
 
     def to_toml(self) -> str:
-        import tomli_w
-
         return tomli_w.dumps(_printable(self._tables))
 
     def __eq__(self, other: object) -> bool:
@@ -107,6 +112,10 @@ class Case:
 
 def origin_of(case: Case) -> Origin:
     return case._origin
+
+
+def resolver_for(case: Case, plots: bool = False) -> Resolver:
+    return Resolver(case.to_dict(), case._origin.folder, plots)
 
 
 def with_origin(case: Case, **changes: Any) -> Case:
@@ -124,8 +133,6 @@ def _printable(value: Any) -> Any:
 
 
 def bundled_cases() -> dict[str, Path]:
-    from ... import cases
-
     return {path.stem: path for path in sorted(Path(cases.__file__).parent.glob("*.toml"))}
 
 

@@ -7,8 +7,10 @@ from ...core.bar import Bar
 from ...core.errors import InputError, suggestion
 from ...core.quantities import kinds as k
 from ...core.tables.materials import Material
-from ...core.tables.probes import Probe
+from ...core.tables.probes import LINEARISED, Probe
 from ...core.tables.supports import Fixed, is_moved
+from ...verify.formulas.catalogue import HAND_CALCULATIONS, hand_calculation
+from ...verify.strength.fatigue import FatigueSettings, check_fatigue
 from .keys import KeyPath, value_at
 from .model import PartModel
 from .resolver import Resolver
@@ -115,13 +117,25 @@ def _check_probe(probe: Probe, analysis: Analysis) -> None:
     if probe.tolerance is not None and probe.tolerance.kind == k.NUMBER and probe.tolerance.value > 1:
         raise InputError("The tolerance is over 100 %", 'Write it like "1 %"', "tolerance")
     if probe.hand is not None:
-        from ...verify.formulas.hand_value import check_hand
-
         if isinstance(analysis, TransientAnalysis):
             raise InputError(
                 "The hand calculations are for steady loads", "Write a formula in expect", "hand"
             )
         check_hand(probe)
+
+
+def check_hand(probe: Probe) -> None:
+    """Refuses a probe that its hand calculation could not answer on any part."""
+    if probe.hand is None:
+        return
+    calculation = hand_calculation(probe.hand)
+    if probe.quantity not in calculation.quantities:
+        able = [name for name, other in HAND_CALCULATIONS.items() if probe.quantity in other.quantities]
+        raise InputError(f"{probe.hand} gives no {probe.quantity}", "Use one of: " + ", ".join(able), "hand")
+    if probe.reduce in LINEARISED:
+        raise InputError("Hand calculations give no linearised stress", "Give expect instead", "hand")
+    if probe.relative_to is not None and probe.kind not in (k.LENGTH, k.TWIST):
+        raise InputError("Hand calculations give differences of motion only", "Give expect instead", "hand")
 
 
 def with_sharp_fillets(probes: Mapping[KeyPath, Probe], bar: Bar | None) -> dict[KeyPath, Probe]:
@@ -158,7 +172,7 @@ def check_part(
     entries: Entries,
     analysis: Analysis | None,
     strength: StrengthSettings | None,
-    fatigue: Any,
+    fatigue: FatigueSettings | None,
 ) -> None:
     if not any(value_at(resolver.data, (*at, key)) for at in ((), path) for key in ("material", "materials")):
         resolver.refuse(
@@ -185,8 +199,6 @@ def check_part(
     materials |= {("materials", body): material for body, material in model.body_materials.items()}
     for at, material in materials.items():
         if fatigue is not None and material is not None:
-            from ...verify.strength.fatigue import check_fatigue
-
             resolver.attempt((), lambda material=material: check_fatigue(fatigue, material))
         for key, purpose in needs.items():
             if material is not None and getattr(material, key) is None:

@@ -9,36 +9,18 @@ from ...core.tables.materials import Material
 from ...core.tables.probes import Probe
 from ...core.tables.schema import Table, as_word
 from ...core.tables.supports import Support
+from ...verify.strength.fatigue import FatigueSettings
+from .design_tables import ScatterSettings, SweepSettings
 from .keys import KeyPath
-from .tables import Analysis, MeshSettings, Published, ReportSettings, StrengthSettings
+from .tables import Analysis, HandCheck, MeshSettings, Published, ReportSettings, StrengthSettings
 
 OF_ONE_PART = ("material", "materials", "regions", "mesh")
 """At the top level these serve every part; inside `[parts.NAME]`, that part alone."""
 
 TOP_LEVEL = (
-    *(
-        "format",
-        "title",
-        "parameters",
-        "clutch",
-        "part",
-        "parts",
-        *OF_ONE_PART,
-        "analysis",
-        "support",
-        "load",
-    ),
-    *(
-        "combinations",
-        "probe",
-        "hand_check",
-        "strength",
-        "fatigue",
-        "published",
-        "report",
-        "sweep",
-        "scatter",
-    ),
+    *("format", "title", "parameters", "clutch", "part", "parts", *OF_ONE_PART, "analysis", "support"),
+    *("load", "combinations", "probe", "hand_check", "strength", "fatigue", "published", "report"),
+    *("sweep", "scatter"),
 )
 
 Kinds = Mapping[str, type[Table]]
@@ -59,18 +41,6 @@ def tables_for(name: str) -> type[Table] | Kinds | None:
             from ...clutch.catalogue import CLUTCHES
 
             return CLUTCHES
-        case "hand_check":
-            from .tables import HandCheck
-
-            return HandCheck
-        case "sweep" | "scatter":
-            from .design_tables import ScatterSettings, SweepSettings
-
-            return SweepSettings if name == "sweep" else ScatterSettings
-        case "fatigue":
-            from ...verify.strength.fatigue import FatigueSettings
-
-            return FatigueSettings
     return {
         "material": Material,
         "materials": Material,
@@ -79,9 +49,13 @@ def tables_for(name: str) -> type[Table] | Kinds | None:
         "support": _by_kind(Support),
         "load": _by_kind(Load),
         "probe": Probe,
+        "hand_check": HandCheck,
         "strength": StrengthSettings,
+        "fatigue": FatigueSettings,
         "published": Published,
         "report": ReportSettings,
+        "sweep": SweepSettings,
+        "scatter": ScatterSettings,
     }.get(name)
 
 

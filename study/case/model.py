@@ -13,13 +13,12 @@ from ...core.tables.loads import Load
 from ...core.tables.materials import Material
 from ...core.tables.probes import Probe
 from ...core.tables.supports import Support
-from .tables import Analysis, MeshSettings, Published, ReportSettings, StrengthSettings
+from ...verify.strength.fatigue import FatigueSettings
+from .tables import Analysis, HandCheck, MeshSettings, Published, ReportSettings, StrengthSettings
 
 if TYPE_CHECKING:
     from ...geometry.modelling.part import Part
     from ...geometry.regions.selectors import Selector
-    from ...verify.strength.fatigue import FatigueSettings
-    from .tables import HandCheck
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ class LoadCase:
     loads: Mapping[str, Load]
     factors: Mapping[str, float]
     probes: tuple[Probe, ...]
-    hand_checks: tuple["HandCheck", ...]
+    hand_checks: tuple[HandCheck, ...]
 
 
 @dataclass(frozen=True)
@@ -66,7 +65,7 @@ class Model:
     clutch_inputs: Mapping[str, Quantity | str]
     analysis: Analysis
     strength: StrengthSettings
-    fatigue: "FatigueSettings | None"
+    fatigue: FatigueSettings | None
     published: tuple[Published, ...]
     signature: ReportSettings
     units: DisplayUnits

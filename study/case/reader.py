@@ -12,7 +12,7 @@ from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits
 from ...core.tables.introspection import quantities_of
 from ...core.tables.schema import read_value
-from .case import CASE_FORMAT, Case, located, origin_of
+from .case import CASE_FORMAT, Case, located, origin_of, resolver_for
 from .consistency import Entries, check_part, check_whole_case, with_known_regions, with_sharp_fillets
 from .keys import LISTS, KeyPath, value_at
 from .layout import TOP_LEVEL
@@ -29,7 +29,7 @@ def read_model(case: Case, plots: bool = True, to_solve: bool = True) -> Model:
 
     `to_solve=False` lets a case pass that has no material or load yet, for looking at its part.
     """
-    resolver = Resolver(case, plots)
+    resolver = resolver_for(case, plots)
     _check_outline(resolver)
     model = _read(case, resolver, to_solve)
     if resolver.problems or model is None:

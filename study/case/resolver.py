@@ -14,12 +14,10 @@ from ...core.errors import InputError, Problem, suggestion
 from ...core.quantities import kinds as k
 from ...core.quantities.formula import evaluate, names_in
 from ...core.quantities.kinds import Kind, Quantity
-from ...core.quantities.units import in_unit
 from ...core.tables.introspection import kind_of_key, quantities_of
 from ...core.tables.material_library import find_material
 from ...core.tables.materials import Material
 from ...core.tables.schema import Table, read_value
-from .case import Case, located, origin_of
 from .keys import KeyPath, key_of, path_of, value_at
 from .layout import OF_ONE_PART, choose_table, table_name, table_path
 from .validation_errors import problems_of
@@ -39,13 +37,13 @@ def _adapter(table: type[Table], key: str) -> TypeAdapter[Any]:
 class Resolver:
     """Each fault lands once in `problems`, under its own key. What depends on it fails in silence."""
 
-    def __init__(self, case: Case, plots: bool = False) -> None:
-        self.data = case.to_dict()
+    def __init__(self, data: dict[str, Any], folder: Path, plots: bool = False) -> None:
+        self.data = data
         self.problems: list[Problem] = []
         self.typed_units: list[tuple[Kind, str]] = []
         self.used_parameters: set[str] = set()
         self.files: dict[str, Path] = {}
-        self._folder = origin_of(case).folder
+        self._folder = folder
         self._plots = plots
         self._settled: dict[tuple[KeyPath, str], Any] = {}
         self._pending: list[tuple[KeyPath, str]] = []
@@ -120,7 +118,7 @@ class Resolver:
         path = ("parameters", name)
         return self._once(path, "value", lambda: read_value(value_at(self.data, path), None, self))
 
-    # What a table's validators call: the `Context` of core.schema.
+    # What a table's validators call: the `Context` of core.tables.schema.
 
     def evaluate(self, formula: str, kind: Kind | None) -> Quantity:
         values = self.constants(formula, ())
@@ -228,15 +226,6 @@ class Resolver:
         parts = self.data.get("parts")
         names = [f"parts.{name}" for name in parts] if isinstance(parts, Mapping) else []
         return suggestion(key_of(self.data, owner), [*names, *self.data])
-
-
-def number_at(case: Case, key: str) -> float:
-    """A key's value in the units of result.json."""
-    resolver = Resolver(case)
-    quantity = resolver.attempt((), lambda: resolver.lookup(key))
-    if quantity is None:
-        raise located(case, InputError.of(resolver.problems))
-    return in_unit(quantity.value, quantity.kind.json_unit, quantity.kind)
 
 
 def _is_needed(owner: KeyPath) -> bool:

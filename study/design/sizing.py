@@ -9,11 +9,11 @@ import numpy as np
 
 from ...core.errors import ClutchfeaError, InputError
 from ...core.quantities.display import DisplayUnits
-from ..analysis.runner import Progress, silent
 from ..case.case import Case
 from ..case.model import Model
 from ..case.reader import read_model
 from ..jobs.batch import solve_batch
+from ..progress import Progress, silent
 from .design_point import Point, Value, named, point_of
 from .result_names import needs_parts, result_name, with_factors
 from .search import Found, Trial, just_meet, least_cost, slopes_by

@@ -9,9 +9,8 @@ from typing import Any
 
 from ...core.errors import InputError
 from ...core.quantities.display import DisplayUnits
-from ..case.case import Case, located
+from ..case.case import Case, located, resolver_for
 from ..case.design_tables import SweepSettings
-from ..case.resolver import Resolver
 from .design_point import Point
 from .result_names import result_name
 from .variants import RunOptions, first_model, solve_variants
@@ -43,7 +42,7 @@ class Sweep:
 
 def study_table(case: Case, name: str) -> Any:
     """The case's checked `[sweep]` or `[scatter]`."""
-    resolver = Resolver(case)
+    resolver = resolver_for(case)
     if (table := resolver.table((name,))) is None:
         raise located(case, InputError.of(resolver.problems))
     return table

@@ -8,12 +8,13 @@ from typing import Any
 
 from ...core.errors import ClutchfeaError, ComputeError, InputError
 from ..analysis.provenance import input_hash
-from ..analysis.runner import Progress, gather, silent
+from ..analysis.runner import gather
 from ..case.case import Case
 from ..case.model import Model
 from ..case.reader import read_model
 from ..jobs.batch import MAX_BATCH, shared_model
 from ..jobs.workers import check_jobs, most_unknowns, solver_for, worker_count
+from ..progress import Progress, silent
 from .design_point import Point, failed_point, only, point_of
 from .journal import Journal, is_fully_hashed
 from .result_names import needs_parts, with_factors

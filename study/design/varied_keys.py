@@ -13,9 +13,8 @@ from ...core.quantities.kinds import Kind
 from ...core.quantities.numbers import split_number, tidy
 from ...core.quantities.units import in_unit, read_quantity
 from ...core.tables.schema import read_value
-from ..case.case import Case, read_setting
+from ..case.case import Case, read_setting, resolver_for
 from ..case.keys import key_of, path_of, value_at
-from ..case.resolver import Resolver
 
 MAX_POINTS = 20_000
 
@@ -66,7 +65,7 @@ def split_key(text: str, example: str) -> tuple[str, str]:
 
 def varied_key(case: Case, key: str, sample: Any = None) -> VariedKey:
     """`sample` is one of its values, which gives the unit, and the kind too if the case has no such value."""
-    tables, resolver = case.to_dict(), Resolver(case)
+    tables, resolver = case.to_dict(), resolver_for(case)
     key = key_of(tables, path_of(tables, key))
     own = resolver.attempt((), lambda: resolver.lookup(key))
     if own and own.kind == k.NUMBER and (raw := value_at(tables, path_of(tables, key))) is not None:

@@ -9,10 +9,11 @@ import numpy as np
 
 from ...core.errors import ClutchfeaError, ComputeError
 from ...core.tables.loads import Load, RotationLoad, TemperatureLoad
-from ..analysis.runner import Progress, faults_located, gather, meshers_for, run_model, silent, study_part
+from ..analysis.runner import faults_located, gather, meshers_for, run_model, study_part
 from ..case.case import Case
 from ..case.model import LoadCase, Model, PartModel
 from ..case.reader import read_model
+from ..progress import Progress, silent
 from ..result import Result
 
 Batch = tuple[Case, ...]

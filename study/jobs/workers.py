@@ -6,8 +6,8 @@ from contextlib import closing, contextmanager
 from ...core.errors import InputError
 from ...core.machine.memory import BYTES_PER_UNKNOWN, available_memory
 from ...core.machine.threads import thread_count
-from ..analysis.runner import Progress, silent
 from ..case.model import Model
+from ..progress import Progress, silent
 from .batch import solve_batch
 from .pool import Pool, Solver
 

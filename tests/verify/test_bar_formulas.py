@@ -16,8 +16,9 @@ from clutchfea.core.tables.loads import GravityLoad, PressureLoad, TemperatureLo
 from clutchfea.core.tables.materials import Material
 from clutchfea.core.tables.probes import STRESS_COMPONENTS, STRESS_MEASURES, Probe
 from clutchfea.core.tables.supports import Cylindrical, Displacement, Fixed, Roller
+from clutchfea.study.case.consistency import check_hand
 from clutchfea.verify.formulas import sections
-from clutchfea.verify.formulas.hand_value import check_hand, hand_value, nominal_beside
+from clutchfea.verify.formulas.hand_value import hand_value, nominal_beside
 from clutchfea.verify.strength.asme import asme_shaft_allowable
 
 # Published figures have three or four digits.

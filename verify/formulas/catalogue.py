@@ -3,6 +3,7 @@
 from functools import partial
 
 from ...core.bar import Rectangle, Round
+from ...core.errors import InputError, suggestion
 from ...core.tables.probes import STRESS_COMPONENTS, STRESS_MEASURES
 from ..statics.section_forces import AXIAL, BENDING, TORSION
 from . import notch_fits, thick_cylinder
@@ -120,3 +121,9 @@ HAND_CALCULATIONS: dict[str, HandCalculation] = {
         0.12,
     ),
 }
+
+
+def hand_calculation(name: str) -> HandCalculation:
+    if calculation := HAND_CALCULATIONS.get(name.strip().lower().replace("-", "_").replace(" ", "_")):
+        return calculation
+    raise InputError(f'"{name}" is not a hand calculation', suggestion(name, HAND_CALCULATIONS), "hand")

@@ -6,20 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.bar import Bar
-from ...core.errors import InputError, suggestion
 from ...core.mesh.mesh import Mesh
 from ...core.quantities import kinds as k
 from ...core.quantities.worked import Step
 from ...core.tables.loads import Load
 from ...core.tables.materials import Material
-from ...core.tables.probes import LINEARISED, Place, Probe
+from ...core.tables.probes import Place, Probe
 from ...core.tables.schema import Vector
 from ...core.tables.supports import Support
 from ..statics.patches import Frame, region_points
 from ..statics.section_forces import Statics, statics_of
 from . import sections
-from .catalogue import HAND_CALCULATIONS
-from .question import HandCalculation, Location, OutOfRangeError, Question, section_spot
+from .catalogue import hand_calculation
+from .question import Location, OutOfRangeError, Question, section_spot
 
 
 @dataclass(frozen=True)
@@ -34,20 +33,6 @@ class HandResult:
     """Relative."""
 
 
-def check_hand(probe: Probe) -> None:
-    """Refuses a probe that its hand calculation could not answer on any part."""
-    if probe.hand is None:
-        return
-    calculation = _calculation(probe.hand)
-    if probe.quantity not in calculation.quantities:
-        able = [name for name, other in HAND_CALCULATIONS.items() if probe.quantity in other.quantities]
-        raise InputError(f"{probe.hand} gives no {probe.quantity}", "Use one of: " + ", ".join(able), "hand")
-    if probe.reduce in LINEARISED:
-        raise InputError("Hand calculations give no linearised stress", "Give expect instead", "hand")
-    if probe.relative_to is not None and probe.kind not in (k.LENGTH, k.TWIST):
-        raise InputError("Hand calculations give differences of motion only", "Give expect instead", "hand")
-
-
 def hand_value(
     probe: Probe,
     bar: Bar | None,
@@ -58,7 +43,7 @@ def hand_value(
     mesh: Mesh,
 ) -> HandResult:
     """`loads` are those that act, and one with no factor counts once. `mesh` only says where regions lie."""
-    calculation = _calculation(probe.hand or "")
+    calculation = hand_calculation(probe.hand or "")
     about = (calculation.title, calculation.validity)
     try:
         if bar is None:
@@ -120,12 +105,6 @@ def nominal_beside(
             normal = sections.normal_stress(shape, resultant, points)
             stresses.append(np.sqrt(normal**2 + 3 * (shear**2).sum(axis=1)).max())
     return float(max(stresses)) if stresses and np.isfinite(stresses).all() and not statics.heated else None
-
-
-def _calculation(name: str) -> HandCalculation:
-    if calculation := HAND_CALCULATIONS.get(name.strip().lower().replace("-", "_").replace(" ", "_")):
-        return calculation
-    raise InputError(f'"{name}" is not a hand calculation', suggestion(name, HAND_CALCULATIONS), "hand")
 
 
 def _spot(place: Place, bar: Bar, statics: Statics, mesh: Mesh) -> Location:
