@@ -11,11 +11,11 @@ from typing import Any, Literal
 import numpy as np
 
 from ..clutch.design import Design
-from ..core.checks import Convergence, ProbeVerdict, Verdict
+from ..core.checks import Convergence, Verdict
 from ..core.frozen import freeze_mappings
 from ..core.mesh.mesh import Mesh
 from ..core.quantities.display import DisplayUnits
-from ..core.quantities.kinds import Kind, Quantity
+from ..core.quantities.kinds import Quantity
 from ..core.quantities.plot import Plot
 from ..core.quantities.worked import Step
 from ..core.resultant import Resultant
@@ -25,33 +25,10 @@ from ..core.tables.schema import Vector
 from ..core.tables.supports import Support
 from ..verify.comparison import Worked
 from ..verify.convergence import Estimate
+from ..verify.probe_check import ProbeResult
 from .case.tables import Published, ReportSettings
 
 RESULT_FORMAT = 1
-
-
-@dataclass(frozen=True, kw_only=True)
-class ProbeResult(Estimate):
-    quantity: str
-    kind: Kind
-    unit: str
-    place: str
-    """In words, in the case's units."""
-    expected: float | None = None
-    difference: float | None = None
-    """(value - expected) / |expected|."""
-    tolerance: float | None = None
-    """In the value's unit."""
-    verdict: ProbeVerdict | None = None
-    reason: str = ""
-    """Why it is not applicable, inconclusive or failed."""
-    theory_gap: float | None = None
-    """The least part of value - expected that the mesh cannot account for, in the value's unit."""
-    method: str = ""
-    """The title of the hand calculation."""
-    validity: str = ""
-    steps: tuple[Step, ...] = ()
-    time: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

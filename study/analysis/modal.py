@@ -11,13 +11,14 @@ from ...core.quantities.units import in_unit
 from ...fem.dynamics.modal import Modes, find_modes
 from ...fem.structure import Structure
 from ...geometry.mesher import Mesher
+from ...verify.probe_check import Expectation, expectation, probe_result
 from ..case.model import Model, PartModel
 from ..case.tables import ModalAnalysis
 from ..peaks.governing import energy_error
 from ..progress import Progress
 from ..result import Fields, Mode, Result
 from .part_result import part_result
-from .probing import Expectation, expectation, goal_for, probe_result
+from .probing import goal_for
 from .refinement import MeshResult, TrackedValue, refine
 
 
@@ -28,7 +29,7 @@ def study_modal(
     materials, count = part.materials_of(first.bodies), model.analysis.modes
     probes = {probe.name: probe for case in part.load_cases for probe in case.probes}
     case = replace(part.load_cases[0], loads={}, factors={}, probes=tuple(probes.values()))
-    expected = {name: expectation(probe, part, case, materials, first) for name, probe in probes.items()}
+    expected = {name: expectation(probe, part.under(case, first)) for name, probe in probes.items()}
 
     def mesh_result(mesh: Mesh) -> MeshResult[tuple[Structure, Modes]]:
         structure = Structure(mesh, materials, part.supports, allow_free=True)

@@ -12,8 +12,9 @@ from ...core.quantities.units import in_unit
 from ...core.tables.introspection import quantities_of
 from ...fem.structure import Structure
 from ...verify.comparison import overall
+from ...verify.probe_check import ProbeResult
 from ..case.model import LoadCase, Model, PartModel
-from ..result import MeshSummary, ProbeResult, Result, Setup, Timing
+from ..result import MeshSummary, Result, Setup, Timing
 from .refinement import Refinement
 
 

@@ -1,77 +1,25 @@
 """Probes: what each is expected to be, how it is watched, and its verdict."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.mesh.mesh import Mesh
 from ...core.quantities import kinds as k
-from ...core.quantities.display import DisplayUnits
-from ...core.quantities.worked import Step
 from ...core.stress import von_mises
-from ...core.tables.materials import Material
 from ...core.tables.probes import LINEARISED, QUANTITIES, Place, Probe
 from ...fem.model.boundary import region_triangles
 from ...fem.model.solution import Solution
 from ...fem.probes.readings import Reading, read
 from ...fem.recovery.ridge_fit import with_ridge_fit
-from ...verify.comparison import judge, theory_gap
-from ...verify.convergence import Estimate
-from ..case.model import LoadCase, PartModel
+from ...verify.probe_check import Expectation
 from ..peaks.governing import Stresses, singular_edges_of
 from ..peaks.singular_edges import SingularEdge
-from ..result import ProbeResult
 from .refinement import TrackedValue
-
-DEFAULT_TOLERANCE = 0.01
 
 # A value under this share of its field's greatest is as good as zero, and no relative accuracy can be had.
 _NEAR_ZERO = {k.STRESS: 0.02, k.LENGTH: 0.002, k.TWIST: 0.002}
 _ZERO_IS_MEASURED_AGAINST = 5
-
-
-@dataclass(frozen=True)
-class Expectation:
-    value: float | None = None
-    tolerance: float = 0.0
-    """In the value's unit."""
-    not_applicable: str = ""
-    method: str = ""
-    validity: str = ""
-    steps: tuple[Step, ...] = ()
-
-
-def expectation(
-    probe: Probe, model: PartModel, case: LoadCase, materials: Sequence[Material], mesh: Mesh
-) -> Expectation:
-    if probe.expect is not None:
-        tolerance = _tolerance(probe, probe.expect.value, DEFAULT_TOLERANCE)
-        return Expectation(probe.expect.value, tolerance, steps=probe.expect.steps)
-    if probe.hand is None:
-        return Expectation()
-    from ...verify.formulas.hand_value import hand_value
-
-    try:
-        hand = hand_value(
-            probe, model.part.bar(), materials[0], model.supports, case.loads, case.factors, mesh
-        )
-    except InputError as error:
-        raise error.under(f"probe.{probe.name}") from None
-    if hand.value is None:
-        return Expectation(not_applicable=hand.reason, method=hand.title, validity=hand.validity)
-    tolerance = _tolerance(probe, hand.value, hand.tolerance)
-    if tolerance == 0:
-        reason = "the formula gives zero here, so the tolerance needs a unit"
-        return Expectation(not_applicable=reason, method=hand.title, validity=hand.validity)
-    return Expectation(hand.value, tolerance, "", hand.title, hand.validity, tuple(hand.steps))
-
-
-def _tolerance(probe: Probe, expected: float, default: float) -> float:
-    if probe.tolerance is not None and probe.tolerance.kind != k.NUMBER:
-        return probe.tolerance.value
-    return (default if probe.tolerance is None else probe.tolerance.value) * abs(expected)
 
 
 def goal_for(value: float, kind: k.Kind, scale: float, accuracy: float, expected: Expectation) -> float:
@@ -151,58 +99,3 @@ def _is_singular(
         points = mesh.points[mesh.region_nodes(place.on)]
         edges = [edge for edge in edges if edge.nearness(points).min() < 0.1]
     return any(edge.nearness(at[None])[0] < 0.7 for edge in edges)
-
-
-def probe_result(
-    probe: Probe, estimate: Estimate, expected: Expectation, units: DisplayUnits, time: float | None = None
-) -> ProbeResult:
-    value, error = estimate.value, estimate.error
-    verdict, reason, gap = None, "", None
-    if expected.not_applicable:
-        verdict, reason = "not_applicable", expected.not_applicable
-    elif expected.value is not None and estimate.convergence == "singular":
-        verdict, reason = "inconclusive", "elasticity has no finite value here; read it further from the edge"
-    elif expected.value is not None:
-        verdict = judge(value, error, expected.value, expected.tolerance)
-        gap = None if error is None else theory_gap(value, error, expected.value)
-        reason = {
-            "pass": "judged on one mesh, without a band" if error is None else "",
-            "fail": "the value is outside the tolerance"
-            if error is None
-            else "the whole band is outside the tolerance",
-            "inconclusive": "the band straddles the tolerance",
-        }[verdict]
-    return ProbeResult(
-        **vars(estimate),
-        quantity=probe.quantity,
-        kind=probe.kind,
-        unit=probe.kind.json_unit,
-        place=_place_words(probe, units),
-        expected=expected.value,
-        difference=(value - expected.value) / abs(expected.value) if expected.value else None,
-        tolerance=None if expected.value is None else expected.tolerance,
-        verdict=verdict,
-        reason=reason,
-        theory_gap=gap,
-        method=expected.method,
-        validity=expected.validity,
-        steps=expected.steps,
-        time=time,
-    )
-
-
-def _place_words(probe: Probe, units: DisplayUnits) -> str:
-    def words(place: Place) -> str:
-        if place.at is not None:
-            return f"at {units.point(place.at)}"
-        if place.section is not None:
-            return f"on the section {place.section.plane} = {units.text(place.section.at, k.LENGTH)}"
-        if place.line is not None:
-            return f"on the line from {units.point(place.line[0])} to {units.point(place.line[1])}"
-        return "over the whole part" if place.on is None else f"on {place.on}"
-
-    if probe.mode is not None:
-        return f"mode {probe.mode}"
-    is_fitted = probe.kind == k.TWIST and probe.reduction == "mean"
-    lead = "" if probe.at is not None or is_fitted else probe.reduction.replace("_", " ") + " "
-    return lead + words(probe) + (f", less that {words(probe.relative_to)}" if probe.relative_to else "")

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -14,9 +13,13 @@ from ...fem.model.solution import Solution
 from ...fem.recovery.stress_jump import with_smoothed_jump
 from ...fem.structure import Structure
 from ...geometry.mesher import Mesher
+from ...verify.beam_check.compare import finish_hand_check
+from ...verify.beam_check.plan import Plan
 from ...verify.comparison import Worked, overall
+from ...verify.probe_check import Expectation, expectation, probe_result
 from ..case.model import LoadCase, Model, PartModel
 from ..case.tables import StaticAnalysis
+from ..hand.hand_check import plan_hand_check, read_hand_check
 from ..peaks.governing import Stresses, find_stresses
 from ..peaks.hot_spots import Zones
 from ..peaks.line_supports import narrowing_factors, on_narrower_supports
@@ -24,7 +27,7 @@ from ..peaks.singular_edges import find_singular_edges
 from ..progress import Progress
 from ..result import Result
 from .part_result import part_result, within
-from .probing import Expectation, expectation, field_scale, goal_for, probe_result, track_probe
+from .probing import field_scale, goal_for, track_probe
 from .refinement import MeshResult, Refinement, TrackedValue, refine
 from .strength_verdict import strength_criterion
 from .stress_result import with_stresses
@@ -51,7 +54,7 @@ class _Checks:
     """The hand side of one load case, worked out before anything is solved."""
 
     expected: dict[str, Expectation]
-    plans: list[Any]
+    plans: list[Plan]
 
 
 def study_static(
@@ -122,14 +125,9 @@ def _with_drift(tracked: _Tracked, narrower: _Tracked) -> _Tracked:
 
 
 def _checks(part: PartModel, case: LoadCase, mesher: Mesher, mesh: Mesh) -> _Checks:
-    materials = part.materials_of(mesh.bodies)
-    expected = {probe.name: expectation(probe, part, case, materials, mesh) for probe in case.probes}
-    if not case.hand_checks:
-        return _Checks(expected, [])
-    from ..hand.hand_check import plan_hand_check
-
-    inputs = (mesher, mesh, materials, part.supports, case.loads, case.factors)
-    return _Checks(expected, [plan_hand_check(check, *inputs) for check in case.hand_checks])
+    loaded = part.under(case, mesh)
+    expected = {probe.name: expectation(probe, loaded) for probe in case.probes}
+    return _Checks(expected, [plan_hand_check(check, mesher, loaded) for check in case.hand_checks])
 
 
 def _tracked_values(
@@ -140,8 +138,6 @@ def _tracked_values(
     for probe in case.probes:
         yield ("probe", probe.name), track_probe(solution, probe, checks.expected[probe.name], stresses)
     for number, plan in enumerate(checks.plans):
-        from ..hand.hand_check import read_hand_check
-
         for name, reading in read_hand_check(plan, solution).items():
             kind = plan.kinds[name]
             goal = goal_for(reading.value, kind, field_scale(solution, kind, clear), accuracy, Expectation())
@@ -168,10 +164,9 @@ def _result(
         lambda key: refinement.estimate((index, key)),
     )
     hand_checks: list[Worked] = []
+    growing_at = [each.at for each in result.singularities if each.kind == "growth"]
     for number, plan in enumerate(checks.plans):
-        from ..hand.hand_check import finish_hand_check
-
         estimates = {name: refinement.estimate((index, ("hand", number, name))) for name in plan.kinds}
-        hand_checks.append(finish_hand_check(plan, estimates, result.singularities, units))
+        hand_checks.append(finish_hand_check(plan, estimates, growing_at, units))
     verdict = overall([result.verdict, *(check.verdict for check in hand_checks)])
     return replace(result, hand_checks=tuple(hand_checks), verdict=verdict)

@@ -47,7 +47,7 @@ def with_stresses(
 
         if model.analysis.kind != "static":
             return None
-        return nominal_beside(point, bar, materials[0], part.supports, case.loads, case.factors, mesh)
+        return nominal_beside(point, part.under(case, mesh))
 
     stop_reason = result.mesh.stop_reason if result.mesh else ""
     findings = stress_findings(stresses, estimate, nominal, mesh, units, stop_reason)

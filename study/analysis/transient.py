@@ -15,6 +15,7 @@ from ...fem.model.solution import Solution
 from ...fem.recovery.stress_jump import with_smoothed_jump
 from ...fem.structure import Structure
 from ...geometry.mesher import Mesher
+from ...verify.probe_check import Expectation, expectation, probe_result
 from ..case.model import LoadCase, Model, PartModel
 from ..case.tables import TransientAnalysis
 from ..peaks.governing import StrengthCriterion, Stresses, find_stresses
@@ -23,7 +24,7 @@ from ..peaks.singular_edges import find_singular_edges
 from ..progress import Progress
 from ..result import Result
 from .part_result import part_result, within
-from .probing import Expectation, expectation, probe_result, track_probe
+from .probing import track_probe
 from .refinement import MeshResult, Refinement, TrackedValue, refine
 from .strength_verdict import strength_criterion
 from .stress_result import with_stresses
@@ -64,7 +65,7 @@ def study_transient(
     edges = find_singular_edges(first, materials, part.supports, loads)
     criterion = strength_criterion(materials, model.strength, part.mesh.accuracy)
     expected = {
-        p.name: expectation(p, part, case, materials, first) for case in part.load_cases for p in case.probes
+        p.name: expectation(p, part.under(case, first)) for case in part.load_cases for p in case.probes
     }
 
     def mesh_result(mesh: Mesh) -> MeshResult[_Solved]:

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 
 from ...clutch.design import Design
 from ...core.errors import InputError, suggestion
+from ...core.mesh.mesh import Mesh
 from ...core.quantities.display import DisplayUnits
 from ...core.quantities.kinds import Quantity
 from ...core.tables.loads import Load
 from ...core.tables.materials import Material
 from ...core.tables.probes import Probe
 from ...core.tables.supports import Support
+from ...verify.statics.loaded_part import LoadedPart
 from ...verify.strength.fatigue import FatigueSettings
 from .tables import Analysis, HandCheck, MeshSettings, Published, ReportSettings, StrengthSettings
 
@@ -55,6 +57,11 @@ class PartModel:
                 raise InputError(f'The solid "{body}" has no material', "Add [material]", "material")
             materials.append(material)
         return tuple(materials)
+
+    def under(self, case: LoadCase, mesh: Mesh) -> LoadedPart:
+        """For the hand calculations of one load case."""
+        materials = self.materials_of(mesh.bodies)
+        return LoadedPart(mesh, materials, self.supports, case.loads, case.factors, self.part.bar())
 
 
 @dataclass(frozen=True)

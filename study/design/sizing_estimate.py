@@ -9,6 +9,7 @@ from ...core.mesh.mesh import Mesh
 from ...core.quantities import kinds as k
 from ...core.quantities.units import in_unit
 from ...core.tables.probes import Probe
+from ...verify.probe_check import expectation
 from ..case.model import Model, PartModel
 from .design_point import Value, probe_label
 from .result_names import allowable_for, factored_probe, with_factors
@@ -61,9 +62,7 @@ def _labels(probe: Probe) -> Iterator[str]:
 def _by_hand(probe: Probe, part: PartModel, number: int, mesh: Callable[[], Mesh]) -> float | None:
     if probe.hand is None:
         return probe.expect.value if probe.expect else None
-    from ..analysis.probing import expectation
-
-    return expectation(probe, part, part.load_cases[number], part.materials_of(mesh().bodies), mesh()).value
+    return expectation(probe, part.under(part.load_cases[number], mesh())).value
 
 
 def _mass(part: PartModel, mesh: Mesh) -> float:

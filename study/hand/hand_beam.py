@@ -1,22 +1,14 @@
 """Makes a beam of any part: its lengths from the mesh, its sections from the CAD model."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from ...core.mesh.mesh import Mesh
-from ...core.tables.loads import Load
-from ...core.tables.materials import Material
-from ...core.tables.supports import Support
+from ...geometry.mesher import Mesher
 from ...verify.beam_check.beam import Beam, Segment
 from ...verify.beam_check.beam_section import BeamSection, analysed, closed_form
 from ...verify.beam_check.lengths import Length, split_along
+from ...verify.statics.loaded_part import LoadedPart
 from ...verify.statics.patches import Frame
 from ...verify.statics.section_forces import statics_of
-
-if TYPE_CHECKING:
-    from ...geometry.mesher import Mesher
 
 MAX_LENGTHS = 24
 MAX_ANALYSES = 8
@@ -32,7 +24,7 @@ Rings = list[np.ndarray]
 class SectionFinder:
     """Cuts the part across an axis. Sections that are alike are the same object."""
 
-    def __init__(self, mesher: "Mesher", frame: Frame, poisson_ratio: float) -> None:
+    def __init__(self, mesher: Mesher, frame: Frame, poisson_ratio: float) -> None:
         self._mesher, self._frame, self._poisson_ratio = mesher, frame, poisson_ratio
         self._known: list[tuple[np.ndarray, BeamSection]] = []
         self.analyses = 0
@@ -89,16 +81,10 @@ def _fingerprint(rings: Rings) -> np.ndarray:
 
 
 def beam_of(
-    axis: int,
-    mesher: "Mesher",
-    mesh: Mesh,
-    materials: Sequence[Material],
-    supports: Sequence[Support],
-    loads: Mapping[str, Load],
-    factors: Mapping[str, float],
-    only_at: float | None = None,
+    axis: int, mesher: Mesher, part: LoadedPart, only_at: float | None = None
 ) -> tuple[Beam, SectionFinder]:
     """With `only_at`, just the length that holds that station is given its sections."""
+    mesh, materials = part.mesh, part.materials
     centre = (mesh.points.min(axis=0) + mesh.points.max(axis=0)) / 2
     x, y, z = np.where(np.arange(3) == axis, 0.0, centre).tolist()
     frame = Frame(axis, (x, y, z))
@@ -111,10 +97,6 @@ def beam_of(
             segments.append(segment)
     segments.sort(key=lambda segment: segment.length.start)
     skipped = tuple(each for each in lengths if all(segment.length != each for segment in segments))
-    statics = statics_of(
-        mesh, frame, dict(zip(mesh.bodies, materials, strict=True)), supports, loads, factors
-    )
     is_uniform = len({(each.youngs_modulus, each.poisson_ratio) for each in materials}) == 1
-    return Beam(
-        statics, tuple(segments), tuple(features), skipped, materials[0] if is_uniform else None
-    ), finder
+    material = materials[0] if is_uniform else None
+    return Beam(statics_of(part, frame), tuple(segments), tuple(features), skipped, material), finder

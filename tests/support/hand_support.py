@@ -8,6 +8,7 @@ from clutchfea.core.tables.material_library import find_material
 from clutchfea.core.tables.probes import Probe
 from clutchfea.core.tables.supports import Fixed
 from clutchfea.verify.formulas.hand_value import hand_value
+from clutchfea.verify.statics.loaded_part import LoadedPart
 
 EN24 = find_material("EN24").material
 E, G = 210e3, 210e3 / 2.6
@@ -34,7 +35,8 @@ class Specimen:
         probe = Probe(name="probe", hand=hand, quantity=quantity, **place)
         named = {str(number): load for number, load in enumerate(loads, 1)}
         held = [Fixed(on=self.root)] if supports is None else supports
-        return hand_value(probe, self.bar, material, held, named, dict.fromkeys(named, factor), self.mesh)
+        factors = dict.fromkeys(named, factor)
+        return hand_value(probe, LoadedPart(self.mesh, [material], held, named, factors, self.bar))
 
 
 def beam(length, width, depth, tip_depth=None):

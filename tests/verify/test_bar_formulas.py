@@ -19,6 +19,7 @@ from clutchfea.core.tables.supports import Cylindrical, Displacement, Fixed, Rol
 from clutchfea.study.case.consistency import check_hand
 from clutchfea.verify.formulas import sections
 from clutchfea.verify.formulas.hand_value import hand_value, nominal_beside
+from clutchfea.verify.statics.loaded_part import LoadedPart
 from clutchfea.verify.strength.asme import asme_shaft_allowable
 
 # Published figures have three or four digits.
@@ -291,7 +292,7 @@ def test_a_plain_bearing_takes_no_torque():
 
 def test_a_part_that_is_no_bar_is_sent_to_the_automatic_check():
     probe = Probe(name="p", quantity="von_mises", hand="tension")
-    assert "hand_check" in hand_value(probe, None, EN24, [], {}, {}, BAR.mesh).reason
+    assert "hand_check" in hand_value(probe, LoadedPart(BAR.mesh, [EN24], [], {}, {})).reason
 
 
 @pytest.mark.parametrize(
@@ -308,9 +309,8 @@ def test_a_question_that_no_part_could_answer_is_refused(keys, message):
 
 
 def test_the_nominal_stress_beside_a_corner_has_no_range():
-    nominal = nominal_beside(
-        (0, 0, 5), BAR.bar, EN24, [Fixed(on="x0")], {"f": BAR.force(0, 0, 100)}, {}, BAR.mesh
-    )
+    part = LoadedPart(BAR.mesh, [EN24], [Fixed(on="x0")], {"f": BAR.force(0, 0, 100)}, {}, BAR.bar)
+    nominal = nominal_beside((0, 0, 5), part)
     assert nominal == approx(60, PRINTED)
 
 

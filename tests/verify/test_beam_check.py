@@ -19,13 +19,16 @@ from clutchfea.study.case.tables import HandCheck
 from clutchfea.study.hand.hand_check import plan_hand_check
 from clutchfea.verify.beam_check.beam_section import analysed, closed_form
 from clutchfea.verify.formulas import sections
+from clutchfea.verify.statics.loaded_part import LoadedPart
 
 
 def plan(part, *loads, supports=("root",), **check):
     with Mesher(part) as mesher:
         named = {str(number): load for number, load in enumerate(loads, 1)}
         held = [Fixed(on=name) for name in supports]
-        return plan_hand_check(HandCheck(**check), mesher, mesher.first(), [EN24], held, named, {})
+        return plan_hand_check(
+            HandCheck(**check), mesher, LoadedPart(mesher.first(), [EN24], held, named, {})
+        )
 
 
 def rows(found, words):

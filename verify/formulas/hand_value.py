@@ -1,7 +1,6 @@
 """Puts a probe's question to a hand calculation. Its inputs come from the case, never from the solution."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,11 +8,9 @@ from ...core.bar import Bar
 from ...core.mesh.mesh import Mesh
 from ...core.quantities import kinds as k
 from ...core.quantities.worked import Step
-from ...core.tables.loads import Load
-from ...core.tables.materials import Material
 from ...core.tables.probes import Place, Probe
 from ...core.tables.schema import Vector
-from ...core.tables.supports import Support
+from ..statics.loaded_part import LoadedPart
 from ..statics.patches import Frame, region_points
 from ..statics.section_forces import Statics, statics_of
 from . import sections
@@ -33,16 +30,8 @@ class HandResult:
     """Relative."""
 
 
-def hand_value(
-    probe: Probe,
-    bar: Bar | None,
-    material: Material,
-    supports: Iterable[Support],
-    loads: Mapping[str, Load],
-    factors: Mapping[str, float],
-    mesh: Mesh,
-) -> HandResult:
-    """`loads` are those that act, and one with no factor counts once. `mesh` only says where regions lie."""
+def hand_value(probe: Probe, part: LoadedPart) -> HandResult:
+    bar, mesh = part.bar, part.mesh
     calculation = hand_calculation(probe.hand or "")
     about = (calculation.title, calculation.validity)
     try:
@@ -51,16 +40,15 @@ def hand_value(
                 "The formula needs a built-in part's dimensions. For this part, use [[hand_check]] or expect"
             )
         if probe.quantity == "frequency":
-            loads = {}
+            part = replace(part, loads={})
         if probe.is_whole_part and probe.reduction == "mean":
             raise OutOfRangeError("The formula gives no mean over the whole part")
-        materials = dict.fromkeys(mesh.bodies, material)
-        statics = statics_of(mesh, Frame(bar.axis), materials, supports, loads, factors)
+        statics = statics_of(part, Frame(bar.axis))
         tolerance = None if probe.tolerance is None else probe.tolerance.value
         is_absolute = probe.tolerance is not None and probe.tolerance.kind != k.NUMBER
         question = Question(
             bar,
-            material,
+            part.materials[0],
             statics,
             probe.quantity,
             _spot(probe, bar, statics, mesh),
@@ -76,24 +64,14 @@ def hand_value(
     return HandResult(answer.value, "", *about, answer.steps, answer.tolerance)
 
 
-def nominal_beside(
-    point: Vector,
-    bar: Bar | None,
-    material: Material,
-    supports: Iterable[Support],
-    loads: Mapping[str, Load],
-    factors: Mapping[str, float],
-    mesh: Mesh,
-) -> float | None:
+def nominal_beside(point: Vector, part: LoadedPart) -> float | None:
     """The greatest nominal von Mises stress on the plain section beside a sharp corner, by statics alone.
 
     None where no plain length comes within its own depth of `point`, or statics gives no resultant.
     """
-    if bar is None:
+    if (bar := part.bar) is None:
         return None
-    statics = statics_of(
-        mesh, Frame(bar.axis), dict.fromkeys(mesh.bodies, material), supports, loads, factors
-    )
+    statics = statics_of(part, Frame(bar.axis))
     stations = [min(max(point[bar.axis], s.start + statics.hair), s.end - statics.hair) for s in bar.spans]
     nearest = min(abs(station - point[bar.axis]) for station in stations)
     stresses = []
@@ -101,7 +79,7 @@ def nominal_beside(
         shape, distance = sections.shape_at(span, station), abs(station - point[bar.axis])
         if distance <= min(nearest + 2 * statics.hair, max(sections.depths(shape))):
             resultant, points = statics.at(station), sections.grid(shape, 21)[0]
-            shear = sections.shear_stress(shape, resultant, points, material.poisson_ratio)
+            shear = sections.shear_stress(shape, resultant, points, part.materials[0].poisson_ratio)
             normal = sections.normal_stress(shape, resultant, points)
             stresses.append(np.sqrt(normal**2 + 3 * (shear**2).sum(axis=1)).max())
     return float(max(stresses)) if stresses and np.isfinite(stresses).all() and not statics.heated else None

@@ -4,17 +4,15 @@ A resultant is what the side beyond a section exerts on the side before it, so t
 components are in a `Frame`: axial force, two shear forces, torque and two bending moments.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ...core.mesh.mesh import Mesh
-from ...core.tables.loads import GravityLoad, Load, PressureLoad, RotationLoad, TemperatureLoad
-from ...core.tables.materials import Material
-from ...core.tables.supports import Support
+from ...core.tables.loads import GravityLoad, PressureLoad, RotationLoad, TemperatureLoad
 from .actions import NOISE, PARTNER, Action, Restraint, body_action, restraint, surface_action
+from .loaded_part import LoadedPart
 from .patches import Frame, mass_points, region_points
 
 AXIAL, TORSION, BENDING = (0,), (3,), (1, 2, 4, 5)
@@ -112,19 +110,11 @@ def _about(wrenches: np.ndarray, stations: np.ndarray, through: np.ndarray | flo
     return np.hstack([wrenches[:, :3], wrenches[:, 3:] - np.cross(points, wrenches[:, :3])])
 
 
-def statics_of(
-    mesh: Mesh,
-    frame: Frame,
-    materials: Mapping[str, Material],
-    supports: Iterable[Support],
-    loads: Mapping[str, Load],
-    factors: Mapping[str, float],
-) -> Statics:
-    """`materials` is by body. A load with no factor counts once."""
-    densities = np.array([materials[body].density or 0.0 for body in mesh.bodies])
+def statics_of(part: LoadedPart, frame: Frame) -> Statics:
+    mesh, densities = part.mesh, np.array([material.density or 0.0 for material in part.materials])
     actions, heated = [], False
-    for name, load in loads.items():
-        if (factor := factors.get(name, 1.0)) == 0:
+    for name, load in part.loads.items():
+        if (factor := part.factors.get(name, 1.0)) == 0:
             continue
         if isinstance(load, TemperatureLoad):
             heated = True
@@ -133,7 +123,7 @@ def statics_of(
             actions.append(body_action(name, load, factor, masses, densities.max(), frame))
         else:
             actions.append(surface_action(name, load, factor, region_points(mesh, load.on, frame), frame))
-    restraints = [restraint(support, region_points(mesh, support.on, frame), frame) for support in supports]
+    restraints = [restraint(each, region_points(mesh, each.on, frame), frame) for each in part.supports]
     nodes = frame.points(mesh.points)
     low, high = nodes.min(axis=0), nodes.max(axis=0)
     acting = tuple(action for action in actions if action.forces.any())
