@@ -1,6 +1,6 @@
 """Steady loads on one part. Its load cases share each mesh and each solver set-up."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,8 +8,9 @@ import numpy as np
 from ...core.mesh.mesh import Mesh
 from ...core.quantities import kinds as k
 from ...core.tables.loads import TemperatureLoad
-from ...core.tables.materials import Material
+from ...fem.line_supports import on_narrower_supports
 from ...fem.model.solution import Solution
+from ...fem.recovery.round_off import without_round_off
 from ...fem.recovery.stress_jump import with_smoothed_jump
 from ...fem.structure import Structure
 from ...geometry.mesher import Mesher
@@ -21,9 +22,8 @@ from ..case.model import LoadCase, Model, PartModel
 from ..case.tables import StaticAnalysis
 from ..hand.hand_check import plan_hand_check, read_hand_check
 from ..peaks.governing import Stresses, find_stresses
-from ..peaks.hot_spots import Zones
-from ..peaks.line_supports import narrowing_factors, on_narrower_supports
 from ..peaks.singular_edges import find_singular_edges
+from ..peaks.zones import Zones
 from ..progress import Progress
 from ..result import Result
 from .part_result import part_result, within
@@ -35,8 +35,6 @@ from .stress_result import with_stresses
 # A drift under this share of a value's goal is not worth finer elements under a line support.
 _NOTICEABLE = 0.25
 
-# Stress under this share of what the motion would cause if it were resisted is the solver's round-off.
-_ROUND_OFF = 2e-6
 
 _Tracked = dict[Hashable, TrackedValue]
 
@@ -73,7 +71,8 @@ def study_static(
     checks = [_checks(part, case, mesher, first) for case in part.load_cases]
 
     def read(index: int, solution: Solution, zones: Zones) -> tuple[Solution, Stresses, _Tracked]:
-        solution = _without_round_off(solution, part.load_cases[index], materials)
+        if all(isinstance(load, TemperatureLoad) for load in part.load_cases[index].acting_loads):
+            solution = without_round_off(solution, materials)
         solution = with_smoothed_jump(
             replace(solution, element_error=zones.reducible_error(solution.element_error))
         )
@@ -90,29 +89,20 @@ def study_static(
         tracked: dict[Hashable, TrackedValue] = {}
         for index, case in enumerate(part.load_cases):
             solution, stresses, own = read(index, structure.solve(case.loads, case.factors), solved.zones)
-            if narrower := on_narrower_supports(structure, solved.zones, case, solution):
+            if narrower := on_narrower_supports(
+                structure, solved.zones.line_supports, case.loads, case.factors, solution
+            ):
                 own = _with_drift(own, read(index, narrower, solved.zones)[2])
             solved.solutions.append(solution)
             solved.stresses.append(stresses)
             tracked |= within(index, own.items())
         errors = np.max([s.element_error / (s.energy or 1.0) for s in solved.solutions], axis=0)
         drifts = any(w.steers and w.extra_error > _NOTICEABLE * w.goal > 0 for w in tracked.values())
-        narrowing = narrowing_factors(structure, solved.zones) if drifts else 1.0
+        narrowing = solved.zones.narrowing_factors(structure.volume) if drifts else 1.0
         return MeshResult(solved, tracked, errors, solved.zones.touching(), narrowing)
 
     refinement = refine(mesher, first, mesh_result, part.mesh, progress)
     return [_result(model, part, index, checks[index], refinement) for index in range(len(part.load_cases))]
-
-
-def _without_round_off(solution: Solution, case: LoadCase, materials: Sequence[Material]) -> Solution:
-    """A part that expands freely or is moved rigidly has no stress. Its round-off would never converge."""
-    if any(case.factors[name] and not isinstance(load, TemperatureLoad) for name, load in case.loads.items()):
-        return solution
-    strain = np.abs(solution.displacement).max() / solution.mesh.diagonal
-    if np.abs(solution.split_stress).max() > _ROUND_OFF * strain * min(m.youngs_modulus for m in materials):
-        return solution
-    fields = ("stress", "stress_jump", "split_stress", "split_jump", "element_error", "reaction_forces")
-    return replace(solution, **{name: np.zeros_like(getattr(solution, name)) for name in fields})
 
 
 def _with_drift(tracked: _Tracked, narrower: _Tracked) -> _Tracked:

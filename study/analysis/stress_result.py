@@ -14,17 +14,17 @@ from ...core.tables.materials import Material
 from ...core.tables.schema import Vector
 from ...core.tables.supports import Fixed
 from ...fem.model.solution import Solution
+from ...fem.structure import MAX_IMBALANCE
 from ...verify.convergence import Estimate
 from ...verify.strength.allowable import CORNER_SHARE
 from ..case.model import LoadCase, Model, PartModel
 from ..peaks.governing import Stresses
-from ..peaks.hot_spots import Zones
+from ..peaks.zones import Zones
 from ..result import Balance, Fields, Result, Singularity
 from .strength_verdict import StressFindings, strength_of, stress_findings
 
 # Linear theory neglects the square of a rotation beside the rotation itself: 0.05 rad costs a few percent.
 _LARGE_ROTATION = 0.05
-_MAX_IMBALANCE = 1e-3
 # In radii of a load's zone, which makes it most of a wall thickness.
 _BESIDE_LOAD = 7.0
 
@@ -166,5 +166,5 @@ def _range_warnings(
             f"The deflection is not small: the part moves {greatest} and turns or strains by up to "
             f"{rotation:.2g} rad. A linear analysis assumes small motion."
         )
-    if max(solution.balance) > _MAX_IMBALANCE:
+    if max(solution.balance) > MAX_IMBALANCE:
         yield f"Loads and reactions balance only to {max(solution.balance):.1e} of their size."

@@ -19,8 +19,8 @@ from ...verify.probe_check import Expectation, expectation, probe_result
 from ..case.model import LoadCase, Model, PartModel
 from ..case.tables import TransientAnalysis
 from ..peaks.governing import StrengthCriterion, Stresses, find_stresses
-from ..peaks.hot_spots import Zones
 from ..peaks.singular_edges import find_singular_edges
+from ..peaks.zones import Zones
 from ..progress import Progress
 from ..result import Result
 from .part_result import part_result, within

@@ -33,6 +33,10 @@ class LoadCase:
     probes: tuple[Probe, ...]
     hand_checks: tuple[HandCheck, ...]
 
+    @property
+    def acting_loads(self) -> list[Load]:
+        return [load for label, load in self.loads.items() if self.factors[label]]
+
 
 @dataclass(frozen=True)
 class PartModel:

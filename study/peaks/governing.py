@@ -11,8 +11,9 @@ from ...fem.model.solution import Solution
 from ...verify.convergence import Estimate
 from ...verify.strength.allowable import CORNER_SHARE
 from ..analysis.refinement import TrackedValue
-from .hot_spots import HotSpot, Zones, clear_spot, is_only_twisted, spot_beside
+from .hot_spots import HotSpot, clear_spot, is_only_twisted, spot_beside
 from .singular_edges import SingularEdge
+from .zones import Zones
 
 # An edge with less than this share of the governing stress beside it is unloaded.
 _UNLOADED = 1e-3

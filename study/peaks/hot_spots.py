@@ -1,17 +1,12 @@
 """The highest stresses on one mesh: clear of the singular edges, and linearised beside each of them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ...core.mesh.element import lattice, shape_values
-from ...core.mesh.mesh import Mesh
 from ...core.stress import as_matrices, stress_measure
-from ...core.tables.materials import Material
 from ...core.tables.schema import Vector
-from ...core.tables.supports import Support
 from ...fem.model.solution import Solution
 from ...fem.probes.locate import locate
 from ...fem.probes.readings import linearise
@@ -20,6 +15,7 @@ from ...fem.recovery.stress_jump import split_triangles
 from ...verify.convergence import JUMP_FACTOR
 from .singular_edges import SingularEdge
 from .support_stress import linearised_on_support
+from .zones import Zones
 
 _STEPS = 6
 _LATTICE = lattice(2, _STEPS)
@@ -40,61 +36,6 @@ class HotSpot:
     shares: np.ndarray | float = 1.0
     is_refinable: bool = True
     """False where finer elements would make a line support or load narrower, and so change the problem."""
-
-
-@dataclass(frozen=True, eq=False)
-class Zones:
-    """The singular edges' zones on one mesh."""
-
-    mesh: Mesh
-    edges: Sequence[SingularEdge]
-    supports: Sequence[Support]
-    materials: Sequence[Material]
-
-    @cached_property
-    def nodes(self) -> list[np.ndarray]:
-        """For each edge, the nodes in its zone."""
-        found = []
-        for edge in self.edges:
-            points, reach = self.mesh.points, edge.radii.max()
-            boxed = ((points >= edge.samples.mins - reach) & (points <= edge.samples.maxes + reach)).all(
-                axis=1
-            )
-            found.append(np.flatnonzero(boxed)[edge.nearness(points[boxed]) < 1])
-        return found
-
-    def mask(self, edges: Sequence[int] | None = None) -> np.ndarray:
-        """The nodes in the zones of `edges`, or of all."""
-        inside = np.zeros(len(self.mesh.points), bool)
-        for i in range(len(self.edges)) if edges is None else edges:
-            inside[self.nodes[i]] = True
-        return inside
-
-    def touching(self) -> np.ndarray:
-        """A mask of the elements on a singular edge."""
-        on_edge = np.zeros(len(self.mesh.points), bool)
-        for edge, nodes in zip(self.edges, self.nodes, strict=True):
-            on_edge[nodes[edge.nearness(self.mesh.points[nodes]) < 0.1]] = True
-        return np.logical_or.reduce(on_edge[self.mesh.tets], axis=1)
-
-    @cached_property
-    def under_lines(self) -> np.ndarray:
-        """A mask of the elements in the zone of a line or a point that is held or loaded."""
-        lines = [i for i, edge in enumerate(self.edges) if edge.kind in ("line_support", "line_load")]
-        return np.logical_or.reduce(self.mask(lines)[self.mesh.tets], axis=1)
-
-    def reducible_error(self, element_error: np.ndarray) -> np.ndarray:
-        """Without that under lines and points, whose energy is infinite and whose error never falls."""
-        return element_error if self.under_lines.all() else element_error * ~self.under_lines
-
-    def nearness(self, points: np.ndarray) -> np.ndarray:
-        return np.min([edge.nearness(points) for edge in self.edges] or [np.full(len(points), 3.0)], axis=0)
-
-    def shared_nodes(self, region: str) -> np.ndarray:
-        shared = np.zeros(len(self.mesh.points), bool)
-        for other in {support.on for support in self.supports} - {region}:
-            shared[self.mesh.region_nodes(other)] = True
-        return shared
 
 
 def clear_spot(

@@ -18,6 +18,7 @@ from ...core.tables.loads import BearingLoad, Load, PressureLoad, SurfaceLoad, T
 from ...core.tables.materials import Material
 from ...core.tables.supports import Cylindrical, Displacement, Elastic, Fixed, Support
 from ...fem.model.boundary import region_triangles, surface_patch
+from ...fem.model.solid import Solid
 from .creases import (
     Creases,
     centre_normals,
@@ -225,10 +226,9 @@ def _load_rims(surface: _Surface, loads: Sequence[SurfaceLoad]) -> Iterator[Sing
 
 def _material_joints(surface: _Surface, materials: Sequence[Material]) -> Iterator[SingularEdge]:
     mesh = surface.mesh
-    laws = [(m.youngs_modulus, m.poisson_ratio, m.thermal_expansion) for m in materials]
-    bodies = mesh.tet_body[mesh.triangle_tet[surface.creases.triangles]]
-    law = np.array([laws.index(each) for each in laws])[bodies]
-    for chain in _chains(surface.creases, np.flatnonzero(law[:, 0] != law[:, 1])):
+    elements = mesh.triangle_tet[surface.creases.triangles]
+    bodies, groups = mesh.tet_body[elements], Solid(mesh, materials).material_groups()[elements]
+    for chain in _chains(surface.creases, np.flatnonzero(groups[:, 0] != groups[:, 1])):
         names = " and ".join(mesh.bodies[body] for body in np.unique(bodies[chain]))
         yield _edge(surface, "material_joint", names, chain)
 

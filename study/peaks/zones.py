@@ -1,0 +1,85 @@
+"""The zones round the singular edges on one mesh, in which stress is set aside."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...core.mesh.mesh import Mesh
+from ...core.tables.materials import Material
+from ...core.tables.supports import Support
+from ...fem.model.boundary import surface_patch
+from .singular_edges import SingularEdge
+
+# Of the elements under a line support, as a share of half the wall.
+_SUPPORT_WIDTH = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    mesh: Mesh
+    edges: Sequence[SingularEdge]
+    supports: Sequence[Support]
+    materials: Sequence[Material]
+
+    @cached_property
+    def nodes(self) -> list[np.ndarray]:
+        """For each edge, the nodes in its zone."""
+        found = []
+        for edge in self.edges:
+            points, reach = self.mesh.points, edge.radii.max()
+            boxed = ((points >= edge.samples.mins - reach) & (points <= edge.samples.maxes + reach)).all(
+                axis=1
+            )
+            found.append(np.flatnonzero(boxed)[edge.nearness(points[boxed]) < 1])
+        return found
+
+    def mask(self, edges: Sequence[int] | None = None) -> np.ndarray:
+        """The nodes in the zones of `edges`, or of all."""
+        inside = np.zeros(len(self.mesh.points), bool)
+        for i in range(len(self.edges)) if edges is None else edges:
+            inside[self.nodes[i]] = True
+        return inside
+
+    def touching(self) -> np.ndarray:
+        """A mask of the elements on a singular edge."""
+        on_edge = np.zeros(len(self.mesh.points), bool)
+        for edge, nodes in zip(self.edges, self.nodes, strict=True):
+            on_edge[nodes[edge.nearness(self.mesh.points[nodes]) < 0.1]] = True
+        return np.logical_or.reduce(on_edge[self.mesh.tets], axis=1)
+
+    @cached_property
+    def under_lines(self) -> np.ndarray:
+        """A mask of the elements in the zone of a line or a point that is held or loaded."""
+        lines = [i for i, edge in enumerate(self.edges) if edge.kind in ("line_support", "line_load")]
+        return np.logical_or.reduce(self.mask(lines)[self.mesh.tets], axis=1)
+
+    def reducible_error(self, element_error: np.ndarray) -> np.ndarray:
+        """Without that under lines and points, whose energy is infinite and whose error never falls."""
+        return element_error if self.under_lines.all() else element_error * ~self.under_lines
+
+    def nearness(self, points: np.ndarray) -> np.ndarray:
+        return np.min([edge.nearness(points) for edge in self.edges] or [np.full(len(points), 3.0)], axis=0)
+
+    def shared_nodes(self, region: str) -> np.ndarray:
+        shared = np.zeros(len(self.mesh.points), bool)
+        for other in {support.on for support in self.supports} - {region}:
+            shared[self.mesh.region_nodes(other)] = True
+        return shared
+
+    @property
+    def line_supports(self) -> set[str]:
+        """The regions that are held along a line or at a point."""
+        return {edge.region for edge in self.edges if edge.kind == "line_support"}
+
+    def narrowing_factors(self, volume: float) -> np.ndarray:
+        """For each element, wanted size over present size, to make line supports narrow beside the wall."""
+        mesh = self.mesh
+        wanted = np.full(len(mesh.points), np.inf)
+        # Half the mean wall. Under a line on a plate's rim, the zone goes by the plate's width instead.
+        half_wall = volume / surface_patch(mesh, np.arange(len(mesh.triangles)), order=2).size
+        for edge in self.edges:
+            if edge.kind == "line_support":
+                wanted[mesh.region_nodes(edge.region)] = _SUPPORT_WIDTH * min(edge.radii.min(), half_wall)
+        return np.clip(wanted[mesh.tets].min(axis=1) / mesh.element_sizes(), 0.2, 1.0)
