@@ -27,10 +27,8 @@ def on_narrower_supports(
     loads: Mapping[str, Load],
     factors: Mapping[str, float],
     solution: Solution,
-) -> Solution | None:
-    """The solution, to first order, if the elements under `regions` were halved. None if there are none."""
-    if not regions:
-        return None
+) -> Solution:
+    """The solution, to first order, if the elements under the supports on `regions` were halved."""
     mesh, sinking = structure.mesh, np.zeros_like(solution.displacement)
     for support, constraint in zip(
         structure.constraints.supports, structure.constraints.by_support, strict=True

@@ -17,7 +17,6 @@ from ..core.mesh.mesh import Mesh
 from ..core.quantities.display import DisplayUnits
 from ..core.quantities.kinds import Quantity
 from ..core.quantities.plot import Plot
-from ..core.quantities.worked import Step
 from ..core.resultant import Resultant
 from ..core.tables.loads import Load
 from ..core.tables.materials import Material
@@ -26,55 +25,11 @@ from ..core.tables.supports import Support
 from ..verify.comparison import Worked
 from ..verify.convergence import Estimate
 from ..verify.probe_check import ProbeResult
+from ..verify.strength.findings import Governing, Singularity
+from ..verify.strength.verdict import Strength
 from .case.tables import Published, ReportSettings
 
 RESULT_FORMAT = 1
-
-
-@dataclass(frozen=True, kw_only=True)
-class Governing(Estimate):
-    """The stress that strength is judged on."""
-
-    criterion: str = "von_mises"
-    place: str = ""
-    """In words, such as "on the fillet"."""
-    time: float | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Singularity:
-    """A place where elasticity has no finite stress."""
-
-    kind: Literal[
-        "sharp_corner", "support_rim", "line_support", "line_load", "load_rim", "material_joint", "growth"
-    ]
-    description: str
-    at: Vector
-    """Its most highly stressed point."""
-    edges: tuple[tuple[Vector, Vector], ...] = field(default=(), repr=False)
-    """Straight pieces, for drawing."""
-    zone_radius: float
-    """Stress nearer than this is set aside."""
-    linearised: Estimate | None = None
-    nominal: float | None = None
-    """From statics and the section alone, where beam theory applies."""
-    governs: bool = False
-
-
-@dataclass(frozen=True, kw_only=True)
-class Strength:
-    safety_factor: float | None
-    verdict: Verdict | None
-    """None where there is nothing to judge: no strength is given, or there is no load."""
-    reason: str = ""
-    safety_factor_error: float | None = None
-    required: float | None = None
-    limit: str = ""
-    """In words, such as "yield strength"."""
-    allowable: float | None = None
-    permissible_loads: Mapping[str, Quantity] = field(default_factory=dict)
-    """The size of each load when all are scaled until the required safety factor, or 1, is just met."""
-    steps: tuple[Step, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

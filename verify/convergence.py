@@ -18,13 +18,16 @@ CHANGE_FACTOR = 1.6
 JUMP_FACTOR = 0.4
 ENERGY_FACTOR = 1.0
 
+ACCURACY_REACHED = "the accuracy is reached"
+"""The reason for stopping a refinement that has met every goal."""
+
 # One step is never trusted to have cut the error to under this share, nor two to under a quarter of it.
 _LEAST_RATIO = 0.12
 # A first mesh does not resolve a fillet at all, so the error falls more slowly than the size suggests.
 _LEAST_FIRST_RATIO = 0.28
 # Between two like meshes a stress changes by noise alone, which must not be magnified.
 _GREATEST_RATIO, _GREATEST_STRESS_RATIO = 0.75, 0.5
-# The curved faces follow the true ones only so well, which neither the change nor the scatter shows.
+# The curved faces follow the true ones only so well, which neither the change nor the stress jump shows.
 _LEAST_BAND, _LEAST_STRESS_BAND = 2e-5, 3e-4
 
 
@@ -97,7 +100,7 @@ def _remainder(level: Level, coarser: Level, least_ratio: float) -> float:
 def keeps_growing(levels: Sequence[Level]) -> bool:
     """Whether a stress has grown like a power of the element size over three steps, with no sign of settling.
 
-    A finite stress, once its feature is resolved, changes less with each step and its scatter falls.
+    A finite stress, once its feature is resolved, changes less with each step and its stress jump falls.
     """
     if len(levels) < 4:
         return False

@@ -1,87 +1,74 @@
 """Natural frequencies of one part, refined until each has its band."""
 
-from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
 
-from ...core.mesh.mesh import Mesh
 from ...core.quantities import kinds as k
 from ...core.quantities.units import in_unit
 from ...fem.dynamics.modal import Modes, find_modes
 from ...fem.structure import Structure
-from ...geometry.mesher import Mesher
-from ...verify.probe_check import Expectation, expectation, probe_result
-from ..case.model import Model, PartModel
+from ...verify.convergence import Estimate
+from ...verify.probe_check import Expectation
 from ..case.tables import ModalAnalysis
-from ..peaks.governing import energy_error
-from ..progress import Progress
-from ..result import Fields, Mode, Result
-from .part_result import part_result
-from .probing import goal_for
-from .refinement import MeshResult, TrackedValue, refine
+from ..result import Fields, Mode
+from ..tracking import OfMode, OfProbe, Tracked, TrackedValue, energy_error
+from .part_result import record_of
+from .part_study import PartStudy
+from .pieces import SolvedLoadCase
+from .probing import goal_for, probe_results
+from .refinement import Indicators, refine
 
 
-def study_modal(
-    model: Model, part: PartModel, mesher: Mesher, first: Mesh, progress: Progress
-) -> list[Result]:
-    assert isinstance(model.analysis, ModalAnalysis)
-    materials, count = part.materials_of(first.bodies), model.analysis.modes
+def study_modal(study: PartStudy) -> list[SolvedLoadCase]:
+    """The load cases differ only in their probes here, so they are solved as one."""
+    assert isinstance(study.model.analysis, ModalAnalysis)
+    part, count = study.part, study.model.analysis.modes
     probes = {probe.name: probe for case in part.load_cases for probe in case.probes}
     case = replace(part.load_cases[0], loads={}, factors={}, probes=tuple(probes.values()))
-    expected = {name: expectation(probe, part.under(case, first)) for name, probe in probes.items()}
+    expected = study.expectations(case)
 
-    def mesh_result(mesh: Mesh) -> MeshResult[tuple[Structure, Modes]]:
-        structure = Structure(mesh, materials, part.supports, allow_free=True)
+    def track(modes: Modes, index: int, against: Expectation) -> TrackedValue:
+        frequency = float(modes.frequencies[index])
+        goal = goal_for(frequency, k.FREQUENCY, 0.0, part.mesh.accuracy, against)
+        # A frequency goes with the root of the energy, so it has half of its relative error.
+        return TrackedValue(
+            frequency, goal, energy_error(modes.element_error[index], modes.energy[index]) / 2
+        )
+
+    def solve(structure: Structure) -> tuple[Modes, Indicators]:
         modes = find_modes(structure, count)
+        tracked: Tracked = {OfMode(index): track(modes, index, Expectation()) for index in range(count)}
+        for name, probe in probes.items():
+            tracked[OfProbe(name)] = track(modes, (probe.mode or 1) - 1, expected[name])
+        return modes, Indicators([tracked], np.max(modes.element_error / modes.energy[:, None], axis=0))
 
-        def tracked_value(index: int, against: Expectation) -> TrackedValue:
-            frequency = float(modes.frequencies[index])
-            goal = goal_for(frequency, k.FREQUENCY, 0.0, part.mesh.accuracy, against)
-            # A frequency goes with the root of the energy, so it has half of its relative error.
-            return TrackedValue(
-                frequency, goal, energy_error(modes.element_error[index], modes.energy[index]) / 2
-            )
-
-        tracked: dict[Hashable, TrackedValue] = {
-            index: tracked_value(index, Expectation()) for index in range(count)
-        }
-        tracked |= {
-            name: tracked_value((probe.mode or 1) - 1, expected[name]) for name, probe in probes.items()
-        }
-        return MeshResult(
-            (structure, modes), tracked, np.max(modes.element_error / modes.energy[:, None], axis=0)
-        )
-
-    refinement = refine(mesher, first, mesh_result, part.mesh, progress)
-    structure, found = refinement.mesh_result.solved
-    modes = []
-    for index in range(count):
-        estimate = refinement.estimate(index)
-        x, y, z = (in_unit(float(mass), "kg", k.MASS) for mass in found.effective_mass[index])
-        modes.append(
-            Mode(
-                frequency=estimate.value,
-                error=estimate.error,
-                convergence=estimate.convergence,
-                effective_mass=(x, y, z),
-                history=estimate.history,
-            )
-        )
-    results = {
-        name: probe_result(probe, refinement.estimate(name), expected[name], model.units)
-        for name, probe in probes.items()
-    }
-    warnings = []
+    modes, refinement = refine(study, study.structure_on(study.first_mesh), solve)
+    estimates, fields, warnings, notes = refinement.estimates(0), None, (), ()
+    if study.to_view:
+        fields = Fields(mesh=refinement.mesh, mode_shapes=modes.shapes, selectors=study.selectors)
     if any(each.loads for each in part.load_cases):
-        warnings.append("The loads are ignored: a modal analysis takes no account of prestress.")
-    free = structure.free_motions.words
-    notes = (
-        [f"The part is free to {', '.join(free)}. These rigid motions, at 0 Hz, are not listed."]
-        if free
-        else []
+        warnings = ("The loads are ignored: a modal analysis takes no account of prestress.",)
+    if free := refinement.structure.free_motions.words:
+        notes = (f"The part is free to {', '.join(free)}. These rigid motions, at 0 Hz, are not listed.",)
+    solved = SolvedLoadCase(
+        record=record_of(
+            study, refinement, case, probe_results(case, expected, estimates, study.model.units)
+        ),
+        fields=fields,
+        modes=tuple(_mode(estimates[OfMode(index)], modes.effective_mass[index]) for index in range(count)),
+        warnings=warnings,
+        notes=notes,
     )
-    result = part_result(model, part, case, structure, refinement, results, warnings, notes)
-    return [
-        replace(result, modes=tuple(modes), fields=Fields(mesh=refinement.mesh, mode_shapes=found.shapes))
-    ]
+    return [solved]
+
+
+def _mode(frequency: Estimate, effective_mass: np.ndarray) -> Mode:
+    x, y, z = (in_unit(float(mass), "kg", k.MASS) for mass in effective_mass)
+    return Mode(
+        frequency=frequency.value,
+        error=frequency.error,
+        convergence=frequency.convergence,
+        effective_mass=(x, y, z),
+        history=frequency.history,
+    )

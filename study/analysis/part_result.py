@@ -1,7 +1,6 @@
 """What every kind of analysis says about a part, whatever else it finds."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -10,56 +9,56 @@ from ...core.quantities.display import DisplayUnits
 from ...core.quantities.kinds import Quantity
 from ...core.quantities.units import in_unit
 from ...core.tables.introspection import quantities_of
-from ...fem.structure import Structure
-from ...verify.comparison import overall
 from ...verify.probe_check import ProbeResult
-from ..case.model import LoadCase, Model, PartModel
-from ..result import MeshSummary, Result, Setup, Timing
+from ..case.model import LoadCase, PartModel
+from ..case.plausibility import unusual_size
+from ..result import MeshSummary, Setup, Timing
+from .part_study import PartStudy
+from .pieces import Record
 from .refinement import Refinement
 
 
-def part_result(
-    model: Model,
-    part: PartModel,
-    case: LoadCase,
-    structure: Structure,
-    refinement: Refinement[Any],
-    probes: Mapping[str, ProbeResult],
-    warnings: Sequence[str] = (),
-    notes: Sequence[str] = (),
-) -> Result:
-    mesh, mass = refinement.mesh, structure.mass
-    x, y, z = np.ptp(mesh.points, axis=0).tolist()
+def record_of(
+    study: PartStudy, refinement: Refinement, case: LoadCase, probes: Mapping[str, ProbeResult]
+) -> Record:
+    model, part, bodies = study.model, study.part, refinement.mesh.bodies
     is_combination = any(factor != 1 for factor in case.factors.values())
-    return Result(
-        title=model.title,
-        verdict=overall(probe.verdict for probe in probes.values()),
-        mesh=MeshSummary(
-            nodes=len(mesh.points),
-            elements=len(mesh.tets),
-            unknowns=mesh.unknowns,
-            volume=structure.volume,
-            min_jacobian=float(mesh.quality.min()),
-            size=(x, y, z),
-            mass=None if mass is None else in_unit(mass, "kg", k.MASS),
-            meshes=len(refinement.unknowns),
-            stop_reason=refinement.stop_reason,
-        ),
-        probes=probes,
-        published=tuple(figure for figure in model.published if figure.part in (None, part.name)),
-        warnings=(*_mesh_warnings(refinement), *_probe_warnings(probes, model.units), *warnings),
-        notes=tuple(notes),
-        timing=Timing(mesh=refinement.mesh_time, solve=refinement.solve_time),
+    return Record(
         setup=Setup(
             analysis=model.analysis.kind,
             part_kind=type(part.part).model_fields["kind"].default,
             dimensions=_dimensions_in_use(part),
-            materials=dict(zip(mesh.bodies, part.materials_of(mesh.bodies), strict=True)),
+            materials=dict(zip(bodies, study.materials, strict=True)),
             supports=part.supports,
             loads=case.loads,
             factors=case.factors if is_combination else {},
         ),
-        units=model.units,
+        mesh=_mesh_summary(refinement),
+        timing=Timing(mesh=study.first_mesh_time + refinement.mesh_time, solve=refinement.solve_time),
+        probes=probes,
+        published=tuple(figure for figure in model.published if figure.part in (None, part.name)),
+        warnings=(
+            *unusual_size(study.first_mesh, model.units),
+            *_mesh_warnings(refinement),
+            *_probe_warnings(probes, model.units),
+        ),
+        notes=tuple(study.mesher.notes),
+    )
+
+
+def _mesh_summary(refinement: Refinement) -> MeshSummary:
+    mesh, mass = refinement.mesh, refinement.structure.mass
+    x, y, z = np.ptp(mesh.points, axis=0).tolist()
+    return MeshSummary(
+        nodes=len(mesh.points),
+        elements=len(mesh.tets),
+        unknowns=mesh.unknowns,
+        volume=refinement.structure.volume,
+        min_jacobian=float(mesh.quality.min()),
+        size=(x, y, z),
+        mass=None if mass is None else in_unit(mass, "kg", k.MASS),
+        meshes=len(refinement.unknowns),
+        stop_reason=refinement.stop_reason,
     )
 
 
@@ -75,12 +74,7 @@ def _dimensions_in_use(part: PartModel) -> dict[str, Quantity | str]:
     }
 
 
-def within(prefix: Hashable, tracked: Any) -> dict[Hashable, Any]:
-    """The watches with their keys placed under `prefix`."""
-    return {(prefix, key): tracked_value for key, tracked_value in tracked}
-
-
-def _mesh_warnings(refinement: Refinement[Any]) -> Iterator[str]:
+def _mesh_warnings(refinement: Refinement) -> Iterator[str]:
     if refinement.budget_spent:
         yield f"Refinement stopped short of the accuracy asked for: {refinement.stop_reason}."
     elif len(refinement.unknowns) == 1:

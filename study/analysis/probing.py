@@ -1,21 +1,23 @@
-"""Probes: what each is expected to be, how it is watched, and its verdict."""
+"""Reads a probe from a solution, and sets the band that refinement owes it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ...core.errors import InputError
 from ...core.quantities import kinds as k
-from ...core.stress import von_mises
+from ...core.quantities.display import DisplayUnits
 from ...core.tables.probes import LINEARISED, QUANTITIES, Place, Probe
 from ...fem.model.boundary import region_triangles
 from ...fem.model.solution import Solution
 from ...fem.probes.readings import Reading, read
 from ...fem.recovery.ridge_fit import with_ridge_fit
-from ...verify.probe_check import Expectation
-from ..peaks.governing import Stresses, singular_edges_of
+from ...verify.convergence import Estimate
+from ...verify.probe_check import Expectation, ProbeResult, probe_result
+from ..case.model import LoadCase
 from ..peaks.singular_edges import SingularEdge
-from .refinement import TrackedValue
+from ..peaks.stress_state import StressState
+from ..tracking import Key, OfProbe, TrackedValue
 
 # A value under this share of its field's greatest is as good as zero, and no relative accuracy can be had.
 _NEAR_ZERO = {k.STRESS: 0.02, k.LENGTH: 0.002, k.TWIST: 0.002}
@@ -34,9 +36,9 @@ def goal_for(value: float, kind: k.Kind, scale: float, accuracy: float, expected
     return min(goal, max(margin, goal / 2))
 
 
-def field_scale(solution: Solution, kind: k.Kind, clear_stress: float | None = None) -> float:
+def field_scale(solution: Solution, kind: k.Kind, clear_stress: float) -> float:
     if kind == k.STRESS:
-        return float(von_mises(solution.stress).max()) if clear_stress is None else clear_stress
+        return clear_stress
     greatest = float(np.linalg.norm(solution.displacement, axis=1).max())
     return greatest if kind == k.LENGTH else greatest / solution.mesh.diagonal
 
@@ -60,19 +62,21 @@ def _read(solution: Solution, quantity: str, place: Place, reduction: str) -> Re
     return read(solution, quantity, place, reduction)
 
 
-def track_probe(solution: Solution, probe: Probe, expected: Expectation, stresses: Stresses) -> TrackedValue:
-    accuracy, clear_stress = stresses.criterion.accuracy, stresses.clear_von_mises.value
-    singular_edges = singular_edges_of(stresses)
+def track_probe(solution: Solution, probe: Probe, expected: Expectation, state: StressState) -> TrackedValue:
+    """`solution` is that of `state`, or in a transient analysis that of another instant."""
+    accuracy, clear_stress = state.stresses.criterion.accuracy, state.stresses.clear_von_mises.value
     readings = read_probe(solution, probe)
     value = readings[0].value - sum(other.value for other in readings[1:])
     goal = goal_for(value, probe.kind, field_scale(solution, probe.kind, clear_stress), accuracy, expected)
     places = zip((probe.place(), probe.relative_to or probe.place()), readings, strict=False)
-    singular = any(_is_singular(solution, probe, place, found, singular_edges) for place, found in places)
+    singular = any(
+        _is_singular(solution, probe, place, found, state.singular_edges) for place, found in places
+    )
     is_local = probe.kind == k.STRESS or (probe.kind == k.TWIST and probe.at is not None)
     return TrackedValue(
         value,
         goal,
-        stresses.energy_error,
+        state.energy_error,
         readings[0].at,
         np.unique(np.concatenate([found.elements for found in readings])) if is_local else None,
         jump=sum(found.jump for found in readings),
@@ -83,7 +87,7 @@ def track_probe(solution: Solution, probe: Probe, expected: Expectation, stresse
 def _is_singular(
     solution: Solution, probe: Probe, place: Place, reading: Reading, edges: Sequence[SingularEdge]
 ) -> bool:
-    """A stress on a singular edge, or an extreme that is found next to one; or motion under a line load."""
+    """A stress on a singular edge, or an extreme next to one; or a displacement under a line load."""
     if reading.at is None or not edges or probe.reduction in LINEARISED[:3]:
         return False
     at, mesh = np.array(reading.at), solution.mesh
@@ -99,3 +103,18 @@ def _is_singular(
         points = mesh.points[mesh.region_nodes(place.on)]
         edges = [edge for edge in edges if edge.nearness(points).min() < 0.1]
     return any(edge.nearness(at[None])[0] < 0.7 for edge in edges)
+
+
+def probe_results(
+    case: LoadCase,
+    expected: Mapping[str, Expectation],
+    estimates: Mapping[Key, Estimate],
+    units: DisplayUnits,
+    times: Mapping[str, float] | None = None,
+) -> dict[str, ProbeResult]:
+    return {
+        p.name: probe_result(
+            p, estimates[OfProbe(p.name)], expected[p.name], units, (times or {}).get(p.name)
+        )
+        for p in case.probes
+    }

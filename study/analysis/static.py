@@ -1,162 +1,120 @@
 """Steady loads on one part. Its load cases share each mesh and each solver set-up."""
 
-from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from ...core.mesh.mesh import Mesh
 from ...core.quantities import kinds as k
 from ...core.tables.loads import TemperatureLoad
 from ...fem.line_supports import on_narrower_supports
 from ...fem.model.solution import Solution
 from ...fem.recovery.round_off import without_round_off
-from ...fem.recovery.stress_jump import with_smoothed_jump
 from ...fem.structure import Structure
-from ...geometry.mesher import Mesher
 from ...verify.beam_check.compare import finish_hand_check
 from ...verify.beam_check.plan import Plan
-from ...verify.comparison import Worked, overall
-from ...verify.probe_check import Expectation, expectation, probe_result
-from ..case.model import LoadCase, Model, PartModel
-from ..case.tables import StaticAnalysis
+from ...verify.probe_check import Expectation
+from ..case.model import LoadCase
 from ..hand.hand_check import plan_hand_check, read_hand_check
-from ..peaks.governing import Stresses, find_stresses
-from ..peaks.singular_edges import find_singular_edges
+from ..peaks.stress_state import StressState, stress_state
 from ..peaks.zones import Zones
-from ..progress import Progress
-from ..result import Result
-from .part_result import part_result, within
-from .probing import field_scale, goal_for, track_probe
-from .refinement import MeshResult, Refinement, TrackedValue, refine
-from .strength_verdict import strength_criterion
-from .stress_result import with_stresses
+from ..tracking import OfHandCheck, OfProbe, Tracked, TrackedValue
+from .part_result import record_of
+from .part_study import PartStudy
+from .pieces import SolvedLoadCase
+from .probing import field_scale, goal_for, probe_results, track_probe
+from .refinement import Indicators, Refinement, refine
+from .stress_study import assess_stress, stress_fields, stress_indicators, stress_setup
 
 # A drift under this share of a value's goal is not worth finer elements under a line support.
 _NOTICEABLE = 0.25
 
 
-_Tracked = dict[Hashable, TrackedValue]
-
-
 @dataclass(frozen=True, eq=False)
-class _Solved:
-    structure: Structure
-    zones: Zones
-    solutions: list[Solution]
-    stresses: list[Stresses]
-
-
-@dataclass(frozen=True, eq=False)
-class _Checks:
-    """The hand side of one load case, worked out before anything is solved."""
+class _HandSide:
+    """Of one load case, worked out before anything is solved."""
 
     expected: dict[str, Expectation]
     plans: list[Plan]
 
 
-def study_static(
-    model: Model, part: PartModel, mesher: Mesher, first: Mesh, progress: Progress
-) -> list[Result]:
-    assert isinstance(model.analysis, StaticAnalysis)
-    materials, accuracy, is_free = (
-        part.materials_of(first.bodies),
-        part.mesh.accuracy,
-        model.analysis.free_body,
-    )
-    first_structure = Structure(first, materials, part.supports, is_free)
-    loads = [load for case in part.load_cases for load in case.loads.values()]
-    edges = find_singular_edges(first, materials, part.supports, loads)
-    criterion = strength_criterion(materials, model.strength, accuracy)
-    checks = [_checks(part, case, mesher, first) for case in part.load_cases]
+def study_static(study: PartStudy) -> list[SolvedLoadCase]:
+    # Made first, so that a fault in the supports is found before the hand checks are planned.
+    first = study.structure_on(study.first_mesh)
+    setup, cases = stress_setup(study), study.part.load_cases
+    by_hand = [_hand_side(study, case) for case in cases]
 
-    def read(index: int, solution: Solution, zones: Zones) -> tuple[Solution, Stresses, _Tracked]:
-        if all(isinstance(load, TemperatureLoad) for load in part.load_cases[index].acting_loads):
-            solution = without_round_off(solution, materials)
-        solution = with_smoothed_jump(
-            replace(solution, element_error=zones.reducible_error(solution.element_error))
+    def state_of(solution: Solution, case: LoadCase, zones: Zones) -> StressState:
+        if all(
+            isinstance(load, TemperatureLoad) for label, load in case.loads.items() if case.factors[label]
+        ):
+            solution = without_round_off(solution, study.materials)
+        return stress_state(solution, zones, setup.criterion, zones.reducible_error(solution.element_error))
+
+    def solve(structure: Structure) -> tuple[list[StressState], Indicators]:
+        zones = setup.zones_on(structure.mesh)
+        states: list[StressState] = []
+        tracked: list[Tracked] = []
+        for case, hand in zip(cases, by_hand, strict=True):
+            state = state_of(structure.solve(case.loads, case.factors), case, zones)
+            own = _tracked(state, case, hand)
+            if regions := zones.line_supports:
+                narrower = on_narrower_supports(structure, regions, case.loads, case.factors, state.solution)
+                own = _with_drift(own, _tracked(state_of(narrower, case, zones), case, hand))
+            states.append(state)
+            tracked.append(own)
+        drifts = any(
+            v.steers and v.extra_error > _NOTICEABLE * v.goal > 0 for own in tracked for v in own.values()
         )
-        stresses = find_stresses(solution, zones, criterion)
-        return (
-            solution,
-            stresses,
-            dict(_tracked_values(part.load_cases[index], checks[index], solution, stresses)),
-        )
+        narrowing = zones.narrowing_factors(structure.volume) if drifts else 1.0
+        return states, stress_indicators(states, tracked, narrowing)
 
-    def mesh_result(mesh: Mesh) -> MeshResult[_Solved]:
-        structure = first_structure if mesh is first else Structure(mesh, materials, part.supports, is_free)
-        solved = _Solved(structure, Zones(mesh, edges, part.supports, materials), [], [])
-        tracked: dict[Hashable, TrackedValue] = {}
-        for index, case in enumerate(part.load_cases):
-            solution, stresses, own = read(index, structure.solve(case.loads, case.factors), solved.zones)
-            if narrower := on_narrower_supports(
-                structure, solved.zones.line_supports, case.loads, case.factors, solution
-            ):
-                own = _with_drift(own, read(index, narrower, solved.zones)[2])
-            solved.solutions.append(solution)
-            solved.stresses.append(stresses)
-            tracked |= within(index, own.items())
-        errors = np.max([s.element_error / (s.energy or 1.0) for s in solved.solutions], axis=0)
-        drifts = any(w.steers and w.extra_error > _NOTICEABLE * w.goal > 0 for w in tracked.values())
-        narrowing = solved.zones.narrowing_factors(structure.volume) if drifts else 1.0
-        return MeshResult(solved, tracked, errors, solved.zones.touching(), narrowing)
-
-    refinement = refine(mesher, first, mesh_result, part.mesh, progress)
-    return [_result(model, part, index, checks[index], refinement) for index in range(len(part.load_cases))]
+    states, refinement = refine(study, first, solve)
+    return [_conclude(study, refinement, i, state, by_hand[i]) for i, state in enumerate(states)]
 
 
-def _with_drift(tracked: _Tracked, narrower: _Tracked) -> _Tracked:
-    return {
-        key: replace(
-            tracked_value, extra_error=abs(narrower.get(key, tracked_value).value - tracked_value.value)
-        )
-        for key, tracked_value in tracked.items()
-    }
+def _hand_side(study: PartStudy, case: LoadCase) -> _HandSide:
+    expected, loaded = study.expectations(case), study.part.under(case, study.first_mesh)
+    return _HandSide(expected, [plan_hand_check(check, study.mesher, loaded) for check in case.hand_checks])
 
 
-def _checks(part: PartModel, case: LoadCase, mesher: Mesher, mesh: Mesh) -> _Checks:
-    loaded = part.under(case, mesh)
-    expected = {probe.name: expectation(probe, loaded) for probe in case.probes}
-    return _Checks(expected, [plan_hand_check(check, mesher, loaded) for check in case.hand_checks])
-
-
-def _tracked_values(
-    case: LoadCase, checks: _Checks, solution: Solution, stresses: Stresses
-) -> Iterator[tuple[Hashable, TrackedValue]]:
-    accuracy, clear = stresses.criterion.accuracy, stresses.clear_von_mises.value
-    yield from stresses.tracked()
+def _tracked(state: StressState, case: LoadCase, hand: _HandSide) -> Tracked:
+    solution, tracked, error = state.solution, state.tracked(), state.energy_error
+    accuracy, clear = state.stresses.criterion.accuracy, state.stresses.clear_von_mises.value
     for probe in case.probes:
-        yield ("probe", probe.name), track_probe(solution, probe, checks.expected[probe.name], stresses)
-    for number, plan in enumerate(checks.plans):
+        tracked[OfProbe(probe.name)] = track_probe(solution, probe, hand.expected[probe.name], state)
+    for index, plan in enumerate(hand.plans):
         for name, reading in read_hand_check(plan, solution).items():
-            kind = plan.kinds[name]
+            kind, steers = plan.kinds[name], name in plan.steering
             goal = goal_for(reading.value, kind, field_scale(solution, kind, clear), accuracy, Expectation())
             elements = reading.elements if kind == k.STRESS else None
-            tracked_value = TrackedValue(
-                reading.value, goal, stresses.energy_error, reading.at, elements, jump=reading.jump
+            tracked[OfHandCheck(index, name)] = TrackedValue(
+                reading.value, goal, error, reading.at, elements, jump=reading.jump, steers=steers
             )
-            yield ("hand", number, name), replace(tracked_value, steers=name in plan.steering)
+    return tracked
 
 
-def _result(
-    model: Model, part: PartModel, index: int, checks: _Checks, refinement: Refinement[_Solved]
-) -> Result:
-    case, solved, units = part.load_cases[index], refinement.mesh_result.solved, model.units
-    probes = {
-        probe.name: probe_result(
-            probe, refinement.estimate((index, ("probe", probe.name))), checks.expected[probe.name], units
-        )
-        for probe in case.probes
+def _with_drift(tracked: Tracked, narrower: Tracked) -> Tracked:
+    return {
+        key: replace(each, extra_error=abs(narrower.get(key, each).value - each.value))
+        for key, each in tracked.items()
     }
-    result = with_stresses(
-        part_result(model, part, case, solved.structure, refinement, probes),
-        *(model, part, case, solved.solutions[index], solved.stresses[index], solved.zones),
-        lambda key: refinement.estimate((index, key)),
+
+
+def _conclude(
+    study: PartStudy, refinement: Refinement, load_case: int, state: StressState, hand: _HandSide
+) -> SolvedLoadCase:
+    case, estimates, units = (
+        study.part.load_cases[load_case],
+        refinement.estimates(load_case),
+        study.model.units,
     )
-    hand_checks: list[Worked] = []
-    growing_at = [each.at for each in result.singularities if each.kind == "growth"]
-    for number, plan in enumerate(checks.plans):
-        estimates = {name: refinement.estimate((index, ("hand", number, name))) for name in plan.kinds}
-        hand_checks.append(finish_hand_check(plan, estimates, growing_at, units))
-    verdict = overall([result.verdict, *(check.verdict for check in hand_checks)])
-    return replace(result, hand_checks=tuple(hand_checks), verdict=verdict)
+    stress = assess_stress(study, case, state, estimates, refinement.stop_reason)
+    growing_at = [each.at for each in stress.findings.singularities if each.kind == "growth"]
+    hand_checks = []
+    for index, plan in enumerate(hand.plans):
+        readings = {name: estimates[OfHandCheck(index, name)] for name in plan.kinds}
+        hand_checks.append(finish_hand_check(plan, readings, growing_at, units))
+    return SolvedLoadCase(
+        record=record_of(study, refinement, case, probe_results(case, hand.expected, estimates, units)),
+        fields=stress_fields(study, state),
+        stress=stress,
+        hand_checks=tuple(hand_checks),
+    )

@@ -1,7 +1,6 @@
-"""Adds the stresses, the strength verdict and their warnings to a part's result."""
+"""The warnings and notes that go with a part's stresses."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,19 +8,15 @@ from ...core.mesh.mesh import TET_EDGES
 from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits
 from ...core.stress import von_mises
-from ...core.tables.loads import TemperatureLoad
 from ...core.tables.materials import Material
-from ...core.tables.schema import Vector
 from ...core.tables.supports import Fixed
 from ...fem.model.solution import Solution
 from ...fem.structure import MAX_IMBALANCE
-from ...verify.convergence import Estimate
-from ...verify.strength.allowable import CORNER_SHARE
-from ..case.model import LoadCase, Model, PartModel
-from ..peaks.governing import Stresses
+from ...verify.statics.loaded_part import LoadedPart
+from ...verify.strength.findings import Singularity, StressFindings
+from ...verify.strength.governing import CORNER_SHARE
+from ..peaks.stress_state import StressState
 from ..peaks.zones import Zones
-from ..result import Balance, Fields, Result, Singularity
-from .strength_verdict import StressFindings, strength_of, stress_findings
 
 # Linear theory neglects the square of a rotation beside the rotation itself: 0.05 rad costs a few percent.
 _LARGE_ROTATION = 0.05
@@ -29,63 +24,17 @@ _LARGE_ROTATION = 0.05
 _BESIDE_LOAD = 7.0
 
 
-def with_stresses(
-    result: Result,
-    model: Model,
-    part: PartModel,
-    case: LoadCase,
-    solution: Solution,
-    stresses: Stresses,
-    zones: Zones,
-    estimate: Callable[[Hashable], Estimate],
-) -> Result:
-    mesh, units = solution.mesh, model.units
-    materials, bar = part.materials_of(mesh.bodies), part.part.bar()
+def stress_warnings(
+    findings: StressFindings, state: StressState, part: LoadedPart, units: DisplayUnits
+) -> Iterator[str]:
+    yield from _singularity_warnings(findings, units)
+    if part.is_heated:
+        yield from _clamp_warnings(findings, state.zones)
+    yield from _range_warnings(findings, state.solution, part.materials, units)
 
-    def nominal(point: Vector) -> float | None:
-        from ...verify.formulas.hand_value import nominal_beside
 
-        if model.analysis.kind != "static":
-            return None
-        return nominal_beside(point, part.under(case, mesh))
-
-    stop_reason = result.mesh.stop_reason if result.mesh else ""
-    findings = stress_findings(stresses, estimate, nominal, mesh, units, stop_reason)
-    listed = [i for i, found in enumerate(stresses.edges) if stresses.is_listed(found)]
-    fatigue = None
-    if model.fatigue is not None:
-        from ...verify.strength.fatigue_check import fatigue_check
-
-        governing, spot = findings.governing, findings.spot
-        relative_error = (governing.error or 0.0) / governing.value if governing.value else 0.0
-        material = materials[spot.body]
-        fatigue = fatigue_check(
-            model.fatigue, material, spot.tensor, relative_error, bar, spot.at, findings.withheld
-        )
-    warnings = (
-        *_singularity_warnings(findings, units),
-        *_clamp_warnings(findings, zones, case),
-        *_range_warnings(findings, solution, materials, units),
-    )
-    return replace(
-        result,
-        reactions=solution.reactions,
-        applied=solution.applied,
-        balance=Balance(force=solution.balance[0], moment=solution.balance[1]),
-        peak=findings.peak,
-        governing=findings.governing,
-        singularities=findings.singularities,
-        strength=strength_of(findings, materials, model.strength, part, case),
-        fatigue=fatigue,
-        warnings=(*result.warnings, *warnings),
-        notes=(*result.notes, *_artefact_notes(findings.singularities, units), *_load_notes(findings, zones)),
-        fields=Fields(
-            mesh=mesh,
-            displacement=solution.displacement,
-            stress=solution.stress,
-            set_aside=zones.mask(listed),
-        ),
-    )
+def stress_notes(findings: StressFindings, zones: Zones, units: DisplayUnits) -> tuple[str, ...]:
+    return (*_artefact_notes(findings.singularities, units), *_load_notes(findings, zones))
 
 
 def _singularity_warnings(findings: StressFindings, units: DisplayUnits) -> Iterator[str]:
@@ -126,9 +75,7 @@ def _artefact_notes(singularities: Sequence[Singularity], units: DisplayUnits) -
             yield note + "."
 
 
-def _clamp_warnings(findings: StressFindings, zones: Zones, case: LoadCase) -> Iterator[str]:
-    if not any(isinstance(load, TemperatureLoad) and case.factors[n] for n, load in case.loads.items()):
-        return
+def _clamp_warnings(findings: StressFindings, zones: Zones) -> Iterator[str]:
     clamped = {support.on for support in zones.supports if isinstance(support, Fixed)}
     for edge in zones.edges:
         is_clamp = edge.kind == "support_rim" and edge.region in clamped

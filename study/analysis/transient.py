@@ -1,33 +1,29 @@
 """The response of one part to loads that vary in time."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.mesh.mesh import Mesh
 from ...core.quantities import kinds as k
 from ...core.quantities.plot import Curve, Plot
 from ...core.tables.probes import Probe
 from ...fem.dynamics.transient import Response, respond
-from ...fem.model.solution import Solution
 from ...fem.recovery.stress_jump import with_smoothed_jump
 from ...fem.structure import Structure
-from ...geometry.mesher import Mesher
-from ...verify.probe_check import Expectation, expectation, probe_result
-from ..case.model import LoadCase, Model, PartModel
-from ..case.tables import TransientAnalysis
-from ..peaks.governing import StrengthCriterion, Stresses, find_stresses
-from ..peaks.singular_edges import find_singular_edges
+from ...verify.probe_check import Expectation
+from ...verify.strength.allowable import StrengthCriterion
+from ..case.model import LoadCase
+from ..peaks.stress_state import StressState, stress_state
 from ..peaks.zones import Zones
-from ..progress import Progress
-from ..result import Result
-from .part_result import part_result, within
-from .probing import track_probe
-from .refinement import MeshResult, Refinement, TrackedValue, refine
-from .strength_verdict import strength_criterion
-from .stress_result import with_stresses
+from ..tracking import OfProbe, Tracked
+from .part_result import record_of
+from .part_study import PartStudy
+from .pieces import SolvedLoadCase
+from .probing import probe_results, track_probe
+from .refinement import Indicators, Refinement, refine
+from .stress_study import assess_stress, stress_fields, stress_indicators, stress_setup
 
 _MAX_PLOTTED = 2000
 # A root stress may peak a little before or after the stress beside it, so a few instants are tried.
@@ -35,76 +31,55 @@ _INSTANTS_TRIED = 3
 
 
 @dataclass(frozen=True, eq=False)
-class _Motion:
+class _TimeHistory:
     """One load case on one mesh."""
 
     response: Response
     envelope: np.ndarray
     """The greatest stress clear of the singular zones, at each of the response's times."""
     time: float
-    solution: Solution
-    stresses: Stresses
-    histories: dict[str, np.ndarray]
+    state: StressState
+    """At `time`, when the governing stress is greatest."""
+    probes: dict[str, np.ndarray]
     probe_times: dict[str, float]
 
 
-@dataclass(frozen=True, eq=False)
-class _Solved:
-    structure: Structure
-    zones: Zones
-    motions: list[_Motion]
+def study_transient(study: PartStudy) -> list[SolvedLoadCase]:
+    settings = study.model.analysis.model_dump(exclude={"kind"})
+    setup, cases = stress_setup(study), study.part.load_cases
+    expected = [study.expectations(case) for case in cases]
+
+    def solve(structure: Structure) -> tuple[list[_TimeHistory], Indicators]:
+        zones = setup.zones_on(structure.mesh)
+        histories: list[_TimeHistory] = []
+        tracked: list[Tracked] = []
+        for case, of_probes in zip(cases, expected, strict=True):
+            response = respond(structure, case.loads, factors=case.factors, **settings)
+            histories.append(_time_history(response, case, zones, setup.criterion))
+            tracked.append(_tracked(histories[-1], case, of_probes))
+        return histories, stress_indicators([history.state for history in histories], tracked)
+
+    histories, refinement = refine(study, study.structure_on(study.first_mesh), solve)
+    return [_conclude(study, refinement, i, history, expected[i]) for i, history in enumerate(histories)]
 
 
-def study_transient(
-    model: Model, part: PartModel, mesher: Mesher, first: Mesh, progress: Progress
-) -> list[Result]:
-    assert isinstance(model.analysis, TransientAnalysis)
-    settings = model.analysis.model_dump(exclude={"kind"})
-    materials = part.materials_of(first.bodies)
-    loads = [load for case in part.load_cases for load in case.loads.values()]
-    edges = find_singular_edges(first, materials, part.supports, loads)
-    criterion = strength_criterion(materials, model.strength, part.mesh.accuracy)
-    expected = {
-        p.name: expectation(p, part.under(case, first)) for case in part.load_cases for p in case.probes
-    }
-
-    def mesh_result(mesh: Mesh) -> MeshResult[_Solved]:
-        solved = _Solved(
-            Structure(mesh, materials, part.supports), Zones(mesh, edges, part.supports, materials), []
-        )
-        tracked: dict[Hashable, TrackedValue] = {}
-        for index, case in enumerate(part.load_cases):
-            response = respond(solved.structure, case.loads, factors=case.factors, **settings)
-            solved.motions.append(_motion(response, case, solved.zones, criterion))
-            tracked |= within(index, _tracked_values(solved.motions[-1], case, solved.zones, expected))
-        errors = np.max(
-            [m.solution.element_error / (m.solution.energy or 1.0) for m in solved.motions], axis=0
-        )
-        return MeshResult(solved, tracked, errors, solved.zones.touching())
-
-    refinement = refine(mesher, first, mesh_result, part.mesh, progress)
-    return [_result(model, part, index, expected, refinement) for index in range(len(part.load_cases))]
-
-
-def _motion(response: Response, case: LoadCase, zones: Zones, criterion: StrengthCriterion) -> _Motion:
+def _time_history(
+    response: Response, case: LoadCase, zones: Zones, criterion: StrengthCriterion
+) -> _TimeHistory:
     envelope = response.peak_stress_history(criterion.measure, zones.mask())
     instants = (
         _crests(envelope)[:_INSTANTS_TRIED].tolist()
         + _crests(response.peak_stress_history(criterion.measure))[:1].tolist()
     )
-    tried = []
+    tried: list[tuple[float, StressState]] = []
     for time in response.times[list(dict.fromkeys(instants))].tolist():
-        solution = with_smoothed_jump(response.at(time))
-        tried.append((time, solution, find_stresses(solution, zones, criterion)))
-    histories = {probe.name: _history(response, probe) for probe in case.probes}
-    times = {
-        probe.name: float(response.times[np.abs(histories[probe.name]).argmax()])
-        if probe.time is None
-        else probe.time
-        for probe in case.probes
-    }
-    time, solution, stresses = max(tried, key=lambda each: each[2].value)
-    return _Motion(response, envelope, time, solution, stresses, histories, times)
+        solution = response.at(time)
+        tried.append((time, stress_state(solution, zones, criterion, solution.element_error)))
+    probes = {probe.name: _probe_history(response, probe) for probe in case.probes}
+    greatest = {name: float(response.times[np.abs(values).argmax()]) for name, values in probes.items()}
+    times = {probe.name: greatest[probe.name] if probe.time is None else probe.time for probe in case.probes}
+    time, state = max(tried, key=lambda each: each[1].stresses.value)
+    return _TimeHistory(response, envelope, time, state, probes, times)
 
 
 def _crests(history: np.ndarray) -> np.ndarray:
@@ -116,7 +91,7 @@ def _crests(history: np.ndarray) -> np.ndarray:
     return crests[np.argsort(-history[crests], kind="stable")]
 
 
-def _history(response: Response, probe: Probe) -> np.ndarray:
+def _probe_history(response: Response, probe: Probe) -> np.ndarray:
     try:
         history = response.history(probe.quantity, probe.place(), probe.reduction)
         if probe.relative_to is not None:
@@ -126,73 +101,51 @@ def _history(response: Response, probe: Probe) -> np.ndarray:
     return history
 
 
-def _tracked_values(
-    motion: _Motion, case: LoadCase, zones: Zones, expected: dict[str, Expectation]
-) -> Iterator[tuple[Hashable, TrackedValue]]:
+def _tracked(history: _TimeHistory, case: LoadCase, expected: Mapping[str, Expectation]) -> Tracked:
     """What the modes left out would add is taken to be what the last half of those kept adds."""
-    response, stresses = motion.response, motion.stresses
+    response, state, peak = history.response, history.state, history.envelope.max()
     fewer = response.truncated(len(response.frequencies) // 2)
-    peak = motion.envelope.max()
-    left_out = abs(fewer.peak_stress_history(stresses.criterion.measure, zones.mask()).max() - peak) / (
-        peak or 1.0
-    )
-    for key, tracked_value in stresses.tracked():
-        yield key, replace(tracked_value, extra_error=left_out * abs(tracked_value.value))
+    rough_peak = fewer.peak_stress_history(state.stresses.criterion.measure, state.zones.mask()).max()
+    left_out = abs(rough_peak - peak) / (peak or 1.0)
+    tracked: Tracked = {
+        key: replace(v, extra_error=left_out * abs(v.value)) for key, v in state.tracked().items()
+    }
     for probe in case.probes:
-        time, history = motion.probe_times[probe.name], motion.histories[probe.name]
-        solution = motion.solution if time == motion.time else with_smoothed_jump(response.at(time))
+        time, values = history.probe_times[probe.name], history.probes[probe.name]
+        solution = state.solution if time == history.time else with_smoothed_jump(response.at(time))
         # At a chosen instant the part may be passing through rest, so the energy error is that at the peak.
-        tracked_value = track_probe(solution, probe, expected[probe.name], stresses)
-        rough = _history(fewer, probe)
+        reading = track_probe(solution, probe, expected[probe.name], state)
+        rough = _probe_history(fewer, probe)
         if probe.time is None:
-            change = np.abs(history).max() - np.abs(rough).max()
+            change = np.abs(values).max() - np.abs(rough).max()
         else:
-            change = np.interp(time, response.times, history - rough)
-        yield ("probe", probe.name), replace(tracked_value, extra_error=abs(float(change)))
+            change = np.interp(time, response.times, values - rough)
+        tracked[OfProbe(probe.name)] = replace(reading, extra_error=abs(float(change)))
+    return tracked
 
 
-def _result(
-    model: Model,
-    part: PartModel,
-    index: int,
-    expected: dict[str, Expectation],
-    refinement: Refinement[_Solved],
-) -> Result:
-    case, solved = part.load_cases[index], refinement.mesh_result.solved
-    motion = solved.motions[index]
-    probes = {
-        probe.name: probe_result(
-            probe,
-            refinement.estimate((index, ("probe", probe.name))),
-            expected[probe.name],
-            model.units,
-            motion.probe_times[probe.name],
-        )
-        for probe in case.probes
-    }
-    warnings = list(motion.response.warnings)
-    open_keys = [
-        key for key in refinement.steering() if refinement.estimate(key).convergence == "unconverged"
-    ]
-    if open_keys and not refinement.budget_spent:
+def _conclude(
+    study: PartStudy,
+    refinement: Refinement,
+    load_case: int,
+    history: _TimeHistory,
+    expected: Mapping[str, Expectation],
+) -> SolvedLoadCase:
+    case, estimates, state = study.part.load_cases[load_case], refinement.estimates(load_case), history.state
+    probes = probe_results(case, expected, estimates, study.model.units, history.probe_times)
+    warnings = list(history.response.warnings)
+    if refinement.has_wide_bands and not refinement.budget_spent:
         warnings.append("The modes that are left out keep some bands too wide. Raise analysis.modes.")
-    result = with_stresses(
-        part_result(model, part, case, solved.structure, refinement, probes, warnings),
-        *(model, part, case, motion.solution, motion.stresses, solved.zones),
-        lambda key: refinement.estimate((index, key)),
-    )
-    times = motion.response.times
-    histories = {
-        p.name: _plot(p.name, p.quantity, p.kind, times, motion.histories[p.name]) for p in case.probes
-    }
-    title = "Greatest stress clear of the singular places"
-    histories.setdefault(
-        "governing", _plot(title, motion.stresses.criterion.name, k.STRESS, times, motion.envelope)
-    )
-    return replace(
-        result,
-        histories=histories,
-        governing=result.governing and replace(result.governing, time=motion.time),
+    times = history.response.times
+    plots = {p.name: _plot(p.name, p.quantity, p.kind, times, history.probes[p.name]) for p in case.probes}
+    title, criterion = "Greatest stress clear of the singular places", state.stresses.criterion.name
+    plots.setdefault("governing", _plot(title, criterion, k.STRESS, times, history.envelope))
+    return SolvedLoadCase(
+        record=record_of(study, refinement, case, probes),
+        fields=stress_fields(study, state),
+        stress=assess_stress(study, case, state, estimates, refinement.stop_reason, history.time),
+        histories=plots,
+        warnings=tuple(warnings),
     )
 
 

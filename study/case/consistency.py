@@ -10,11 +10,12 @@ from ...core.tables.materials import Material
 from ...core.tables.probes import LINEARISED, Probe
 from ...core.tables.supports import Fixed, is_moved
 from ...verify.formulas.catalogue import HAND_CALCULATIONS, hand_calculation
+from ...verify.strength.allowable import StrengthSettings
 from ...verify.strength.fatigue import FatigueSettings, check_fatigue
 from .keys import KeyPath, value_at
 from .model import PartModel
 from .resolver import Resolver
-from .tables import Analysis, ModalAnalysis, StaticAnalysis, StrengthSettings, TransientAnalysis
+from .tables import Analysis, ModalAnalysis, StaticAnalysis, TransientAnalysis
 
 Entries = Mapping[str, Mapping[KeyPath, Any]]
 """For each table that may repeat, its checked entries by path; None for one at fault."""

@@ -15,8 +15,9 @@ from ...core.tables.materials import Material
 from ...core.tables.probes import Probe
 from ...core.tables.supports import Support
 from ...verify.statics.loaded_part import LoadedPart
+from ...verify.strength.allowable import StrengthSettings
 from ...verify.strength.fatigue import FatigueSettings
-from .tables import Analysis, HandCheck, MeshSettings, Published, ReportSettings, StrengthSettings
+from .tables import Analysis, HandCheck, MeshSettings, Published, ReportSettings
 
 if TYPE_CHECKING:
     from ...geometry.modelling.part import Part
@@ -32,10 +33,6 @@ class LoadCase:
     factors: Mapping[str, float]
     probes: tuple[Probe, ...]
     hand_checks: tuple[HandCheck, ...]
-
-    @property
-    def acting_loads(self) -> list[Load]:
-        return [load for label, load in self.loads.items() if self.factors[label]]
 
 
 @dataclass(frozen=True)

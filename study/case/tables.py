@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from ...core.errors import InputError
 from ...core.quantities import kinds as k
 from ...core.tables.probes import AnyValue, Section
-from ...core.tables.schema import AnyCase, AxisName, Count, Length, Measure, Number, Table, Time
+from ...core.tables.schema import AxisName, Count, Length, Measure, Number, Table, Time
 
 
 class HandCheck(Table):
@@ -86,22 +86,6 @@ class TransientAnalysis(Table):
 
 
 Analysis = StaticAnalysis | ModalAnalysis | TransientAnalysis
-
-
-class StrengthSettings(Table):
-    """What the governing stress is held against."""
-
-    criterion: Annotated[Literal["von_mises", "tresca", "max_principal"], AnyCase] | None = Field(
-        default=None,
-        description="Default: von_mises; tresca for the ASME limit; max_principal without a yield point.",
-    )
-    limit: Annotated[Literal["yield", "ultimate", "asme"], AnyCase] | None = Field(
-        default=None, description="Default: yield, or ultimate for a material with no yield strength."
-    )
-    keyway: bool = Field(default=False, description="Lowers the ASME shaft allowable by a quarter.")
-    required_safety_factor: Number | None = Field(
-        default=None, gt=0, description="Exit 1 unless shown to be met."
-    )
 
 
 class Published(Table):

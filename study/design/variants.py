@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import ClutchfeaError, ComputeError, InputError
+from ..analysis.gather import gather
 from ..analysis.provenance import input_hash
-from ..analysis.runner import gather
 from ..case.case import Case
 from ..case.model import Model
 from ..case.reader import read_model

@@ -9,7 +9,9 @@ import numpy as np
 
 from ...core.errors import ClutchfeaError, ComputeError
 from ...core.tables.loads import Load, RotationLoad, TemperatureLoad
-from ..analysis.runner import faults_located, gather, meshers_for, run_model, study_part
+from ..analysis.gather import gather
+from ..analysis.pieces import SolvedLoadCase
+from ..analysis.runner import faults_located, meshers_for, run_model, study_part
 from ..case.case import Case
 from ..case.model import LoadCase, Model, PartModel
 from ..case.reader import read_model
@@ -64,15 +66,15 @@ def solve_batch(cases: Batch, progress: Progress = silent) -> list[Outcome]:
 def _together(cases: Batch, models: Sequence[Model], progress: Progress) -> list[Result]:
     """Each part is refined once, with the loads of all the cases as its load cases."""
     started = time.perf_counter()
-    found: list[dict[str, dict[str, Result]]] = [{} for _ in cases]
+    found: list[dict[str, dict[str, SolvedLoadCase]]] = [{} for _ in cases]
     with faults_located(cases[0]), meshers_for(models[0]) as meshers:
         for index, mesher in enumerate(meshers):
             parts = [model.parts[index] for model in models]
             merged = _merged(parts)
-            results = study_part(models[0], merged, mesher, progress, to_view=False)
+            solved = study_part(models[0], merged, mesher, progress, to_view=False)
             for part, of_case in zip(parts, found, strict=True):
                 of_case[part.name] = {
-                    (case.name if part.load_cases[1:] else ""): results.get("") or results[repr(case)]
+                    (case.name if part.load_cases[1:] else ""): solved.get("") or solved[repr(case)]
                     for case in part.load_cases
                 }
     seconds = (time.perf_counter() - started) / len(cases)

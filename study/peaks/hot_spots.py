@@ -1,7 +1,5 @@
 """The highest stresses on one mesh: clear of the singular edges, and linearised beside each of them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...core.mesh.element import lattice, shape_values
@@ -13,6 +11,7 @@ from ...fem.probes.readings import linearise
 from ...fem.recovery.ridge_fit import with_ridge_fit
 from ...fem.recovery.stress_jump import split_triangles
 from ...verify.convergence import JUMP_FACTOR
+from ...verify.strength.governing import HotSpot
 from .singular_edges import SingularEdge
 from .support_stress import linearised_on_support
 from .zones import Zones
@@ -21,21 +20,6 @@ _STEPS = 6
 _LATTICE = lattice(2, _STEPS)
 _NEIGHBOURS = np.argwhere(np.triu(np.abs(_LATTICE[:, None] - _LATTICE).sum(axis=-1) < 1.5 / _STEPS, 1))
 _MAX_TRIANGLES = 4000
-
-
-@dataclass(frozen=True, eq=False)
-class HotSpot:
-    """A stress and its place. `value` is weighted, so that bodies of different strength can be compared."""
-
-    value: float
-    at: Vector
-    tensor: np.ndarray
-    body: int
-    jump: float = 0.0
-    elements: np.ndarray | None = None
-    shares: np.ndarray | float = 1.0
-    is_refinable: bool = True
-    """False where finer elements would make a line support or load narrower, and so change the problem."""
 
 
 def clear_spot(

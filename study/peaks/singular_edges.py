@@ -6,7 +6,6 @@ face from about 60, and a plane of symmetry, which mirrors the wedge, over 90.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -19,6 +18,7 @@ from ...core.tables.materials import Material
 from ...core.tables.supports import Cylindrical, Displacement, Elastic, Fixed, Support
 from ...fem.model.boundary import region_triangles, surface_patch
 from ...fem.model.solid import Solid
+from ...verify.strength.governing import EdgeKind
 from .creases import (
     Creases,
     centre_normals,
@@ -28,8 +28,6 @@ from .creases import (
     wall_lines,
     wall_lines_apart,
 )
-
-EdgeKind = Literal["sharp_corner", "support_rim", "line_support", "line_load", "load_rim", "material_joint"]
 
 ZONE_SHARE: Mapping[EdgeKind, float] = {
     "support_rim": 0.5,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...core.bar import Bar
 from ...core.mesh.mesh import Mesh
-from ...core.tables.loads import Load
+from ...core.tables.loads import Load, TemperatureLoad
 from ...core.tables.materials import Material
 from ...core.tables.supports import Support
 
@@ -22,3 +22,8 @@ class LoadedPart:
     """A load with no factor counts once."""
     bar: Bar | None = None
     """The dimensions of a built-in part."""
+
+    @property
+    def is_heated(self) -> bool:
+        loads = self.loads.items()
+        return any(isinstance(load, TemperatureLoad) and self.factors.get(name, 1.0) for name, load in loads)

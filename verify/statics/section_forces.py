@@ -112,13 +112,11 @@ def _about(wrenches: np.ndarray, stations: np.ndarray, through: np.ndarray | flo
 
 def statics_of(part: LoadedPart, frame: Frame) -> Statics:
     mesh, densities = part.mesh, np.array([material.density or 0.0 for material in part.materials])
-    actions, heated = [], False
+    actions = []
     for name, load in part.loads.items():
-        if (factor := part.factors.get(name, 1.0)) == 0:
+        if (factor := part.factors.get(name, 1.0)) == 0 or isinstance(load, TemperatureLoad):
             continue
-        if isinstance(load, TemperatureLoad):
-            heated = True
-        elif isinstance(load, GravityLoad | RotationLoad):
+        if isinstance(load, GravityLoad | RotationLoad):
             masses = mass_points(mesh, densities, frame)
             actions.append(body_action(name, load, factor, masses, densities.max(), frame))
         else:
@@ -128,4 +126,4 @@ def statics_of(part: LoadedPart, frame: Frame) -> Statics:
     low, high = nodes.min(axis=0), nodes.max(axis=0)
     acting = tuple(action for action in actions if action.forces.any())
     breadth = float((high - low)[1:].max())
-    return Statics(frame, acting, tuple(restraints), float(low[0]), float(high[0]), breadth, heated)
+    return Statics(frame, acting, tuple(restraints), float(low[0]), float(high[0]), breadth, part.is_heated)

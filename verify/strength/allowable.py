@@ -1,15 +1,47 @@
-"""Safety factor against yield, fracture or the ASME shaft allowable."""
+"""What a stress is held against: the criterion, and yield, fracture or the ASME shaft allowable."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Annotated, Literal
 
-from ...core.checks import Verdict
+from pydantic import Field
+
 from ...core.quantities import kinds as k
 from ...core.quantities.worked import Worksheet
 from ...core.tables.materials import Material
+from ...core.tables.schema import AnyCase, Number, Table
 from .asme import asme_shaft_allowable
 
-CORNER_SHARE = 1 / 3
-"""A sharp corner governs above this share of the governing stress: a tool's radius leaves a Kt of about 3."""
+
+class StrengthSettings(Table):
+    """What the governing stress is held against."""
+
+    criterion: Annotated[Literal["von_mises", "tresca", "max_principal"], AnyCase] | None = Field(
+        default=None,
+        description="Default: von_mises; tresca for the ASME limit; max_principal without a yield point.",
+    )
+    limit: Annotated[Literal["yield", "ultimate", "asme"], AnyCase] | None = Field(
+        default=None, description="Default: yield, or ultimate for a material with no yield strength."
+    )
+    keyway: bool = Field(default=False, description="Lowers the ASME shaft allowable by a quarter.")
+    required_safety_factor: Number | None = Field(
+        default=None, gt=0, description="Exit 1 unless shown to be met."
+    )
+
+
+@dataclass(frozen=True)
+class StrengthCriterion:
+    """How stress is turned into one number for a part."""
+
+    name: str
+    measure: str
+    weights: tuple[float, ...]
+    """For each body, the greatest allowable stress over its own."""
+    accuracy: float
+
+    @property
+    def is_plain_von_mises(self) -> bool:
+        return self.measure == "von_mises" and set(self.weights) == {1.0}
 
 
 @dataclass(frozen=True)
@@ -56,14 +88,18 @@ def allowable_stress(
     return Allowable(strength, f"{limit} strength")
 
 
-def safety_factor(sheet: Worksheet, stress: float) -> float:
-    """After `allowable_stress` on the same sheet."""
-    sheet.given(k.STRESS, sigma=stress)
-    return sheet.step("Safety factor", "S", "sigma_a / sigma")
+def strength_criterion(
+    materials: Sequence[Material], settings: StrengthSettings, accuracy: float
+) -> StrengthCriterion:
+    # Normal stress would overrate a ductile body in shear, so it is the default only if all are brittle.
+    defaults = {chosen_criterion(material, settings.limit, settings.criterion) for material in materials}
+    criterion = defaults.pop() if len(defaults) == 1 else "von_mises"
+    allowables = allowables_of(materials, settings, criterion)
+    weights = [max(allowables) / each for each in allowables] if allowables else [1.0] * len(materials)
+    return StrengthCriterion(criterion, measure_of(criterion), tuple(weights), accuracy)
 
 
-def strong_enough(stress: float, error: float, allowable: float, required: float) -> Verdict:
-    """Pass only if the whole band meets the required factor. A stress over the allowable always fails."""
-    if (stress + error) * required <= allowable:
-        return "pass"
-    return "fail" if (stress - error) * required > allowable or stress > allowable else "inconclusive"
+def allowables_of(materials: Sequence[Material], settings: StrengthSettings, criterion: str) -> list[float]:
+    """By body. Empty unless every body has one."""
+    found = [allowable_stress(Worksheet(), m, settings.limit, criterion, settings.keyway) for m in materials]
+    return [each.stress for each in found if each] if all(found) else []

@@ -7,7 +7,7 @@ from case_support import bar, rod, shaft, torque
 
 import clutchfea
 from clutchfea.verify.comparison import judge, theory_gap
-from clutchfea.verify.strength.allowable import strong_enough
+from clutchfea.verify.strength.verdict import strong_enough
 
 SHEAR = 16 * 100e3 / (math.pi * 20**3)
 """Of 100 N*m in a 20 mm rod."""

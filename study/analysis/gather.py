@@ -1,0 +1,134 @@
+"""Makes the one frozen result of a case from its solved load cases and its clutch."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ...clutch.design import Design
+from ...core.checks import Verdict
+from ...core.quantities.units import in_unit
+from ...verify.comparison import overall
+from ...verify.probe_check import ProbeResult
+from ..case.case import Case
+from ..case.model import Model
+from ..case.tables import ReportSettings
+from ..result import ClutchValue, Provenance, Result, Timing
+from .pieces import SolvedLoadCase
+from .provenance import provenance_of
+
+
+@dataclass(frozen=True)
+class _Group:
+    """A load case, those of a part, or those of all the parts."""
+
+    lead: SolvedLoadCase | None
+    """The one that governs. None if the case has only a clutch."""
+    verdict: Verdict
+    probes: Mapping[str, ProbeResult]
+    warnings: tuple[str, ...]
+    governed_by: str = ""
+    parts: Mapping[str, Result] = field(default_factory=dict)
+    load_cases: Mapping[str, Result] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Run:
+    timing: Timing
+    provenance: Provenance
+
+
+def gather(
+    case: Case, model: Model, parts: Mapping[str, Mapping[str, SolvedLoadCase]], seconds: float
+) -> Result:
+    of_part = {
+        name: _joined(model, {key: _alone(each) for key, each in solved.items()}, are_parts=False)
+        for name, solved in parts.items()
+    }
+    whole = _joined(model, of_part, are_parts=True) if parts else _Group(None, "pass", {}, ())
+    times = [group.lead.record.timing for group in of_part.values() if group.lead]
+    timing = Timing(mesh=sum(t.mesh for t in times), solve=sum(t.solve for t in times), total=seconds)
+    return _result(model, whole, _Run(timing, provenance_of(case, model)))
+
+
+def _alone(solved: SolvedLoadCase) -> _Group:
+    record, stress = solved.record, solved.stress
+    verdict = overall(check.verdict for check in (*record.probes.values(), *solved.hand_checks))
+    warnings = (*record.warnings, *solved.warnings, *(stress.warnings if stress else ()))
+    return _Group(solved, verdict, record.probes, warnings)
+
+
+def _joined(model: Model, groups: Mapping[str, _Group], are_parts: bool) -> _Group:
+    if list(groups) == [""]:
+        return groups[""]
+    results = {name: _result(model, group) for name, group in groups.items()}
+    name = max(results, key=lambda name: _severity(results[name]))
+    probes = {key: probe for group in groups.values() for key, probe in group.probes.items()}
+    everywhere = set() if are_parts else set.intersection(*(set(each.warnings) for each in groups.values()))
+    warnings = (
+        text if text in everywhere else f"{key}: {text}" for key, g in groups.items() for text in g.warnings
+    )
+    return _Group(
+        lead=groups[name].lead,
+        verdict=overall(group.verdict for group in groups.values()),
+        probes={**probes, **groups[name].probes},
+        warnings=tuple(dict.fromkeys(warnings)),
+        governed_by=name,
+        parts=results if are_parts else {},
+        load_cases=groups[name].load_cases if are_parts else results,
+    )
+
+
+def _severity(result: Result) -> tuple[bool, bool, float]:
+    """A failed part comes first, then one whose factor is withheld, since it could be the weakest."""
+    strength, governing = result.strength, result.governing
+    if strength is None or governing is None:
+        return (False, False, -min(result.frequencies, default=0.0))
+    is_withheld = strength.safety_factor is None and governing.value > 0
+    return (strength.verdict == "fail", is_withheld, governing.value / (strength.allowable or 1.0))
+
+
+def _result(model: Model, group: _Group, run: _Run | None = None) -> Result:
+    """Only the outermost result has a `run`, and with it what belongs to the case as a whole."""
+    lead, design = group.lead, model.design if run else None
+    record, stress = lead and lead.record, lead and lead.stress
+    is_designed_well = design is None or all(check.passed for check in design.checks)
+    return Result(
+        title=model.title,
+        verdict=group.verdict if is_designed_well else "fail",
+        probes=group.probes,
+        warnings=(*(model.warnings if run else ()), *(design.warnings if design else ()), *group.warnings),
+        parts=group.parts,
+        load_cases=group.load_cases,
+        governed_by=group.governed_by,
+        setup=record and record.setup,
+        mesh=record and record.mesh,
+        fields=lead and lead.fields,
+        hand_checks=lead.hand_checks if lead else (),
+        modes=lead.modes if lead else (),
+        histories=lead.histories if lead else {},
+        notes=(*lead.record.notes, *lead.notes, *(stress.notes if stress else ())) if lead else (),
+        reactions=stress.reactions if stress else {},
+        applied=stress.applied if stress else {},
+        balance=stress and stress.balance,
+        peak=stress and stress.findings.peak,
+        governing=stress and stress.findings.governing,
+        singularities=stress.findings.singularities if stress else (),
+        strength=stress and stress.strength,
+        fatigue=stress and stress.fatigue,
+        design=design,
+        clutch=_clutch_values(design) if design else {},
+        clutch_inputs=model.clutch_inputs if run else {},
+        published=record.published if record and not run else model.published,
+        timing=run.timing if run else record.timing if record else Timing(),
+        units=model.units,
+        signature=model.signature if run else ReportSettings(),
+        provenance=run and run.provenance,
+    )
+
+
+def _clutch_values(design: Design) -> dict[str, ClutchValue]:
+    values = {}
+    for name, output in design.outputs.items():
+        kind, unit = output.kind, output.kind.json_unit
+        low, high = (None if end is None else in_unit(end, unit, kind) for end in (output.low, output.high))
+        values[name] = ClutchValue(value=in_unit(output.value, unit, kind), unit=unit, low=low, high=high)
+    return values

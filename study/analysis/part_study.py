@@ -1,0 +1,42 @@
+"""What every analysis of a part starts from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ...core.mesh.mesh import Mesh
+from ...core.tables.materials import Material
+from ...fem.structure import Structure
+from ...geometry.mesher import Mesher
+from ...verify.probe_check import Expectation, expectation
+from ..case.model import LoadCase, Model, PartModel
+from ..progress import Progress
+
+
+@dataclass(frozen=True, eq=False)
+class PartStudy:
+    model: Model
+    part: PartModel
+    mesher: Mesher
+    first_mesh: Mesh
+    first_mesh_time: float
+    progress: Progress
+    to_view: bool
+    """Whether to keep the nodal fields, which only pictures need."""
+
+    @property
+    def materials(self) -> tuple[Material, ...]:
+        return self.part.materials_of(self.first_mesh.bodies)
+
+    @cached_property
+    def selectors(self) -> tuple[str, ...]:
+        return tuple(face.selector for face in self.mesher.faces())
+
+    def structure_on(self, mesh: Mesh) -> Structure:
+        analysis = self.model.analysis
+        allow_free = analysis.free_body if analysis.kind == "static" else analysis.kind == "modal"
+        return Structure(mesh, self.materials, self.part.supports, allow_free)
+
+    def expectations(self, case: LoadCase) -> dict[str, Expectation]:
+        """By probe. They are worked out before anything is solved."""
+        loaded = self.part.under(case, self.first_mesh)
+        return {probe.name: expectation(probe, loaded) for probe in case.probes}

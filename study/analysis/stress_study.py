@@ -1,0 +1,114 @@
+"""What the analyses that find stresses share: their set-up, and the assessment of their last mesh."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.mesh.mesh import Mesh
+from ...core.tables.schema import Vector
+from ...verify.convergence import Estimate
+from ...verify.formulas.hand_value import nominal_beside
+from ...verify.strength.allowable import StrengthCriterion, strength_criterion
+from ...verify.strength.fatigue_check import fatigue_check
+from ...verify.strength.findings import stress_findings
+from ...verify.strength.verdict import strength_of
+from ..case.model import LoadCase
+from ..peaks.singular_edges import SingularEdge, find_singular_edges
+from ..peaks.stress_state import StressState
+from ..peaks.zones import Zones
+from ..result import Balance, Fields
+from ..tracking import Key, Tracked
+from .part_study import PartStudy
+from .pieces import StressAssessment
+from .refinement import Indicators
+from .stress_result import stress_notes, stress_warnings
+
+
+@dataclass(frozen=True, eq=False)
+class StressSetup:
+    """Found on the first mesh, and kept for every finer one."""
+
+    study: PartStudy
+    edges: Sequence[SingularEdge]
+    criterion: StrengthCriterion
+
+    def zones_on(self, mesh: Mesh) -> Zones:
+        return Zones(mesh, self.edges, self.study.part.supports, self.study.materials)
+
+
+def stress_setup(study: PartStudy) -> StressSetup:
+    part, materials = study.part, study.materials
+    loads = [load for case in part.load_cases for load in case.loads.values()]
+    edges = find_singular_edges(study.first_mesh, materials, part.supports, loads)
+    return StressSetup(study, edges, strength_criterion(materials, study.model.strength, part.mesh.accuracy))
+
+
+def stress_indicators(
+    states: Sequence[StressState], tracked: Sequence[Tracked], factors: np.ndarray | float = 1.0
+) -> Indicators:
+    """Of all the load cases on one mesh."""
+    errors = np.max([state.element_error / (state.solution.energy or 1.0) for state in states], axis=0)
+    return Indicators(tracked, errors, states[0].zones.touching(), factors)
+
+
+def assess_stress(
+    study: PartStudy,
+    case: LoadCase,
+    state: StressState,
+    estimates: Mapping[Key, Estimate],
+    stop_reason: str,
+    time: float | None = None,
+) -> StressAssessment:
+    model, solution, stresses = study.model, state.solution, state.stresses
+    part = study.part.under(case, solution.mesh)
+
+    def nominal(point: Vector) -> float | None:
+        return nominal_beside(point, part) if model.analysis.kind == "static" else None
+
+    place = _place_words(solution.mesh, stresses.clear.at)
+    findings = stress_findings(
+        stresses, estimates.__getitem__, stop_reason, nominal, place, model.units, time
+    )
+    fatigue = None
+    if model.fatigue is not None:
+        governing, spot = findings.governing, findings.spot
+        relative_error = (governing.error or 0.0) / governing.value if governing.value else 0.0
+        material = part.materials[spot.body]
+        fatigue = fatigue_check(
+            model.fatigue, material, spot.tensor, relative_error, part.bar, spot.at, findings.withheld
+        )
+    return StressAssessment(
+        reactions=solution.reactions,
+        applied=solution.applied,
+        balance=Balance(force=solution.balance[0], moment=solution.balance[1]),
+        findings=findings,
+        strength=strength_of(findings, model.strength, part),
+        fatigue=fatigue,
+        warnings=tuple(stress_warnings(findings, state, part, model.units)),
+        notes=stress_notes(findings, state.zones, model.units),
+    )
+
+
+def stress_fields(study: PartStudy, state: StressState) -> Fields | None:
+    if not study.to_view:
+        return None
+    listed = [i for i, found in enumerate(state.stresses.edges) if state.stresses.is_listed(found)]
+    return Fields(
+        mesh=state.solution.mesh,
+        displacement=state.solution.displacement,
+        stress=state.solution.stress,
+        set_aside=state.zones.mask(listed),
+        selectors=study.selectors,
+    )
+
+
+def _place_words(mesh: Mesh, at: Vector) -> str:
+    """The smallest named region at the point, or else the face by the number that `faces` gives it."""
+    nearest = np.linalg.norm(mesh.points[mesh.triangles] - at, axis=-1)
+    triangle = int(nearest.mean(axis=1).argmin())
+    if nearest[triangle].min() > np.linalg.norm(np.ptp(mesh.points[mesh.triangles[triangle]], axis=0)):
+        return "inside the part"
+    names = [name for name, region in mesh.regions.items() if triangle in region.triangles]
+    face = f"face {mesh.triangle_face[triangle] + 1}"
+    return f"on {min(names, key=lambda name: len(mesh.regions[name].triangles), default=face)}"

@@ -1,0 +1,90 @@
+"""The stresses of one solution that may govern, and how refinement is to track them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.stress import von_mises
+from ...core.tables.schema import Vector
+from ...fem.model.solution import Solution
+from ...fem.recovery.stress_jump import with_smoothed_jump
+from ...verify.strength.allowable import StrengthCriterion
+from ...verify.strength.governing import BesideEdge, EdgePeak, HotSpot, Peak, Stresses
+from ..tracking import Tracked, TrackedValue, energy_error
+from .hot_spots import clear_spot, is_only_twisted, spot_beside
+from .singular_edges import SingularEdge
+from .zones import Zones
+
+# An edge with less than this share of the governing stress beside it is unloaded.
+_UNLOADED = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class StressState:
+    """One load case on one mesh."""
+
+    solution: Solution
+    zones: Zones
+    stresses: Stresses
+    element_error: np.ndarray
+    """The part of the solution's that refinement is to reduce."""
+
+    @property
+    def energy_error(self) -> float:
+        return energy_error(self.element_error, self.solution.energy)
+
+    @property
+    def singular_edges(self) -> list[SingularEdge]:
+        """Those on which a probe has no finite value. At a load's rim the stress jumps, but stays finite."""
+        edges = zip(self.zones.edges, self.stresses.edges, strict=True)
+        return [edge for edge, found in edges if found.is_singular and edge.kind != "load_rim"]
+
+    def tracked(self) -> Tracked:
+        """With a sharp corner governing there is no safety factor to refine for."""
+        stresses, criterion, error = self.stresses, self.stresses.criterion, self.energy_error
+        steers, accuracy, value = not stresses.governing_corners(), criterion.accuracy, stresses.value
+
+        def track(spot: HotSpot, goal: float, steers: bool) -> TrackedValue:
+            steers = steers and spot.is_refinable
+            return TrackedValue(
+                spot.value, goal, error, spot.at, spot.elements, spot.shares, spot.jump, steers
+            )
+
+        tracked: Tracked = {
+            key: track(spot, accuracy * value + value - spot.value, steers)
+            for key, spot in stresses.candidates().items()
+        }
+        for i, found in enumerate(stresses.edges):
+            if found.beside and found.kind == "sharp_corner":
+                tracked[BesideEdge(i)] = track(found.beside, accuracy * found.linearised, steers=False)
+        if singular := stresses.singular_peak():
+            tracked[Peak()] = TrackedValue(singular.peak, 0.0, error, singular.peak_at, singular=True)
+        else:
+            spot = stresses.clear_von_mises
+            tracked[Peak()] = track(spot, accuracy * spot.value, steers and not criterion.is_plain_von_mises)
+        return tracked
+
+
+def stress_state(
+    solution: Solution, zones: Zones, criterion: StrengthCriterion, element_error: np.ndarray
+) -> StressState:
+    solution, measure, weights = with_smoothed_jump(solution), criterion.measure, np.array(criterion.weights)
+    clear = plain = clear_spot(solution, zones, measure, weights, criterion.accuracy)
+    if not criterion.is_plain_von_mises:
+        plain = clear_spot(solution, zones, "von_mises", np.ones_like(weights), criterion.accuracy)
+    edges = []
+    for edge, nodes in zip(zones.edges, zones.nodes, strict=True):
+        beside = None if edge.kind == "load_rim" else spot_beside(solution, zones, edge, measure, weights)
+        peak, at = _zone_peak(solution, edge, nodes)
+        is_singular = peak > _UNLOADED * plain.value and not is_only_twisted(solution, edge, nodes)
+        radius = float(edge.radii.max())
+        edges.append(EdgePeak(edge.kind, edge.region, edge.pieces, radius, beside, peak, at, is_singular))
+    return StressState(solution, zones, Stresses(criterion, clear, plain, tuple(edges)), element_error)
+
+
+def _zone_peak(solution: Solution, edge: SingularEdge, nodes: np.ndarray) -> tuple[float, Vector]:
+    values = von_mises(solution.stress[nodes])
+    x, y, z = edge.nearest(
+        solution.mesh.points[nodes[values.argmax()]] if len(nodes) else edge.pieces[0, 0]
+    ).tolist()
+    return float(values.max(initial=0.0)), (x, y, z)

@@ -1,0 +1,56 @@
+"""The values that refinement follows from mesh to mesh, and the keys that they go by in a load case."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.tables.schema import Vector
+from ..verify.strength.governing import StressKey
+
+
+@dataclass(frozen=True)
+class OfProbe:
+    name: str
+
+
+@dataclass(frozen=True)
+class OfHandCheck:
+    index: int
+    reading: str
+
+
+@dataclass(frozen=True)
+class OfMode:
+    index: int
+
+
+Key = StressKey | OfProbe | OfHandCheck | OfMode
+
+
+@dataclass(frozen=True, eq=False)
+class TrackedValue:
+    """A value on one mesh, and what refinement owes it."""
+
+    value: float
+    goal: float
+    """The band to reach, in the value's unit."""
+    energy_error: float
+    at: Vector | None = None
+    elements: np.ndarray | None = None
+    """Those that decide a stress. None for a value that hangs on the whole mesh, such as a deflection."""
+    shares: np.ndarray | float = 1.0
+    """For each of them, its own part of the error as a share of the worst."""
+    jump: float = 0.0
+    steers: bool = True
+    singular: bool = False
+    extra_error: float = 0.0
+    """What no mesh can reduce, such as the modes left out of a transient analysis."""
+
+
+Tracked = dict[Key, TrackedValue]
+
+
+def energy_error(element_error: np.ndarray, energy: float) -> float:
+    """The Zienkiewicz-Zhu estimate, squared, as a share of the energy."""
+    total = float(element_error.sum())
+    return total / (energy + total) if total > 0 else 0.0

@@ -1,0 +1,161 @@
+"""Which stress governs a part's strength, and which peak is singular."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from ...core.tables.schema import Vector
+from ..convergence import Estimate
+from .allowable import StrengthCriterion
+
+CORNER_SHARE = 1 / 3
+"""A sharp corner governs above this share of the governing stress: a tool's radius leaves a Kt of about 3."""
+
+
+# A clamp whose linearised stress is this near to governing has the true peak, whatever a coarse mesh shows.
+_NEARLY_GOVERNS = 0.8
+# A zone's own peak counts when it is above the governing stress by more than a coarse mesh's noise.
+_ABOVE_NOISE = 1.05
+
+
+EdgeKind = Literal["sharp_corner", "support_rim", "line_support", "line_load", "load_rim", "material_joint"]
+
+
+@dataclass(frozen=True)
+class ClearOfEdges:
+    """The highest stress outside the zones of the singular edges."""
+
+
+@dataclass(frozen=True)
+class BesideEdge:
+    """The linearised stress beside one of `Stresses.edges`."""
+
+    index: int
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The highest von Mises stress, which may be singular."""
+
+
+StressKey = ClearOfEdges | BesideEdge | Peak
+Bands = Callable[[StressKey], Estimate]
+"""Gives each stress its band. The values are weighted, as those of a `HotSpot` are."""
+
+
+@dataclass(frozen=True, eq=False)
+class HotSpot:
+    """A stress and its place. `value` is weighted, so that bodies of different strength can be compared."""
+
+    value: float
+    at: Vector
+    tensor: np.ndarray
+    body: int
+    jump: float = 0.0
+    elements: np.ndarray | None = None
+    shares: np.ndarray | float = 1.0
+    is_refinable: bool = True
+    """False where finer elements would make a line support or load narrower, and so change the problem."""
+
+
+@dataclass(frozen=True, eq=False)
+class EdgePeak:
+    """A singular edge, and the stresses at it."""
+
+    kind: EdgeKind
+    region: str
+    pieces: np.ndarray
+    """(pieces, 2, 3): straight, for drawing."""
+    zone_radius: float
+    beside: HotSpot | None
+    peak: float
+    """The von Mises stress that this mesh happens to show in the zone."""
+    peak_at: Vector
+    is_singular: bool
+    """Under this load."""
+
+    @property
+    def linearised(self) -> float:
+        return self.beside.value if self.beside else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Stresses:
+    """The candidates for the governing and the peak stress on one mesh."""
+
+    criterion: StrengthCriterion
+    clear: HotSpot
+    clear_von_mises: HotSpot
+    edges: tuple[EdgePeak, ...]
+
+    def candidates(self) -> dict[StressKey, HotSpot]:
+        """An artefact's zone is set aside, but never its linearised stress."""
+        artefacts: dict[StressKey, HotSpot] = {
+            BesideEdge(i): found.beside
+            for i, found in enumerate(self.edges)
+            if found.beside and found.kind not in ("sharp_corner", "load_rim")
+        }
+        return {ClearOfEdges(): self.clear, **artefacts}
+
+    @property
+    def value(self) -> float:
+        return max(spot.value for spot in self.candidates().values())
+
+    def governing_corners(self) -> list[int]:
+        """The most highly stressed first. One whose stress cannot be linearised is judged by its own peak."""
+        corners = {
+            i: found.linearised if found.beside else found.peak
+            for i, found in enumerate(self.edges)
+            if found.kind == "sharp_corner"
+        }
+        return sorted(
+            (i for i in corners if corners[i] > CORNER_SHARE * self.value), key=lambda i: -corners[i]
+        )
+
+    def exceeds(self, found: EdgePeak) -> bool:
+        return found.peak > _ABOVE_NOISE * self.clear_von_mises.value
+
+    def is_listed(self, found: EdgePeak) -> bool:
+        """Every spread load has a rim; it is worth a word only where it shows."""
+        return found.kind != "load_rim" or self.exceeds(found)
+
+    def singular_peak(self) -> EdgePeak | None:
+        corners = [self.edges[i] for i in self.governing_corners()]
+        others = [
+            found
+            for found in self.edges
+            if found.is_singular
+            and (
+                self.exceeds(found)
+                or (found.kind != "load_rim" and found.linearised > _NEARLY_GOVERNS * self.value)
+            )
+        ]
+        return max((*corners, *others), key=lambda found: found.peak, default=None)
+
+    def governing(self, bands: Bands) -> tuple[StressKey, HotSpot, Estimate]:
+        """The candidate that governs, with a band that covers all of them. Its value is not weighted."""
+        spots = self.candidates()
+        estimates = {key: bands(key) for key in spots}
+        key = max(spots, key=lambda key: (estimates[key].convergence == "singular", spots[key].value))
+        found = estimates[key]
+        if found.error is not None:
+            error = max(other.value + (other.error or 0.0) for other in estimates.values()) - found.value
+            is_converged = error <= self.criterion.accuracy * found.value
+            found = replace(found, error=error, convergence="converged" if is_converged else "unconverged")
+        return key, spots[key], self.unweighted(found, spots[key])
+
+    def unweighted(self, estimate: Estimate, spot: HotSpot) -> Estimate:
+        weight = self.criterion.weights[spot.body]
+        return replace(
+            estimate,
+            value=estimate.value / weight,
+            error=None if estimate.error is None else estimate.error / weight,
+            history=tuple((unknowns, value / weight) for unknowns, value in estimate.history),
+        )
+
+    def linearised(self, index: int, bands: Bands) -> Estimate | None:
+        """Beside an edge, and not weighted."""
+        spot = self.edges[index].beside
+        return spot and self.unweighted(bands(BesideEdge(index)), spot)
