@@ -13,10 +13,10 @@ from ...verify.probe_check import Expectation
 from ..case.tables import ModalAnalysis
 from ..result import Fields, Mode
 from ..tracking import OfMode, OfProbe, Tracked, TrackedValue, energy_error
-from .part_result import record_of
 from .part_study import PartStudy
 from .pieces import SolvedLoadCase
 from .probing import goal_for, probe_results
+from .record import record_of
 from .refinement import Indicators, refine
 
 

@@ -16,10 +16,10 @@ from ..hand.hand_check import plan_hand_check, read_hand_check
 from ..peaks.stress_state import StressState, stress_state
 from ..peaks.zones import Zones
 from ..tracking import OfHandCheck, OfProbe, Tracked, TrackedValue
-from .part_result import record_of
 from .part_study import PartStudy
 from .pieces import SolvedLoadCase
 from .probing import field_scale, goal_for, probe_results, track_probe
+from .record import record_of
 from .refinement import Indicators, Refinement, refine
 from .stress_study import assess_stress, stress_fields, stress_indicators, stress_setup
 

@@ -22,7 +22,7 @@ from ..tracking import Key, Tracked
 from .part_study import PartStudy
 from .pieces import StressAssessment
 from .refinement import Indicators
-from .stress_result import stress_notes, stress_warnings
+from .stress_warnings import stress_notes, stress_warnings
 
 
 @dataclass(frozen=True, eq=False)

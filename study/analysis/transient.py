@@ -18,10 +18,10 @@ from ..case.model import LoadCase
 from ..peaks.stress_state import StressState, stress_state
 from ..peaks.zones import Zones
 from ..tracking import OfProbe, Tracked
-from .part_result import record_of
 from .part_study import PartStudy
 from .pieces import SolvedLoadCase
 from .probing import probe_results, track_probe
+from .record import record_of
 from .refinement import Indicators, Refinement, refine
 from .stress_study import assess_stress, stress_fields, stress_indicators, stress_setup
 
