@@ -29,7 +29,7 @@ def sweep(
     A point that cannot be solved has a `reason` and no values. With `out`, sweep.csv and sweep.html are
     written there, and a stopped sweep resumes.
     """
-    case, options = open_case(path_or_case, allow_code), _means(jobs, scheduler, out, "sweep")
+    case, options = open_case(path_or_case, allow_code), _run_options(jobs, scheduler, out, "sweep")
     study = sweep_case(case, _lines(vary), None if table is None else Path(table), _lines(results), options)
     if options.folder:
         write_study(study, options.folder)
@@ -49,7 +49,7 @@ def scatter(
     allow_code: bool = False,
 ) -> Scatter:
     """The spread of results over a seeded sample of inputs, such as `"clutch.friction=+-20 %"`."""
-    case, options = open_case(path_or_case, allow_code), _means(jobs, scheduler, out, "scatter")
+    case, options = open_case(path_or_case, allow_code), _run_options(jobs, scheduler, out, "scatter")
     study = scatter_case(case, _lines(vary), _lines(results), samples, seed, options)
     if options.folder:
         write_study(study, options.folder)
@@ -78,7 +78,9 @@ def _lines(given: str | Iterable[str]) -> list[str]:
     return lines
 
 
-def _means(jobs: int | None, scheduler: str | None, out: str | PathLike[str] | None, name: str) -> RunOptions:
+def _run_options(
+    jobs: int | None, scheduler: str | None, out: str | PathLike[str] | None, name: str
+) -> RunOptions:
     if out is not None:
         check_study_folder(Path(out), name)
     return RunOptions(jobs, scheduler, None if out is None else Path(out))

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from ..core.errors import InputError, suggestion
 from ..study.case.case import Case, open_case, origin_of, read_setting
-from ..study.case.model import Model, PartModel
+from ..study.case.model import CaseModel as Model
+from ..study.case.model import PartModel
 
 
 def case_from(source: str, arguments: Namespace) -> Case:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from ..core.errors import ClutchfeaError, InputError
 from ..study.analysis.runner import run_model
 from ..study.case.case import Case
-from ..study.case.model import Model
+from ..study.case.model import CaseModel as Model
 from ..study.case.reader import read_model
 from ..study.result import Result
 from .cases import case_from

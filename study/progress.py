@@ -6,4 +6,4 @@ Progress = Callable[[str], None]
 
 
 def silent(_: str) -> None:
-    """The progress of a run that nobody watches."""
+    """The progress of a run that reports none."""

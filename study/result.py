@@ -181,9 +181,9 @@ class Result:
             and strength.verdict != "pass"
             and (strength.verdict == "fail" or (strength.required or strength.safety_factor) is not None)
         )
-        tired = self.fatigue is not None and self.fatigue.verdict in ("fail", "inconclusive")
+        fatigued = self.fatigue is not None and self.fatigue.verdict in ("fail", "inconclusive")
         inner = (*self.parts.values(), *self.load_cases.values())
-        return int(self.verdict != "pass" or weak or tired or any(result.exit_code for result in inner))
+        return int(self.verdict != "pass" or weak or fatigued or any(result.exit_code for result in inner))
 
     # These three reach up to the report on use, since a notebook looks for them on the object itself.
 

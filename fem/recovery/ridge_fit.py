@@ -26,7 +26,7 @@ _POWERS = np.array([(0, 0), (0, 1), (0, 2), (0, 3), (0, 4), (1, 0), (1, 1), (2, 
 _LEAST_NODES = 5 * len(_POWERS)
 # A stress that changes by less than this along a window is still a parabola there, to about 0.1 %.
 _MOST_CHANGE = 0.12
-# Noise is about 0.15 of the scatter. A fit that leaves more is missing something real.
+# Noise is about 0.15 of the stress jump. A fit that leaves more is missing something real.
 _MOST_MISFIT = 0.25
 # What is left of the error after the fit, as a share: the mesh's bias, which no average removes.
 _BIAS_SHARE = 0.6
@@ -143,10 +143,10 @@ def _window(nodes: _Nodes, tree: KDTree, centre: int) -> tuple[np.ndarray, np.nd
                 return members[middle], fitted[middle], ((1 - s**2) * (1 - t**2))[middle] ** 2
             # Bends the window along the ridge, by the sideways shift that explains the lengthwise terms.
             slope = polyval(t, polyder(factors[:5]))
-            turn, bend = np.linalg.lstsq(np.stack([slope * s, slope * s**2], axis=1), lengthwise)[0].clip(
+            skew, bend = np.linalg.lstsq(np.stack([slope * s, slope * s**2], axis=1), lengthwise)[0].clip(
                 -1, 1
             )
-            across = across + turn * along + bend * along**2
+            across = across + skew * along + bend * along**2
     return None
 
 

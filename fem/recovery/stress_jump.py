@@ -1,4 +1,4 @@
-"""Evens out the stress scatter, so that refinement follows the mesh's fineness and not one element's luck."""
+"""Smooths the stress jump, so that refinement follows the mesh's fineness and not one element's luck."""
 
 from dataclasses import replace
 
@@ -7,9 +7,9 @@ import numpy as np
 from ..model.solution import Solution
 
 _PASSES = 3
-# One badly shaped element can spoil a node on its own, so a share of each node's own scatter is kept.
+# One badly shaped element can spoil a node on its own, so a share of each node's own jump is kept.
 _OWN_SHARE = 0.4
-# Inside the part stress is a plain average, which is further off for the same scatter.
+# Inside the part stress is a plain average, which is further off for the same jump.
 _INSIDE = 1.4
 
 
@@ -23,11 +23,11 @@ def split_triangles(solution: Solution) -> np.ndarray:
 
 
 def with_smoothed_jump(solution: Solution) -> Solution:
-    """The surface is evened on its own, since its stress is recovered in another way."""
+    """The surface is smoothed on its own, since its stress is recovered in another way."""
     own, surface = solution.split_jump, split_triangles(solution)
     if not own.any():
         return solution
-    # Logarithms keep a singular edge's huge scatter from spreading.
+    # Logarithms keep a singular edge's huge jump from spreading.
     logarithm = np.log(own + 1e-3 * own.mean() + 1e-300)
     even = _averaged(logarithm, solution.split_nodes.tets, 1) + np.log(_INSIDE)
     even[surface] = _averaged(logarithm, surface, _PASSES)[surface]

@@ -4,11 +4,11 @@ from pathlib import Path
 
 from ...core.mesh.mesh import Mesh
 from ...fem.calculix.deck import Transient, write_deck
-from ..case.model import Model, PartModel
+from ..case.model import CaseModel, PartModel
 from ..case.tables import ModalAnalysis, StaticAnalysis, TransientAnalysis
 
 
-def export_deck(model: Model, part: PartModel, mesh: Mesh, path: Path) -> None:
+def export_deck(model: CaseModel, part: PartModel, mesh: Mesh, path: Path) -> None:
     analysis = model.analysis
     write_deck(
         path,

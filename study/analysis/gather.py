@@ -9,7 +9,7 @@ from ...core.quantities.units import in_unit
 from ...verify.comparison import overall
 from ...verify.probe_check import ProbeResult
 from ..case.case import Case
-from ..case.model import Model
+from ..case.model import CaseModel
 from ..case.tables import ReportSettings
 from ..result import ClutchValue, Provenance, Result, Timing
 from .pieces import SolvedLoadCase
@@ -37,7 +37,7 @@ class _Run:
 
 
 def gather(
-    case: Case, model: Model, parts: Mapping[str, Mapping[str, SolvedLoadCase]], seconds: float
+    case: Case, model: CaseModel, parts: Mapping[str, Mapping[str, SolvedLoadCase]], seconds: float
 ) -> Result:
     of_part = {
         name: _joined(model, {key: _alone(each) for key, each in solved.items()}, are_parts=False)
@@ -56,7 +56,7 @@ def _alone(solved: SolvedLoadCase) -> _Group:
     return _Group(solved, verdict, record.probes, warnings)
 
 
-def _joined(model: Model, groups: Mapping[str, _Group], are_parts: bool) -> _Group:
+def _joined(model: CaseModel, groups: Mapping[str, _Group], are_parts: bool) -> _Group:
     if list(groups) == [""]:
         return groups[""]
     results = {name: _result(model, group) for name, group in groups.items()}
@@ -86,7 +86,7 @@ def _severity(result: Result) -> tuple[bool, bool, float]:
     return (strength.verdict == "fail", is_withheld, governing.value / (strength.allowable or 1.0))
 
 
-def _result(model: Model, group: _Group, run: _Run | None = None) -> Result:
+def _result(model: CaseModel, group: _Group, run: _Run | None = None) -> Result:
     """Only the outermost result has a `run`, and with it what belongs to the case as a whole."""
     lead, design = group.lead, model.design if run else None
     record, stress = lead and lead.record, lead and lead.stress

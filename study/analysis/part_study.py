@@ -8,13 +8,13 @@ from ...core.tables.materials import Material
 from ...fem.structure import Structure
 from ...geometry.mesher import Mesher
 from ...verify.probe_check import Expectation, expectation
-from ..case.model import LoadCase, Model, PartModel
+from ..case.model import CaseModel, LoadCase, PartModel
 from ..progress import Progress
 
 
 @dataclass(frozen=True, eq=False)
 class PartStudy:
-    model: Model
+    model: CaseModel
     part: PartModel
     mesher: Mesher
     first_mesh: Mesh

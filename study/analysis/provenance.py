@@ -10,7 +10,7 @@ from functools import cache
 from importlib import metadata
 
 from ..case.case import Case, origin_of
-from ..case.model import Model
+from ..case.model import CaseModel
 from ..result import Provenance
 
 _LIBRARIES = ("clutchfea", "gmsh", "scikit-fem", "numpy", "scipy", "numba", "pyvista")
@@ -27,7 +27,7 @@ def versions() -> dict[str, str]:
     return found | {"python": platform.python_version()}
 
 
-def input_hash(case: Case, model: Model) -> str:
+def input_hash(case: Case, model: CaseModel) -> str:
     """Of the tables as run and of the files that they name. Comments and layout do not count."""
     digest = hashlib.sha256(case.to_toml().encode("utf-8", "replace"))
     for _, path in sorted(model.files.items()):
@@ -36,7 +36,7 @@ def input_hash(case: Case, model: Model) -> str:
     return digest.hexdigest()
 
 
-def provenance_of(case: Case, model: Model) -> Provenance:
+def provenance_of(case: Case, model: CaseModel) -> Provenance:
     origin = origin_of(case)
     is_repeatable = bool(origin.file) and all(value is not None for _, value in origin.settings)
     words = ["clutchfea", "run", origin.file if is_repeatable else f"{origin.name}.toml"]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ...core.errors import ComputeError, InputError, Problem, suggestion
 from ..case.case import Case, located
-from ..case.model import Model, PartModel
+from ..case.model import CaseModel, PartModel
 from ..case.reader import read_model
 from ..progress import Progress, silent
 from ..result import Result
@@ -25,7 +25,11 @@ def run_case(case: Case, progress: Progress = silent) -> Result:
 
 
 def run_model(
-    case: Case, model: Model, progress: Progress = silent, started: float | None = None, to_view: bool = True
+    case: Case,
+    model: CaseModel,
+    progress: Progress = silent,
+    started: float | None = None,
+    to_view: bool = True,
 ) -> Result:
     """`model` is `case` as read. `to_view=False` leaves out the fields, which only pictures need."""
     started = started or time.perf_counter()
@@ -49,7 +53,7 @@ def faults_located(case: Case) -> Iterator[None]:
 
 
 @contextmanager
-def meshers_for(model: Model) -> Iterator[list["Mesher"]]:
+def meshers_for(model: CaseModel) -> Iterator[list["Mesher"]]:
     """All are started at once, so that they load while this process does."""
     with ExitStack() as stack:
         meshers = []
@@ -61,7 +65,7 @@ def meshers_for(model: Model) -> Iterator[list["Mesher"]]:
 
 
 def study_part(
-    model: Model, part: PartModel, mesher: "Mesher", progress: Progress = silent, to_view: bool = True
+    model: CaseModel, part: PartModel, mesher: "Mesher", progress: Progress = silent, to_view: bool = True
 ) -> dict[str, SolvedLoadCase]:
     """By load case. The only one of a part is called ""."""
     # Imported only now, so that fem loads while the meshers do.

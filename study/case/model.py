@@ -66,7 +66,7 @@ class PartModel:
 
 
 @dataclass(frozen=True)
-class Model:
+class CaseModel:
     title: str
     parts: tuple[PartModel, ...]
     design: Design | None

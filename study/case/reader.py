@@ -16,7 +16,7 @@ from .case import CASE_FORMAT, Case, located, origin_of, resolver_for
 from .consistency import Entries, check_part, check_whole_case, with_known_regions, with_sharp_fillets
 from .keys import LISTS, KeyPath, value_at
 from .layout import TOP_LEVEL
-from .model import LoadCase, Model, PartModel
+from .model import CaseModel, LoadCase, PartModel
 from .plausibility import unusual_values
 from .resolver import Resolver
 from .validation_errors import problems_of
@@ -24,7 +24,7 @@ from .validation_errors import problems_of
 MAX_ENTRIES = 500
 
 
-def read_model(case: Case, plots: bool = True, to_solve: bool = True) -> Model:
+def read_model(case: Case, plots: bool = True, to_solve: bool = True) -> CaseModel:
     """`plots=False` leaves out a clutch's plots, which take most of its time.
 
     `to_solve=False` lets a case pass that has no material or load yet, for looking at its part.
@@ -71,7 +71,7 @@ def _check_outline(resolver: Resolver) -> None:
         resolver.refuse(("part",), InputError("The case has no part and no clutch", "Add [part] or [clutch]"))
 
 
-def _read(case: Case, resolver: Resolver, to_solve: bool) -> Model | None:
+def _read(case: Case, resolver: Resolver, to_solve: bool) -> CaseModel | None:
     data = resolver.data
     for name in data.get("parameters", {}):
         if not re.fullmatch(r"[^\W\d]\w*", name) or name.lower() in ("pi", "π"):
@@ -107,7 +107,7 @@ def _read(case: Case, resolver: Resolver, to_solve: bool) -> Model | None:
     units = DisplayUnits.as_typed(resolver.typed_units)
     sound = tuple(part for part in parts if part is not None)
     unusual = (text for part in sound for text in unusual_values(part, units))
-    return Model(
+    return CaseModel(
         title=case.title,
         parts=sound,
         design=design,

@@ -157,8 +157,8 @@ def _values(result: Result) -> Iterator[tuple[str, Value]]:
         factor, error = strength.safety_factor, strength.safety_factor_error
         yield "safety_factor", replace(governing, value=factor, kind=k.NUMBER, error=error)
         if result.fatigue:
-            tired = result.fatigue.values.get("safety_factor")
-            endured = tired.value if tired else None
+            fatigue = result.fatigue.values.get("safety_factor")
+            endured = fatigue.value if fatigue else None
             share = stress.error / stress.value if stress.error and stress.value else None
             error = endured * share if endured and share else None
             yield "fatigue_safety_factor", replace(governing, value=endured, kind=k.NUMBER, error=error)

@@ -12,14 +12,14 @@ from ...core.io.files import write_atomically
 from ...core.quantities.kinds import Dimension, Kind
 from ...geometry.parts.script import ScriptPart
 from ..analysis.provenance import versions
-from ..case.model import Model
+from ..case.model import CaseModel
 from .design_point import Point, Value
 
 STATE = ".clutchfea-study"
 """The hidden folder, beside the table."""
 
 
-def is_fully_hashed(model: Model) -> bool:
+def is_fully_hashed(model: CaseModel) -> bool:
     """A script, or a deck that includes others, reads files that the case does not name."""
     decks = [path for path in model.files.values() if path.suffix.lower() == ".inp"]
     includes = any(re.search(rb"(?i)input\s*=", deck.read_bytes()) for deck in decks)

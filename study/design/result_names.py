@@ -10,7 +10,7 @@ from ...core.quantities.worked import Worksheet
 from ...core.tables.materials import Material
 from ...core.tables.probes import Probe
 from ...verify.strength.allowable import allowable_stress, chosen_criterion
-from ..case.model import Model, PartModel
+from ..case.model import CaseModel, PartModel
 from ..case.tables import ModalAnalysis
 from .design_point import Value, named, probe_label
 
@@ -18,7 +18,7 @@ _FACTOR_ON = "safety_factor."
 _NORMAL_STRESSES = ("max_principal", "min_principal", "stress_xx", "stress_yy", "stress_zz")
 
 
-def probes_of(model: Model) -> dict[str, tuple[PartModel, Probe]]:
+def probes_of(model: CaseModel) -> dict[str, tuple[PartModel, Probe]]:
     return {
         probe_label(probe.name): (part, probe)
         for part in model.parts
@@ -27,7 +27,7 @@ def probes_of(model: Model) -> dict[str, tuple[PartModel, Probe]]:
     }
 
 
-def result_kinds(model: Model) -> dict[str, Kind]:
+def result_kinds(model: CaseModel) -> dict[str, Kind]:
     kinds = {name: probe.kind for name, (_, probe) in probes_of(model).items()}
     if model.parts and isinstance(model.analysis, ModalAnalysis):
         kinds |= {f"frequency.{mode + 1}": k.FREQUENCY for mode in range(model.analysis.modes)}
@@ -42,7 +42,7 @@ def result_kinds(model: Model) -> dict[str, Kind]:
     return kinds
 
 
-def result_name(model: Model, typed: str) -> str:
+def result_name(model: CaseModel, typed: str) -> str:
     """The name as `Point.values` spells it."""
     kinds, word = result_kinds(model), typed.strip()
     probe = probe_label(word.removeprefix("probes.").removeprefix("probe."))
@@ -66,7 +66,7 @@ def factored_probe(name: str) -> str | None:
     return name.removeprefix(_FACTOR_ON) if name.startswith(_FACTOR_ON) else None
 
 
-def allowable_for(model: Model, label: str) -> float:
+def allowable_for(model: CaseModel, label: str) -> float:
     """What a probe's stress is held against. A normal stress is taken to act alone."""
     (part, probe), settings = probes_of(model)[label], model.strength
     material, *others = dict.fromkeys(_materials(part))
@@ -84,7 +84,7 @@ def allowable_for(model: Model, label: str) -> float:
     return allowable.stress
 
 
-def with_factors(values: Mapping[str, Value], model: Model, names: Iterable[str]) -> dict[str, Value]:
+def with_factors(values: Mapping[str, Value], model: CaseModel, names: Iterable[str]) -> dict[str, Value]:
     """Adds those of `names` that are safety factors on a probe's stress."""
     found = dict(values)
     for probe in filter(None, map(factored_probe, names)):

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.errors import ClutchfeaError, InputError
 from ...core.quantities.display import DisplayUnits
 from ..case.case import Case
-from ..case.model import Model
+from ..case.model import CaseModel
 from ..case.reader import read_model
 from ..jobs.batch import solve_batch
 from ..progress import Progress, silent
@@ -129,7 +129,7 @@ class _Problem:
     def slopes(self, evaluate: Callable[[np.ndarray], Trial], trial: Trial) -> np.ndarray:
         return slopes_by(evaluate, trial, self.low, self.high)
 
-    def _read(self, at: np.ndarray) -> tuple[Case, Model]:
+    def _read(self, at: np.ndarray) -> tuple[Case, CaseModel]:
         case = changed(self.case, self.settings(at))
         return case, read_model(case, plots=False)
 

@@ -10,12 +10,12 @@ from ...core.quantities import kinds as k
 from ...core.quantities.units import in_unit
 from ...core.tables.probes import Probe
 from ...verify.probe_check import expectation
-from ..case.model import Model, PartModel
+from ..case.model import CaseModel, PartModel
 from .design_point import Value, probe_label
 from .result_names import allowable_for, factored_probe, with_factors
 
 
-def hand_values(model: Model, names: Sequence[str]) -> dict[str, Value]:
+def hand_values(model: CaseModel, names: Sequence[str]) -> dict[str, Value]:
     """Those of `names` that probes have hand values for. The highest stress stands for the governing one."""
     values: dict[str, Value] = {}
     mass = 0.0

@@ -9,7 +9,7 @@ from typing import Literal
 from ...core.errors import InputError
 from ...core.quantities.kinds import Kind
 from ...core.quantities.units import in_unit, read_quantity
-from ..case.model import Model
+from ..case.model import CaseModel
 from .design_point import Value, named
 from .result_names import result_kinds, result_name
 
@@ -55,7 +55,7 @@ def magnitude(label: str, value: Value) -> float:
     return max(abs(value.value), 1e-30)
 
 
-def read_target(model: Model, text: str) -> Target:
+def read_target(model: CaseModel, text: str) -> Target:
     match = re.fullmatch(r"([^<>=]+)([<>]=?|==?)([^<>=]+)", text.replace("≥", ">=").replace("≤", "<="))
     if not match:
         remedy = 'Write it in quotes, like "safety_factor >= 2" or "tip_deflection <= 0.1 mm"'

@@ -10,7 +10,7 @@ from ...core.errors import ClutchfeaError, ComputeError, InputError
 from ..analysis.gather import gather
 from ..analysis.provenance import input_hash
 from ..case.case import Case
-from ..case.model import Model
+from ..case.model import CaseModel
 from ..case.reader import read_model
 from ..jobs.batch import MAX_BATCH, shared_model
 from ..jobs.workers import check_jobs, most_unknowns, solver_for, worker_count
@@ -41,7 +41,7 @@ class RunOptions:
 class _Variant:
     index: int
     case: Case
-    model: Model
+    model: CaseModel
     digest: str
 
 
@@ -58,7 +58,7 @@ def changed(case: Case, settings: Settings) -> Case:
     return case
 
 
-def first_model(case: Case, variants: Sequence[Settings]) -> Model:
+def first_model(case: Case, variants: Sequence[Settings]) -> CaseModel:
     """Of the first variant that is possible. If none is, the fault is the input's, as with a mistyped key."""
     faults = []
     for settings in variants[:: 1 + len(variants) // 500]:
@@ -105,7 +105,7 @@ def solve_variants(
     return [plan.points[index] for index in range(len(variants))]
 
 
-def clutch_point(case: Case, model: Model) -> Point:
+def clutch_point(case: Case, model: CaseModel) -> Point:
     """What the case gives without its parts."""
     return point_of(gather(case, replace(model, parts=(), warnings=(), files={}), {}, 0.0))
 
@@ -134,7 +134,7 @@ def _plan(case: Case, variants: Sequence[Settings], names: Sequence[str], progre
     return plan
 
 
-def _chosen(point: Point, model: Model, names: Sequence[str]) -> Point:
+def _chosen(point: Point, model: CaseModel, names: Sequence[str]) -> Point:
     try:
         return only(replace(point, values=with_factors(point.values, model, names)), names)
     except InputError as error:

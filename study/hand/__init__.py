@@ -1,1 +1,1 @@
-"""Joins the hand calculations of verify/ to a case and its FE solution."""
+"""Joins the automatic hand check of verify/ to a part's CAD model and its FE solution."""

@@ -15,7 +15,7 @@ from ...fem.probes.cells import surface_cells
 from ...fem.probes.readings import Reading, read
 from ...fem.probes.section import Cut, cut
 from ...geometry.mesher import Mesher
-from ...verify.beam_check.displacements import plan_motions
+from ...verify.beam_check.displacements import plan_displacements
 from ...verify.beam_check.lengths import Feature
 from ...verify.beam_check.plan import Plan, Text, worded
 from ...verify.beam_check.stresses import Sharp, plan_section, plan_stress_along, sample_along
@@ -51,7 +51,7 @@ def plan_hand_check(check: HandCheck, mesher: Mesher, part: LoadedPart) -> Plan:
     elif beam.segments:
         samples = sample_along(beam, check.tolerance)
         plan_stress_along(plan, beam, samples, check.tolerance, sharp)
-        plan_motions(plan, beam, samples, check.tolerance)
+        plan_displacements(plan, beam, samples, check.tolerance)
     else:
         plan.notes.append(
             Text(f"Beam theory does not apply: no length of the part is a plain bar along {letter}.")
@@ -79,7 +79,7 @@ def read_hand_check(plan: Plan, solution: Solution) -> dict[str, Reading]:
         return read(solution, quantity, cells_at(place), reduction)
 
     readings = {}
-    for name, terms in plan.gauges.items():
+    for name, terms in plan.readings.items():
         parts = [reading(term.quantity, term.place, term.reduction) for term in terms]
         value = sum(term.weight * part.value for term, part in zip(terms, parts, strict=True))
         readings[name] = replace(parts[0], value=value)

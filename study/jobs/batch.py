@@ -13,7 +13,7 @@ from ..analysis.gather import gather
 from ..analysis.pieces import SolvedLoadCase
 from ..analysis.runner import faults_located, meshers_for, run_model, study_part
 from ..case.case import Case
-from ..case.model import LoadCase, Model, PartModel
+from ..case.model import CaseModel, LoadCase, PartModel
 from ..case.reader import read_model
 from ..progress import Progress, silent
 from ..result import Result
@@ -25,7 +25,7 @@ MAX_BATCH = 25
 """Every case of a batch keeps its fields in memory until the last mesh is solved."""
 
 
-def shared_model(model: Model) -> str | None:
+def shared_model(model: CaseModel) -> str | None:
     """Equal for cases that one mesh and one stiffness can serve. None for a case that must run alone."""
     if model.analysis.kind != "static":
         return None
@@ -63,7 +63,7 @@ def solve_batch(cases: Batch, progress: Progress = silent) -> list[Outcome]:
         return [ComputeError(f"This is a fault in clutchfea, not in your input ({fault}). `run` shows more.")]
 
 
-def _together(cases: Batch, models: Sequence[Model], progress: Progress) -> list[Result]:
+def _together(cases: Batch, models: Sequence[CaseModel], progress: Progress) -> list[Result]:
     """Each part is refined once, with the loads of all the cases as its load cases."""
     started = time.perf_counter()
     found: list[dict[str, dict[str, SolvedLoadCase]]] = [{} for _ in cases]

@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from ...core.errors import InputError
 from ...core.machine.memory import BYTES_PER_UNKNOWN, available_memory
 from ...core.machine.threads import thread_count
-from ..case.model import Model
+from ..case.model import CaseModel as Model
 from ..progress import Progress, silent
 from .batch import solve_batch
 from .pool import Pool, Solver

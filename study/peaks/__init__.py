@@ -1,1 +1,1 @@
-"""Singular edges, hot spots and the governing stress."""
+"""Finds the singular edges and the hot spots of a solution, for verify/strength/ to judge."""

@@ -99,7 +99,7 @@ def _on_foot(
 
 
 class _Fit:
-    """Linear tractions that do the same work as the reactions in each rigid motion of a window."""
+    """Linear tractions that do the same work as the reactions in each rigid-body mode of a window."""
 
     def __init__(
         self, mesh: Mesh, patch: Patch, nodes: np.ndarray, forces: np.ndarray, normal: np.ndarray
@@ -110,26 +110,26 @@ class _Fit:
         self._axes = np.linalg.svd(normal[None])[2][1:]
 
     def over(self, centre: np.ndarray, radius: float, points: np.ndarray) -> tuple[np.ndarray, ...]:
-        """At `points`: the normal stress, the uniform shear, and the shear that turns about `centre`."""
+        """At `points`: the normal stress, the uniform shear, and the shear that twists about `centre`."""
         weight = np.maximum(1 - ((self._points - centre) ** 2).sum(axis=1) / radius**2, 0) ** 2
         cells = (weight[self._cells] > 0).any(axis=1)
         shape, area = self._patch.shape, self._patch.weights[cells]
-        tests = weight[:, None, None] * self._motions(self._points - centre)
+        tests = weight[:, None, None] * self._rigid_modes(self._points - centre)
         spread = np.einsum("qk,ckmi->cqmi", shape, tests[self._cells[cells]])
-        trials = self._motions(self._patch.points[cells] - centre)
+        trials = self._rigid_modes(self._patch.points[cells] - centre)
         work = np.einsum("cq,cqmi,cqni->mn", area, spread, trials, optimize=True)
         amounts = np.linalg.solve(work, np.einsum("nmi,ni->m", tests, self._forces))
-        traction = amounts @ self._motions(points - centre)
+        traction = amounts @ self._rigid_modes(points - centre)
         mean_shear = amounts[3:5] @ self._axes
         stress = traction @ self._normal
         return stress, mean_shear, traction - np.outer(stress, self._normal) - mean_shear
 
-    def _motions(self, arms: np.ndarray) -> np.ndarray:
-        """(..., 6, 3): along the normal, tilting two ways, sliding two ways, turning in the plane."""
+    def _rigid_modes(self, arms: np.ndarray) -> np.ndarray:
+        """(..., 6, 3): along the normal, tilting two ways, sliding two ways, rotating in the plane."""
         heights = np.concatenate([np.ones((*arms.shape[:-1], 1)), arms @ self._axes.T], axis=-1)
         slides = np.broadcast_to(self._axes, (*arms.shape[:-1], 2, 3))
-        turn = np.cross(self._normal, arms)[..., None, :]
-        return np.concatenate([heights[..., None] * self._normal, slides, turn], axis=-2)
+        rotation = np.cross(self._normal, arms)[..., None, :]
+        return np.concatenate([heights[..., None] * self._normal, slides, rotation], axis=-2)
 
 
 def _tensor(normal: np.ndarray, stress: np.ndarray, shear: np.ndarray) -> np.ndarray:

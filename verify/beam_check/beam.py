@@ -1,4 +1,4 @@
-"""A part of any shape as a beam: its nominal stress, its motion, and where beam theory fails."""
+"""A part of any shape as a beam: its nominal stress, its displacement, and where beam theory fails."""
 
 import math
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from ...core.tables.loads import PressureLoad
 from ...core.tables.materials import Material
 from ...core.tables.supports import Elastic
 from ..formulas.sections import only
-from ..statics.deflection import carried_along, integrate_motion
+from ..statics.deflection import carried_along, integrate_displacement
 from ..statics.section_forces import Statics
 from .beam_section import BeamSection
 from .lengths import Feature, Length
@@ -172,30 +172,32 @@ class Beam:
         return bool(np.isfinite(self._resultants[between][:, components]).all())
 
     @cached_property
-    def _motion(self) -> tuple[np.ndarray, bool]:
+    def _displacement(self) -> tuple[np.ndarray, bool]:
         """Of the axis, and whether the supports fix it. Each does no work, which places the bent beam."""
         statics, stations = self.statics, self.stations
         strains = np.einsum("nij,nj->ni", self._along[0], np.nan_to_num(self._resultants))
-        motion = integrate_motion(stations, strains, statics.start, self._along[1])
+        displacement = integrate_displacement(stations, strains, statics.start, self._along[1])
         held = statics.restraints
-        if not held or any(each.imposes_motion or isinstance(each.support, Elastic) for each in held):
-            return motion, False
+        if not held or any(each.imposes_displacement or isinstance(each.support, Elastic) for each in held):
+            return displacement, False
         scale = np.repeat([statics.end - statics.start, 1.0], 3)
         rows, works = [], []
         for each in held:
             nearest = int(np.abs(stations - (each.start + each.end) / 2).argmin())
             basis = np.linalg.qr(each.reactions * scale[:, None])[0].T
             rows.append(basis)
-            works.append(basis @ (carried_along(motion[nearest], -stations[nearest, None])[0] / scale))
+            works.append(basis @ (carried_along(displacement[nearest], -stations[nearest, None])[0] / scale))
         rigid, _, rank, _ = np.linalg.lstsq(np.vstack(rows), -np.concatenate(works), rcond=1e-6)
-        return motion + carried_along(rigid * scale, stations), bool(rank == 6)
+        return displacement + carried_along(rigid * scale, stations), bool(rank == 6)
 
     @property
     def is_placed(self) -> bool:
-        return self._motion[1]
+        return self._displacement[1]
 
-    def motion(self, stations: np.ndarray) -> np.ndarray:
-        """(stations, 6): the travel of each section's centroid, and its rotation."""
-        motion = self._motion[0].copy()
-        motion[:, :3] += np.cross(motion[:, 3:], np.c_[np.zeros(len(motion)), self._along[1]])
-        return np.stack([np.interp(stations, self.stations, column) for column in motion.T], axis=-1)
+    def displacement(self, stations: np.ndarray) -> np.ndarray:
+        """(stations, 6): the translation of each section's centroid, and its rotation."""
+        displacement = self._displacement[0].copy()
+        displacement[:, :3] += np.cross(
+            displacement[:, 3:], np.c_[np.zeros(len(displacement)), self._along[1]]
+        )
+        return np.stack([np.interp(stations, self.stations, column) for column in displacement.T], axis=-1)

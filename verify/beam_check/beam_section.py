@@ -74,8 +74,8 @@ class BeamSection:
         matrix = np.zeros((6, 6))
         matrix[0, 0] = 1 / (youngs_modulus * self.area)
         matrix[[1, 2], [1, 2]] = 1 / (shear_modulus * self.shear_areas)
-        turn = np.array([[0, -1], [1, 0]])
-        matrix[4:, 4:] = turn.T @ np.linalg.inv(self.inertia) @ turn / youngs_modulus
+        quarter_rotation = np.array([[0, -1], [1, 0]])
+        matrix[4:, 4:] = quarter_rotation.T @ np.linalg.inv(self.inertia) @ quarter_rotation / youngs_modulus
         twist = np.array([self.twisting(row) for row in np.eye(6)])
         return matrix + np.outer(twist, twist) / (shear_modulus * self.torsion_constant)
 

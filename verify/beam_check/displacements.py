@@ -1,4 +1,4 @@
-"""The motions of an automatic hand check: twist, stretch and deflection, integrated along the axis."""
+"""The displacements of an automatic hand check: twist, stretch and deflection, integrated along the axis."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -12,13 +12,13 @@ from .plan import Graph, Line, Plan, ReadingTerm, Text, worded
 from .stresses import Sample
 
 _FE_STATIONS = 9
-# A motion under this share of the greatest is not worth a row.
+# A displacement under this share of the greatest is not worth a row.
 _SLIGHT = 0.02
 _LEAST_PLAIN_SHARE = 0.6
 _NOT_JUDGED = "Not judged: beam theory leaves out how shoulders, supports and loaded faces give"
 
 
-def plan_motions(plan: Plan, beam: Beam, samples: Sequence[Sample], tolerance: float) -> None:
+def plan_displacements(plan: Plan, beam: Beam, samples: Sequence[Sample], tolerance: float) -> None:
     statics, segments = beam.statics, beam.segments
     if beam.material is None or statics.heated or not statics.actions:
         return
@@ -31,9 +31,9 @@ def plan_motions(plan: Plan, beam: Beam, samples: Sequence[Sample], tolerance: f
         )
         return
     stations = np.linspace(first, last, 101)
-    motion = beam.motion(stations)
+    displacement = beam.displacement(stations)
     reach = np.repeat([1, min(s.size for segment in segments for s in segment.sections.values()) / 2], 3)
-    least = _SLIGHT * float((np.ptp(motion, axis=0) * reach).max())
+    least = _SLIGHT * float((np.ptp(displacement, axis=0) * reach).max())
     for components, name in (((3,), "twist"), ((0,), "stretch"), (BENDING, "deflection")):
         if not beam.is_determinate(components):
             load = COMPONENT_NAMES[components[-1]]
@@ -41,8 +41,8 @@ def plan_motions(plan: Plan, beam: Beam, samples: Sequence[Sample], tolerance: f
                 Text(f"The {name} is not integrated: statics does not give the {load} everywhere.")
             )
         elif name == "deflection":
-            _add_deflection(plan, beam, stations, motion, least, tolerance)
-        elif np.ptp(motion[:, components[0]]) * reach[components[0]] > least:
+            _add_deflection(plan, beam, stations, displacement, least, tolerance)
+        elif np.ptp(displacement[:, components[0]]) * reach[components[0]] > least:
             _add_difference(plan, beam, samples, stations, components[0], tolerance)
 
 
@@ -62,10 +62,10 @@ def _add_difference(
     quantity = f"{prefix}_{plan.frame.letters[0]}"
 
     def by_hand(start: float, end: float) -> float:
-        return float(np.diff(beam.motion(np.array([start, end]))[:, component])[0])
+        return float(np.diff(beam.displacement(np.array([start, end]))[:, component])[0])
 
-    def gauge(start: float, end: float, steers: bool = False) -> str:
-        return plan.gauge(
+    def request(start: float, end: float, steers: bool = False) -> str:
+        return plan.request(
             ReadingTerm(quantity, end, "mean"), ReadingTerm(quantity, start, "mean", -1), steers=steers
         )
 
@@ -79,19 +79,19 @@ def _add_difference(
         and len(run := list(own)) > 1
         and _stands_clear(beam, run, component, tolerance)
     ]
-    whole = beam.motion(stations)[:, component]
+    whole = beam.displacement(stations)[:, component]
     start, end = max(runs, key=lambda run: abs(by_hand(*run)), default=(0.0, 0.0))
     if abs(hand := by_hand(start, end)) > 0.1 * np.ptp(whole):
         label = worded(f"{word} from ", plan.where(start, end))
-        plan.lines.append(Line(label, kind, hand, gauge(start, end, True), tolerance * abs(hand)))
+        plan.lines.append(Line(label, kind, hand, request(start, end, True), tolerance * abs(hand)))
 
     first, *others = _fe_stations(beam, stations)
     farthest = max(
         reversed(others), key=lambda station: round(abs(by_hand(first, station)) / np.ptp(whole), 3)
     )
     label = worded(f"{word} from ", plan.where(first, farthest))
-    plan.lines.append(Line(label, kind, by_hand(first, farthest), gauge(first, farthest), note=_NOT_JUDGED))
-    readings = {station: gauge(first, station) for station in others}
+    plan.lines.append(Line(label, kind, by_hand(first, farthest), request(first, farthest), note=_NOT_JUDGED))
+    readings = {station: request(first, station) for station in others}
     hand_curve = tuple((whole - whole[0]).tolist())
     plan.graphs.append(
         Graph(f"{word} along the axis", word, kind, tuple(stations.tolist()), hand_curve, readings)
@@ -120,9 +120,9 @@ def _stands_clear(beam: Beam, run: Sequence[Sample], component: int, tolerance: 
 
 
 def _add_deflection(
-    plan: Plan, beam: Beam, stations: np.ndarray, motion: np.ndarray, least: float, tolerance: float
+    plan: Plan, beam: Beam, stations: np.ndarray, displacement: np.ndarray, least: float, tolerance: float
 ) -> None:
-    sizes = np.hypot(*motion[:, 1:3].T)
+    sizes = np.hypot(*displacement[:, 1:3].T)
     if sizes.max() <= least or not beam.statics.loaded[list(BENDING)].any():
         return
     if not beam.is_placed:
@@ -130,7 +130,7 @@ def _add_deflection(
             Text("The deflection is not integrated: no rigid supports fix where the beam lies.")
         )
         return
-    way = motion[sizes.argmax(), 1:3] / sizes.max()
+    way = displacement[sizes.argmax(), 1:3] / sizes.max()
     way = np.where(np.abs(way) > 1e-3, way, 0.0) * np.sign(way[np.abs(way).argmax()])
     parts = [
         (letter, float(share)) for letter, share in zip(plan.frame.letters[1:], way, strict=True) if share
@@ -141,8 +141,8 @@ def _add_deflection(
         else "along ({:.2f} {}, {:.2f} {})".format(*parts[0][::-1], *parts[1][::-1])
     )
 
-    def gauge(station: float, steers: bool = False) -> str:
-        return plan.gauge(
+    def request(station: float, steers: bool = False) -> str:
+        return plan.request(
             *(ReadingTerm(f"displacement_{letter}", station, "mean", share) for letter, share in parts),
             steers=steers,
         )
@@ -150,13 +150,16 @@ def _add_deflection(
     fe_stations = _fe_stations(beam, stations)
     station = min(max(float(stations[sizes.argmax()]), fe_stations[0]), fe_stations[-1])
     hand, is_judged = (
-        float(beam.motion(np.array([station]))[0, 1:3] @ way),
+        float(beam.displacement(np.array([station]))[0, 1:3] @ way),
         _is_plain_cantilever(beam, tolerance),
     )
     label = worded(f"Deflection {direction} at ", plan.where(station))
     allowed, note = (tolerance * abs(hand), "") if is_judged else (None, _NOT_JUDGED)
-    plan.lines.append(Line(label, k.LENGTH, hand, gauge(station, is_judged), allowed, note))
-    curve, readings = tuple((motion[:, 1:3] @ way).tolist()), {each: gauge(each) for each in fe_stations}
+    plan.lines.append(Line(label, k.LENGTH, hand, request(station, is_judged), allowed, note))
+    curve, readings = (
+        tuple((displacement[:, 1:3] @ way).tolist()),
+        {each: request(each) for each in fe_stations},
+    )
     note = "Bending and shear, at the centroid of each section."
     plan.graphs.append(
         Graph(

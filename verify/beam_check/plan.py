@@ -63,7 +63,7 @@ class Plan:
     frame: Frame
     resolution: float
     """Positions are shown rounded to this, which hides that a section was moved just inside an end."""
-    gauges: dict[str, tuple[ReadingTerm, ...]] = field(default_factory=dict)
+    readings: dict[str, tuple[ReadingTerm, ...]] = field(default_factory=dict)
     """Each reading, as a weighted sum."""
     steering: set[str] = field(default_factory=set)
     """The readings that refinement should converge."""
@@ -75,13 +75,13 @@ class Plan:
 
     @property
     def kinds(self) -> dict[str, Kind]:
-        return {name: QUANTITIES.get(terms[0].quantity, k.STRESS) for name, terms in self.gauges.items()}
+        return {name: QUANTITIES.get(terms[0].quantity, k.STRESS) for name, terms in self.readings.items()}
 
-    def gauge(self, *terms: ReadingTerm, steers: bool = False) -> str:
+    def request(self, *terms: ReadingTerm, steers: bool = False) -> str:
         """Asks for a reading, and returns its name."""
-        name = next((name for name, known in self.gauges.items() if known == terms), None)
-        name = name or f"{terms[0].quantity} {len(self.gauges) + 1}"
-        self.gauges[name] = terms
+        name = next((name for name, known in self.readings.items() if known == terms), None)
+        name = name or f"{terms[0].quantity} {len(self.readings) + 1}"
+        self.readings[name] = terms
         if steers:
             self.steering.add(name)
         return name

@@ -59,7 +59,7 @@ def plan_section(
             # What the ends leave behind goes with the greatest stress on the section, not with this one.
             allowed = None if objection else tolerance * nominal
             label = worded(f"{word} normal stress at ", where)
-            name = plan.gauge(term, steers=not objection)
+            name = plan.request(term, steers=not objection)
             plan.lines.append(Line(label, k.STRESS, float(value), name, allowed, objection=objection))
 
 
@@ -129,7 +129,7 @@ def _add_von_mises(
 ) -> None:
     nominal = beam.nominal(section, station)
     name = (
-        None if objection == _SHARP else plan.gauge(ReadingTerm("von_mises", station), steers=not objection)
+        None if objection == _SHARP else plan.request(ReadingTerm("von_mises", station), steers=not objection)
     )
     label = worded("Greatest von Mises stress at ", plan.where(station))
     hand, allowed = None if math.isnan(nominal) else nominal, None if objection else tolerance * nominal
@@ -153,7 +153,7 @@ def _add_features(plan: Plan, beam: Beam, greatest: float, sharp: Sequence[Sharp
             for each in (*statics.actions, *statics.restraints)
         ):
             note += "; a load or support acts here and adds its local stress"
-        name = plan.gauge(ReadingTerm("max_abs_principal", feature))
+        name = plan.request(ReadingTerm("max_abs_principal", feature))
         plan.lines.append(Line(label, k.STRESS, nominal, name, note=note, feature=feature))
         finite.append((nominal, name))
     plan.steering |= {name for _, name in sorted(finite, reverse=True)[:_STEERED_FEATURES]}
@@ -182,7 +182,9 @@ def _add_graph(plan: Plan, beam: Beam, samples: Sequence[Sample], sharp: Sequenc
     for feature in (line.feature for line in plan.lines if line.feature is not None):
         stations += [feature.start + share * (feature.end - feature.start) for share in (0.2, 0.5, 0.8)]
     readings = {
-        s: plan.gauge(ReadingTerm("von_mises", s)) for s in sorted(stations) if not _sharpness(beam, sharp, s)
+        s: plan.request(ReadingTerm("von_mises", s))
+        for s in sorted(stations)
+        if not _sharpness(beam, sharp, s)
     }
     curve: list[tuple[float, float]] = []
     for _, own in groupby(samples, key=lambda sample: sample.segment):

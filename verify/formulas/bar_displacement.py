@@ -1,6 +1,6 @@
 """Deflection, slope, stretch and twist of a plain or tapered bar, from the strain along it.
 
-The motion of a section has six components in the bar's `Frame`: three of travel and three of rotation.
+The displacement of a section has six components in the bar's `Frame`: three translations and three rotations.
 """
 
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ import numpy as np
 from ...core.bar import Round, Span
 from ...core.quantities import kinds as k
 from ..statics.actions import Restraint
-from ..statics.deflection import carried_along, integrate_motion
+from ..statics.deflection import carried_along, integrate_displacement
 from . import sections
 from .bar_theory import BarTheory
 from .bar_working import BarWorking, summed
@@ -25,8 +25,8 @@ _MIN_LENGTH_OVER_DEPTH = 1.25
 
 
 @dataclass(frozen=True, eq=False)
-class _Model:
-    """The bar's motion, counted from the section at `datum`."""
+class _ElasticBar:
+    """The bar's displacement, counted from the section at `datum`."""
 
     question: Question
     span: Span
@@ -34,12 +34,16 @@ class _Model:
     shear_deformation: bool
 
     @property
-    def spots(self) -> list[Location]:
-        return [spot for spot in (self.question.spot, self.question.relative_to) if spot is not None]
+    def locations(self) -> list[Location]:
+        return [
+            location
+            for location in (self.question.location, self.question.relative_to)
+            if location is not None
+        ]
 
     @cached_property
     def stations(self) -> np.ndarray:
-        ends = [self.datum, *(end for spot in self.spots for end in (spot.start, spot.end))]
+        ends = [self.datum, *(end for location in self.locations for end in (location.start, location.end))]
         return np.unique(np.r_[np.linspace(min(ends), max(ends), 400), ends])
 
     @cached_property
@@ -64,100 +68,112 @@ class _Model:
         taken = [i for i in components if self.shear_deformation or i not in (1, 2)]
         return sections.only(self.resultants, taken) / self.stiffness
 
-    def motion(self, components: tuple[int, ...]) -> np.ndarray:
-        return integrate_motion(self.stations, self.strains(components), self.datum)
+    def displacement(self, components: tuple[int, ...]) -> np.ndarray:
+        return integrate_displacement(self.stations, self.strains(components), self.datum)
 
     def at(self, along: np.ndarray, stations: np.ndarray) -> np.ndarray:
         return np.stack([np.interp(stations, self.stations, column) for column in along.T], axis=-1)
 
     def read(
-        self, motion: np.ndarray, spot: Location, strains: np.ndarray | None = None
+        self, displacement: np.ndarray, location: Location, strains: np.ndarray | None = None
     ) -> tuple[float, int | None]:
         """With `strains`, Poisson's contraction of the section is added."""
-        own = self.at(motion, spot.points[:, 0])
-        displacement = own[:, :3] + np.cross(own[:, 3:], spot.points * [0, 1, 1])
-        if strains is not None and not (spot.is_section and self.question.reduction == "mean"):
+        own = self.at(displacement, location.points[:, 0])
+        translation = own[:, :3] + np.cross(own[:, 3:], location.points * [0, 1, 1])
+        if strains is not None and not (location.is_section and self.question.reduction == "mean"):
             (stretch, *_, about_u, about_v), (u, v) = (
-                self.at(strains, spot.points[:, 0]).T,
-                spot.points[:, 1:].T,
+                self.at(strains, location.points[:, 0]).T,
+                location.points[:, 1:].T,
             )
             along_u = stretch * u + about_u * u * v - about_v * (u**2 - v**2) / 2
             along_v = stretch * v - about_v * u * v + about_u * (v**2 - u**2) / 2
-            displacement[:, 1:] -= self.question.material.poisson_ratio * np.c_[along_u, along_v]
+            translation[:, 1:] -= self.question.material.poisson_ratio * np.c_[along_u, along_v]
         if (component := _component(self.question)) is None:
-            return self.question.reduced(np.linalg.norm(displacement, axis=1), spot)
-        return self.question.reduced(np.hstack([displacement, own[:, 3:]])[:, component], spot)
+            return self.question.reduced(np.linalg.norm(translation, axis=1), location)
+        return self.question.reduced(np.hstack([translation, own[:, 3:]])[:, component], location)
 
-    def value(self, motion: np.ndarray, strains: np.ndarray | None = None) -> float:
-        first, *second = (self.read(motion, spot, strains)[0] for spot in self.spots)
+    def value(self, displacement: np.ndarray, strains: np.ndarray | None = None) -> float:
+        first, *second = (self.read(displacement, location, strains)[0] for location in self.locations)
         return first - sum(second)
 
-    def scale(self, motion: np.ndarray) -> float:
-        """The size of the greatest motion, in the quantity's unit."""
+    def scale(self, displacement: np.ndarray) -> float:
+        """The size of the greatest displacement, in the quantity's unit."""
         reach = max(sections.depths(self.span.section)) / 2
-        size = float(np.abs(motion * np.repeat([1, reach], 3)).max())
+        size = float(np.abs(displacement * np.repeat([1, reach], 3)).max())
         return size / reach if self.question.quantity.startswith("rotation") else size
 
     def depends_on(self, freedoms: np.ndarray) -> bool:
         """Whether the value would change if the datum moved in one of these."""
-        motion = self.motion(tuple(range(6)))
+        displacement = self.displacement(tuple(range(6)))
         reach = max(sections.depths(self.span.section)) / 2
-        size = float(np.abs(motion * np.repeat([1, reach], 3)).max()) or 1.0
+        size = float(np.abs(displacement * np.repeat([1, reach], 3)).max()) or 1.0
         nudges = (size * np.diag(np.repeat([1, 1 / reach], 3)))[freedoms]
-        moved = [motion + carried_along(nudge, self.stations - self.datum) for nudge in (*nudges, *-nudges)]
-        return any(abs(self.value(m) - self.value(motion)) > 1e-4 * self.scale(m) for m in moved)
+        moved = [
+            displacement + carried_along(nudge, self.stations - self.datum) for nudge in (*nudges, *-nudges)
+        ]
+        return any(abs(self.value(m) - self.value(displacement)) > 1e-4 * self.scale(m) for m in moved)
 
 
-def bar_motion(question: Question, theory: BarTheory) -> Answer:
+def bar_displacement(question: Question, theory: BarTheory) -> Answer:
     if question.quantity.startswith("rotation"):
         question = _as_fitted(question)
     model, anchor = _datum(question, theory)
     span = model.span
     theory.require_shape(span, sections.only(model.resultants, theory.components))
-    motion = model.motion(theory.components)
-    value, scale = model.value(motion), model.scale(model.motion(tuple(range(6))))
-    tolerance = theory.motion_tolerance + 2 * sections.taper(span) ** 2
+    displacement = model.displacement(theory.components)
+    value, scale = model.value(displacement), model.scale(model.displacement(tuple(range(6))))
+    tolerance = theory.displacement_tolerance + 2 * sections.taper(span) ** 2
     theory.require_complete(
-        lambda taken: model.value(model.motion(taken)), tolerance / 4 * max(abs(value), 1e-3 * scale)
+        lambda taken: model.value(model.displacement(taken)),
+        tolerance / 4 * max(abs(value), 1e-3 * scale),
     )
-    margin = question.margin(value, scale, theory.motion_tolerance)
+    margin = question.margin(value, scale, theory.displacement_tolerance)
 
-    sheared = replace(model, shear_deformation=True).motion(theory.components)
+    sheared = replace(model, shear_deformation=True).displacement(theory.components)
     if abs(shear := model.value(sheared) - value) > margin:
         share = f"adds {abs(shear / value):.0%}".replace("%", " %") if value else "moves it"
         raise OutOfRangeError(f"The beam is too stubby: shear {share}. Use timoshenko")
-    doubts = [*_clamp_doubts(model, anchor, motion, theory), *_local_doubts(model, motion, theory)]
-    if sum(size for size, _ in doubts) > margin:
-        raise OutOfRangeError(max(doubts)[1])
-    sheet = _working(model, theory, motion)
+    uncertainties = [
+        *_clamp_uncertainties(model, anchor, displacement, theory),
+        *_local_uncertainties(model, displacement, theory),
+    ]
+    if sum(size for size, _ in uncertainties) > margin:
+        raise OutOfRangeError(max(uncertainties)[1])
+    sheet = _working(model, theory, displacement)
     return Answer(sheet.steps[-1].result.value, sheet.steps, tolerance)
 
 
 def _as_fitted(question: Question) -> Question:
     """The rotation of an area is that of the rigid motion which fits it best, whatever the reduction."""
-    spots = [spot for spot in (question.spot, question.relative_to) if spot is not None]
-    if not all(spot.is_section or len(spot.points) == 1 for spot in spots):
+    locations = [location for location in (question.location, question.relative_to) if location is not None]
+    if not all(location.is_section or len(location.points) == 1 for location in locations):
         raise OutOfRangeError("The formula gives the rotation of a section, of a whole end, or at a point")
     return replace(question, reduction="mean")
 
 
 def _component(question: Question) -> int | None:
-    """Of a section's motion; None for the size of the displacement."""
+    """Of a section's displacement; None for the size of its translation."""
     name, _, letter = question.quantity.partition("_")
     return question.statics.frame.letters.index(letter) + 3 * (name == "rotation") if letter else None
 
 
-def _datum(question: Question, theory: BarTheory) -> tuple[_Model, Restraint | None]:
+def _datum(question: Question, theory: BarTheory) -> tuple[_ElasticBar, Restraint | None]:
     """Counts from the second place where that is enough, and else from a support on an end."""
-    spot, second, statics = question.spot, question.relative_to, question.statics
-    span = question.span_at(min(spot.start, (second or spot).start), max(spot.end, (second or spot).end))
+    location, second, statics = question.location, question.relative_to, question.statics
+    span = question.span_at(
+        min(location.start, (second or location).start), max(location.end, (second or location).end)
+    )
     if second is not None:
-        model = _Model(question, span, second.start, theory.shear_deformation)
+        model = _ElasticBar(question, span, second.start, theory.shear_deformation)
         if not model.depends_on(statics.loaded):
             return model, None
     for held in statics.restraints:
-        if covers_end(question, span, held) and (held.clamps or held.slides) and not held.imposes_motion:
-            model = _Model(question, span, held.start, theory.shear_deformation)
+        if (
+            covers_end(question, span, held)
+            and (held.clamps or held.slides)
+            and not held.imposes_displacement
+        ):
+            model = _ElasticBar(question, span, held.start, theory.shear_deformation)
             if held.clamps or not model.depends_on(statics.loaded & np.isin(range(6), (1, 2, 3))):
                 return model, held
     raise OutOfRangeError(
@@ -166,19 +182,19 @@ def _datum(question: Question, theory: BarTheory) -> tuple[_Model, Restraint | N
     )
 
 
-def _clamp_doubts(
-    model: _Model, anchor: Restraint | None, motion: np.ndarray, theory: BarTheory
+def _clamp_uncertainties(
+    model: _ElasticBar, anchor: Restraint | None, displacement: np.ndarray, theory: BarTheory
 ) -> list[tuple[float, str]]:
     """A clamp stiffens the bar beside it."""
     if anchor is None or not anchor.clamps:
         return []
-    shape, spot = sections.shape_at(model.span, model.datum), model.question.spot
+    shape, location = sections.shape_at(model.span, model.datum), model.question.location
     depths = sections.depths(shape)
     # The strain that is lost has its centre a little way along the bar.
-    pivot = model.datum + np.sign(spot.centroid[0] - model.datum) * 0.1 * max(depths)
+    pivot = model.datum + np.sign(location.centroid[0] - model.datum) * 0.1 * max(depths)
     strain = model.at(model.strains(theory.components), np.array(pivot))
     lost = carried_along(strain * _rigid_lengths(model.question, shape), model.stations - pivot)
-    reach = max(abs(spot.start - model.datum), abs(spot.end - model.datum))
+    reach = max(abs(location.start - model.datum), abs(location.end - model.datum))
     reason = (
         f"The place is too near the clamp for beam theory: {reach / max(depths):.2g} times the section's size"
     )
@@ -186,7 +202,7 @@ def _clamp_doubts(
     is_bent = bending.max() > 1e-3 * (abs(strain[3]) + abs(strain[0]) / max(depths))
     if is_bent and reach < _MIN_LENGTH_OVER_DEPTH * depths[int(bending.argmax())]:
         raise OutOfRangeError(reason)
-    return [(abs(model.value(motion + lost) - model.value(motion)), reason)]
+    return [(abs(model.value(displacement + lost) - model.value(displacement)), reason)]
 
 
 def _rigid_lengths(question: Question, shape: Shape) -> np.ndarray:
@@ -199,11 +215,11 @@ def _rigid_lengths(question: Question, shape: Shape) -> np.ndarray:
     return np.array([1.5 * contraction * depths.max(), 0, 0, warping, *(contraction * widths)])
 
 
-def _end_doubts(model: _Model, spot: Location) -> list[tuple[float, str]]:
+def _end_uncertainties(model: _ElasticBar, location: Location) -> list[tuple[float, str]]:
     """A mean over a section feels an end only through contraction and warping."""
     question, span, component = model.question, model.span, _component(model.question)
-    shape, doubts = sections.shape_at(span, spot.start), []
-    strain = model.at(model.strains(tuple(range(6))), np.array(spot.start))
+    shape, uncertainties = sections.shape_at(span, location.start), []
+    strain = model.at(model.strains(tuple(range(6))), np.array(location.start))
     for edge in (span.start, span.end):
         lost = np.abs(strain) * _rigid_lengths(question, shape)
         is_free = min(edge - question.statics.start, question.statics.end - edge) < question.statics.hair
@@ -214,37 +230,41 @@ def _end_doubts(model: _Model, spot: Location) -> list[tuple[float, str]]:
         size = (
             0.0
             if component is None
-            else lost[component] * np.exp(-abs(spot.start - edge) / decay_length(shape))
+            else lost[component] * np.exp(-abs(location.start - edge) / decay_length(shape))
         )
-        doubts.append((float(size), "A section is too near an end of the plain length, for so short a bar"))
-    return doubts
+        uncertainties.append(
+            (float(size), "A section is too near an end of the plain length, for so short a bar")
+        )
+    return uncertainties
 
 
-def _local_doubts(model: _Model, motion: np.ndarray, theory: BarTheory) -> list[tuple[float, str]]:
+def _local_uncertainties(
+    model: _ElasticBar, displacement: np.ndarray, theory: BarTheory
+) -> list[tuple[float, str]]:
     """What the sections do besides moving as a whole."""
     question, span, material = model.question, model.span, model.question.material
     strains, component = model.strains(tuple(range(6))), _component(question)
     distorts = "The section changes shape, which matters at a point: read the mean over a section"
-    doubts = [(abs(model.value(motion, strains) - model.value(motion)), distorts)]
-    for spot in model.spots:
-        if spot.is_section and question.reduction == "mean":
-            doubts += _end_doubts(model, spot)
+    uncertainties = [(abs(model.value(displacement, strains) - model.value(displacement)), distorts)]
+    for location in model.locations:
+        if location.is_section and question.reduction == "mean":
+            uncertainties += _end_uncertainties(model, location)
             continue
-        index = model.read(motion, spot)[1]
-        start, end = (spot.start, spot.end) if index is None else (spot.points[index, 0],) * 2
+        index = model.read(displacement, location)[1]
+        start, end = (location.start, location.end) if index is None else (location.points[index, 0],) * 2
         shape = sections.shape_at(span, start)
         depths, resultant = sections.depths(shape), question.resultant(span, start)
         _, transverse, torsional = sections.peak_stresses(shape, resultant, material.poisson_ratio)
         warping = (transverse + (0 if isinstance(shape, Round) else torsional)) / material.shear_modulus
         if component is not None and component > 2:
-            doubts.append((warping / 2, distorts))
+            uncertainties.append((warping / 2, distorts))
         elif component == 0:
-            doubts.append((warping * max(depths) / 6, distorts))
+            uncertainties.append((warping * max(depths) / 6, distorts))
         for each in disturbances(question, span, start, end):
             size = (
                 each.stress / material.youngs_modulus * (1 if (component or 0) > 2 else each.decay_length / 2)
             )
-            doubts.append((size, f"The place is too near {each.cause}: read the mean over a section"))
+            uncertainties.append((size, f"The place is too near {each.cause}: read the mean over a section"))
 
     # A load on the side squeezes the sections between the places.
     first, last = model.stations[[0, -1]]
@@ -258,18 +278,18 @@ def _local_doubts(model: _Model, motion: np.ndarray, theory: BarTheory) -> list[
                 if (component or 0) > 2
                 else squeeze * (depth / 4 + 2 * abs(material.poisson_ratio) * length)
             )
-            doubts.append((size, f"The formula leaves out the local strain under {action.label}"))
-    return doubts
+            uncertainties.append((size, f"The formula leaves out the local strain under {action.label}"))
+    return uncertainties
 
 
-def _working(model: _Model, theory: BarTheory, motion: np.ndarray) -> BarWorking:
-    question, spot = model.question, model.question.spot
+def _working(model: _ElasticBar, theory: BarTheory, displacement: np.ndarray) -> BarWorking:
+    question, location = model.question, model.question.location
     places = []
-    for each in model.spots:
-        index = model.read(motion, each)[1]
+    for each in model.locations:
+        index = model.read(displacement, each)[1]
         is_linear = each.start == each.end and _component(question) is not None
         places.append(each.points[index] if index is not None else each.centroid if is_linear else None)
-    station = spot.start if places[0] is None else float(places[0][0])
+    station = location.start if places[0] is None else float(places[0][0])
     taken = sections.only(model.at(model.resultants, np.array(station)), theory.components)
     sizes = np.abs(model.resultants).max(axis=0) / np.repeat([1, question.statics.breadth], 3)
     taken[np.abs(taken) / np.repeat([1, question.statics.breadth], 3) < 1e-4 * sizes.max()] = 0
@@ -281,54 +301,56 @@ def _working(model: _Model, theory: BarTheory, motion: np.ndarray) -> BarWorking
         and a.start < model.stations[-1] - question.statics.hair
         for a in (*question.statics.actions, *question.statics.restraints)
     )
-    from_second = len(places) == 1 or model.read(motion, model.spots[1])[0] == 0
+    from_second = len(places) == 1 or model.read(displacement, model.locations[1])[0] == 0
     if places[0] is None or loaded_between or model.span.end_section or not from_second:
         for component in np.flatnonzero(taken):
             sheet.carried(int(component))
         shear = "shear, " if theory.shear_deformation and 1 in theory.components else ""
         method = f"The strain of each section ({shear}N/EA, T/GJ or M/EI), integrated along the bar"
         label, symbol = ("Rotation", "theta") if kind == k.TWIST else ("Displacement", "u")
-        sheet.found(label, symbol, model.value(motion), kind, method)
+        sheet.found(label, symbol, model.value(displacement), kind, method)
     else:
         sheet.given(k.LENGTH, L=station - model.datum)
-        _write_motion(sheet, places[0][1:], theory.shear_deformation)
+        _write_displacement(sheet, places[0][1:], theory.shear_deformation)
     return sheet
 
 
-def _write_motion(sheet: BarWorking, point: np.ndarray, shear_deformation: bool) -> None:
+def _write_displacement(sheet: BarWorking, point: np.ndarray, shear_deformation: bool) -> None:
     """For a plain length L that carries no load between the datum and the place."""
     _, u, v = letters = sheet.letters
     point = np.where(np.abs(point) > 1e-6 * max(sections.depths(sheet.shape)), point, 0.0)
     sheet.given(k.LENGTH, **{u: point[0], v: point[1]})
 
-    def displacement(direction: int) -> str | None:
+    def translation(direction: int) -> str | None:
         levers = {0: [(4, "", 1), (5, "-", 0)], 1: [(3, "-", 1)], 2: [(3, "", 0)]}[direction]
-        turned = [
+        from_rotation = [
             f"{sign}{angle} * {letters[1 + lever]}"
             for component, sign, lever in levers
-            if point[lever] and (angle := _write_section_motion(sheet, component, shear_deformation))
+            if point[lever] and (angle := _write_section_displacement(sheet, component, shear_deformation))
         ]
-        own = _write_section_motion(sheet, direction, shear_deformation)
-        terms = [own, *turned] if own else turned
+        own = _write_section_displacement(sheet, direction, shear_deformation)
+        terms = [own, *from_rotation] if own else from_rotation
         return (
-            sheet.once("Displacement", f"u_{letters[direction]}", summed(terms), k.LENGTH) if turned else own
+            sheet.once("Displacement", f"u_{letters[direction]}", summed(terms), k.LENGTH)
+            if from_rotation
+            else own
         )
 
     component = _component(sheet.question)
     if component is None:
-        parts = [symbol for direction in range(3) if (symbol := displacement(direction))]
+        parts = [symbol for direction in range(3) if (symbol := translation(direction))]
         size = f"abs({parts[0]})" if len(parts) == 1 else f"sqrt({summed(f'{p}^2' for p in parts)})"
         sheet.step("Size of the displacement", "u", size if parts else "0", k.LENGTH)
     elif not (
-        displacement(component)
+        translation(component)
         if component < 3
-        else _write_section_motion(sheet, component, shear_deformation)
+        else _write_section_displacement(sheet, component, shear_deformation)
     ):
         sheet.step("Motion", "u", "0", k.LENGTH if component < 3 else k.TWIST)
 
 
-def _write_section_motion(sheet: BarWorking, component: int, shear_deformation: bool) -> str | None:
-    """The symbol of one component of the section's motion, or None if it is zero."""
+def _write_section_displacement(sheet: BarWorking, component: int, shear_deformation: bool) -> str | None:
+    """The symbol of one component of the section's displacement, or None if it is zero."""
     carries, letter = sheet.resultant, sheet.letters[component % 3]
     if component in (0, 3):
         if not carries[component]:

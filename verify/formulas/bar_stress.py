@@ -38,14 +38,14 @@ _WIDEST_RANGE = 0.05
 
 
 def bar_stress(question: Question, theory: BarTheory) -> Answer:
-    spot, nu = question.spot, question.material.poisson_ratio
-    span = question.span_at(spot.start, spot.end)
-    if spot.start != spot.end:
+    location, nu = question.location, question.material.poisson_ratio
+    span = question.span_at(location.start, location.end)
+    if location.start != location.end:
         require_undisturbed(
-            question, span, spot.start, spot.end, theory.stress_tolerance * _peak(question, span)
+            question, span, location.start, location.end, theory.stress_tolerance * _peak(question, span)
         )
-        spot = _thinned(spot)
-    stations, level = np.unique(spot.points[:, 0], return_inverse=True)
+        location = _thinned(location)
+    stations, level = np.unique(location.points[:, 0], return_inverse=True)
     shapes = [sections.shape_at(span, station) for station in stations]
     resultants = [
         _without_noise(shape, resultant, nu)
@@ -57,8 +57,8 @@ def bar_stress(question: Question, theory: BarTheory) -> Answer:
         tensors = np.zeros((len(level), 6))
         for i, (shape, resultant) in enumerate(zip(shapes, resultants, strict=True)):
             taken = sections.only(resultant, components)
-            tensors[level == i] = _tensors(question, shape, taken, spot.points[level == i, 1:])
-        return question.reduced(stress_measure(tensors, question.quantity), spot)
+            tensors[level == i] = _tensors(question, shape, taken, location.points[level == i, 1:])
+        return question.reduced(stress_measure(tensors, question.quantity), location)
 
     value, index = read(theory.components)
     place = 0 if index is None else int(level[index])
@@ -68,11 +68,13 @@ def bar_stress(question: Question, theory: BarTheory) -> Answer:
     theory.require_complete(lambda taken: read(taken)[0], tolerance / 4 * max(abs(value), 1e-3 * scale))
     asked = min(question.relative_tolerance or 0, _WIDEST_RANGE)
     margin = question.margin(value, scale, max(theory.stress_tolerance, asked))
-    require_undisturbed(question, span, spot.start, spot.end, 2 / 3 * margin)
+    require_undisturbed(question, span, location.start, location.end, 2 / 3 * margin)
 
     taken = sections.only(resultants[place], theory.components)
     if span.end_section is not None:
-        _require_outer_fibre(question, shapes[place], taken, None if index is None else spot.points[index])
+        _require_outer_fibre(
+            question, shapes[place], taken, None if index is None else location.points[index]
+        )
     sheet = BarWorking(question, span, float(stations[place]), taken)
     if index is None:
         for component in np.flatnonzero(taken):
@@ -81,23 +83,23 @@ def bar_stress(question: Question, theory: BarTheory) -> Answer:
             "Mean stress", "sigma_mean", value, k.STRESS, "The formula's stress, averaged over the place"
         )
     else:
-        _write_stress(sheet, spot.points[index, 1:], scale)
+        _write_stress(sheet, location.points[index, 1:], scale)
     return Answer(sheet.steps[-1].result.value, sheet.steps, tolerance)
 
 
 def _peak(question: Question, span: Span) -> float:
-    ends = (question.spot.start, question.spot.end)
+    ends = (question.location.start, question.location.end)
     nu = question.material.poisson_ratio
     return max(
         max(sections.peak_stresses(sections.shape_at(span, s), question.resultant(span, s), nu)) for s in ends
     )
 
 
-def _thinned(spot: Location) -> Location:
+def _thinned(location: Location) -> Location:
     """With its points moved to 41 stations, so that few sections are worked out."""
-    step = (spot.end - spot.start) / 40
-    stations = spot.start + step * np.round((spot.points[:, 0] - spot.start) / step)
-    return Location(np.c_[stations, spot.points[:, 1:]], spot.weights)
+    step = (location.end - location.start) / 40
+    stations = location.start + step * np.round((location.points[:, 0] - location.start) / step)
+    return Location(np.c_[stations, location.points[:, 1:]], location.weights)
 
 
 def _without_noise(shape: Shape, resultant: np.ndarray, nu: float) -> np.ndarray:

@@ -20,7 +20,7 @@ class BarTheory:
     components: tuple[int, ...]
     """Of the resultant, as in `statics`."""
     stress_tolerance: float
-    motion_tolerance: float
+    displacement_tolerance: float
     shape: type[Round] | type[Rectangle] | None = None
     shear_deformation: bool = True
 

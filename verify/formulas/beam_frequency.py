@@ -41,11 +41,11 @@ def beam_frequency(question: Question, theory: BarTheory) -> Answer:
     require_beam(depths[1 - plane], depths[plane])
     # The clamp stiffens a short beam by about 0.04 widths over its length, for steel's Poisson's ratio.
     stiffening = 0.45 * material.poisson_ratio**2 * depths[1 - plane] / length
-    if length < 1.25 * depths[plane] or stiffening > theory.motion_tolerance:
+    if length < 1.25 * depths[plane] or stiffening > theory.displacement_tolerance:
         raise OutOfRangeError(f"The beam is too stubby: {length / max(depths):.2g} times its section's size")
     slender = _bending_frequencies(span, root, material, plane, False)[0]
     lowered = 1 - with_shear[plane][0] / slender
-    if not theory.shear_deformation and lowered > theory.motion_tolerance:
+    if not theory.shear_deformation and lowered > theory.displacement_tolerance:
         raise OutOfRangeError(
             f"The beam is too stubby: shear takes off {100 * lowered:.0f} %. Use timoshenko"
         )
@@ -67,7 +67,7 @@ def beam_frequency(question: Question, theory: BarTheory) -> Answer:
         factors.append("k_shear")
     if factors:
         sheet.step("First bending frequency", "f_1", " * ".join([*factors, "f_0"]), k.FREQUENCY)
-    return Answer(sheet.steps[-1].result.value, sheet.steps, theory.motion_tolerance)
+    return Answer(sheet.steps[-1].result.value, sheet.steps, theory.displacement_tolerance)
 
 
 def _bending_frequencies(span: Span, root: float, material: Material, plane: int, shear: bool) -> np.ndarray:

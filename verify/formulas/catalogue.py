@@ -7,7 +7,7 @@ from ...core.errors import InputError, suggestion
 from ...core.tables.probes import STRESS_COMPONENTS, STRESS_MEASURES
 from ..statics.section_forces import AXIAL, BENDING, TORSION
 from . import notch_fits, thick_cylinder
-from .bar_displacement import bar_motion
+from .bar_displacement import bar_displacement
 from .bar_stress import bar_stress
 from .bar_theory import BarTheory
 from .beam_frequency import beam_frequency
@@ -25,11 +25,11 @@ _AWAY = "away from supports, loads and shoulders"
 def _answer_for_bar(question: Question, theory: BarTheory) -> Answer:
     if question.quantity == "frequency":
         return beam_frequency(question, theory)
-    return (bar_stress if question.quantity in _STRESSES else bar_motion)(question, theory)
+    return (bar_stress if question.quantity in _STRESSES else bar_displacement)(question, theory)
 
 
 def _bar(title: str, validity: str, quantities: tuple[str, ...], theory: BarTheory) -> HandCalculation:
-    tolerance = max(theory.stress_tolerance, theory.motion_tolerance)
+    tolerance = max(theory.stress_tolerance, theory.displacement_tolerance)
     return HandCalculation(title, validity, quantities, tolerance, partial(_answer_for_bar, theory=theory))
 
 

@@ -124,7 +124,7 @@ def _depth_under_place(question: Question, span: Span, station: float) -> float 
 
     Little of a disturbance in shear shows there, and the slow one that goes with the width is almost zero.
     """
-    shape, points = sections.shape_at(span, station), question.spot.points
+    shape, points = sections.shape_at(span, station), question.location.points
     if isinstance(shape, Round) or len(points) > 1 or not _asks_axial_stress(question):
         return None
     sizes = np.abs(question.resultant(span, station)) / np.repeat([1, max(shape.sides)], 3)

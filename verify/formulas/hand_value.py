@@ -15,7 +15,7 @@ from ..statics.patches import Frame, region_points
 from ..statics.section_forces import Statics, statics_of
 from . import sections
 from .catalogue import hand_calculation
-from .question import Location, OutOfRangeError, Question, section_spot
+from .question import Location, OutOfRangeError, Question, section_location
 
 
 @dataclass(frozen=True)
@@ -51,9 +51,9 @@ def hand_value(probe: Probe, part: LoadedPart) -> HandResult:
             part.materials[0],
             statics,
             probe.quantity,
-            _spot(probe, bar, statics, mesh),
+            _location(probe, bar, statics, mesh),
             probe.reduction,
-            None if probe.relative_to is None else _spot(probe.relative_to, bar, statics, mesh),
+            None if probe.relative_to is None else _location(probe.relative_to, bar, statics, mesh),
             probe.mode,
             relative_tolerance=None if is_absolute else tolerance,
             absolute_tolerance=tolerance if is_absolute else None,
@@ -85,7 +85,7 @@ def nominal_beside(point: Vector, part: LoadedPart) -> float | None:
     return float(max(stresses)) if stresses and np.isfinite(stresses).all() and not statics.heated else None
 
 
-def _spot(place: Place, bar: Bar, statics: Statics, mesh: Mesh) -> Location:
+def _location(place: Place, bar: Bar, statics: Statics, mesh: Mesh) -> Location:
     frame = statics.frame
     if place.at is not None:
         return Location(frame.points([place.at]), np.ones(1))
@@ -95,7 +95,7 @@ def _spot(place: Place, bar: Bar, statics: Statics, mesh: Mesh) -> Location:
     if place.section is not None:
         if place.section.plane != frame.letters[0]:
             raise OutOfRangeError(f"The section is not across the part's axis, {frame.letters[0]}")
-        return section_spot(bar, place.section.at, statics.hair)
+        return section_location(bar, place.section.at, statics.hair)
     if place.on is None:
         nodes = frame.points(mesh.points[np.unique(mesh.triangles)])
         return Location(nodes, np.ones(len(nodes)))
@@ -103,6 +103,6 @@ def _spot(place: Place, bar: Bar, statics: Statics, mesh: Mesh) -> Location:
     for span in bar.spans if patch.start == patch.end else ():
         at_end = min(abs(patch.start - span.start), abs(patch.start - span.end)) < statics.hair
         if at_end and np.isclose(patch.area, sections.area(sections.shape_at(span, patch.start)), 0.02, 0):
-            return section_spot(bar, patch.start, statics.hair, place.on)
+            return section_location(bar, patch.start, statics.hair, place.on)
     weights = np.r_[np.zeros(len(patch.nodes)), patch.weights]
     return Location(np.vstack([patch.nodes, patch.points]), weights, region=place.on)

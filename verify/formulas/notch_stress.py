@@ -86,7 +86,7 @@ def _station(question: Question, notch: Notch, small_side: Span) -> float:
         toe = min(max(notch.at, small_side.start), small_side.end)
         return toe + float(np.sign(notch.at - toe)) * _LEVER_OF_SHEAR * notch.section.outer_diameter
     if notch.kind == "keyway":
-        ends = (question.spot.start, question.spot.end)
+        ends = (question.location.start, question.location.end)
         return max(ends, key=lambda end: np.hypot(*question.statics.at(end)[4:]))
     return notch.at
 
@@ -100,10 +100,10 @@ def _notch(question: Question, kind: str) -> Notch:
     notches = [notch for notch in question.bar.notches if notch.kind == kind]
     if not notches:
         raise OutOfRangeError(f"The part has no {name} on a plain round shaft")
-    notch = next((notch for notch in notches if notch.region == question.spot.region), notches[0])
+    notch = next((notch for notch in notches if notch.region == question.location.region), notches[0])
     if notch.radius == 0:
         raise OutOfRangeError(f"The {name} is sharp, so its stress has no finite peak. Give it its radius")
-    if notch.region != question.spot.region:
+    if notch.region != question.location.region:
         raise OutOfRangeError(f'The fit gives the peak on the {name}: write on = "{notch.region}"')
     return notch
 
@@ -171,7 +171,7 @@ def _extent(question: Question, notch: Notch, small_side: Span) -> tuple[float, 
     if notch.kind == "shoulder":
         toe = min(max(notch.at, small_side.start), small_side.end)
         return min(toe, notch.at), max(toe, notch.at)
-    return question.spot.start, question.spot.end
+    return question.location.start, question.location.end
 
 
 def _is_far_out(each: Action | Restraint, notch: Notch) -> bool:

@@ -51,7 +51,7 @@ class Question:
     material: Material
     statics: Statics
     quantity: str
-    spot: Location
+    location: Location
     reduction: str = "max"
     relative_to: Location | None = None
     mode: int | None = None
@@ -81,21 +81,21 @@ class Question:
     def resultant(self, span: Span, station: float) -> np.ndarray:
         return self.resultants(span, np.array([station]))[0]
 
-    def reduced(self, values: np.ndarray, spot: Location) -> tuple[float, int | None]:
+    def reduced(self, values: np.ndarray, location: Location) -> tuple[float, int | None]:
         """The probe's value, and the point that has it unless it is a mean."""
         if self.reduction == "mean" and len(values) > 1:
-            return float(spot.weights @ values / spot.weights.sum()), None
+            return float(location.weights @ values / location.weights.sum()), None
         signed = -values if self.reduction == "min" else values
         ties = np.flatnonzero(signed >= signed.max() - 1e-9 * np.abs(values).max())
         # Among equals, a point on an axis gives the simplest working.
-        index = int(ties[np.abs(spot.points[ties, 1:]).min(axis=1).round(9).argmin()])
+        index = int(ties[np.abs(location.points[ties, 1:]).min(axis=1).round(9).argmin()])
         return float(values[index]), index
 
     def margin(self, value: float, scale: float, tolerance: float) -> float:
         """How far the true value may be from `value`. `scale` is the size of such values nearby."""
         if (
             self.reduction == _VALLEYS.get(self.quantity)
-            and len(self.spot.points) > 1
+            and len(self.location.points) > 1
             and abs(value) < scale / 2
         ):
             raise OutOfRangeError("This extreme lies in a narrow valley, which is not searched: give a point")
@@ -127,7 +127,7 @@ class HandCalculation:
     """Raises `OutOfRangeError`."""
 
 
-def section_spot(bar: Bar, station: float, hair: float, region: str | None = None) -> Location:
+def section_location(bar: Bar, station: float, hair: float, region: str | None = None) -> Location:
     # At a shoulder two spans may meet; the smaller section is the one that runs through.
     spans = [span for span in bar.spans if span.start - hair <= station <= span.end + hair]
     if not spans:

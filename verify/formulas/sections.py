@@ -94,11 +94,11 @@ def shear_stress(shape: Shape, resultant: np.ndarray, points: np.ndarray, nu: fl
     if resultant[1]:
         shear += resultant[1] * flexure_shear(shape, points, nu)
     if resultant[2]:
-        shear += resultant[2] * flexure_shear(_turned(shape), points[:, ::-1], nu)[:, ::-1]
+        shear += resultant[2] * flexure_shear(_transposed(shape), points[:, ::-1], nu)[:, ::-1]
     return shear
 
 
-def _turned(shape: Shape) -> Shape:
+def _transposed(shape: Shape) -> Shape:
     return shape if isinstance(shape, Round) else Rectangle((shape.sides[1], shape.sides[0]))
 
 
@@ -108,7 +108,7 @@ def torsion_shear(shape: Shape, points: np.ndarray) -> np.ndarray:
     if isinstance(shape, Round):
         return np.c_[-v, u] / torsion_constant(shape)
     if shape.sides[0] > shape.sides[1]:
-        return -torsion_shear(_turned(shape), points[:, ::-1])[:, ::-1]
+        return -torsion_shear(_transposed(shape), points[:, ::-1])[:, ::-1]
     odd = 2 * _TERMS - 1
     wave = odd * math.pi / shape.sides[0]
     amplitude = 8 * shape.sides[0] / math.pi**2 * (-1) ** (_TERMS - 1) / odd**2

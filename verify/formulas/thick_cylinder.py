@@ -40,8 +40,8 @@ _COMPONENTS = {
 
 
 def thick_cylinder(question: Question) -> Answer:
-    spot, material, letters = question.spot, question.material, question.statics.frame.letters
-    span = question.span_at(spot.start, spot.end)
+    location, material, letters = question.location, question.material, question.statics.frame.letters
+    span = question.span_at(location.start, location.end)
     if not isinstance(tube := span.section, Round) or span.end_section or not tube.inner_diameter:
         raise OutOfRangeError("The part is not a plain tube")
     inner, outer = tube.inner_diameter / 2, tube.outer_diameter / 2
@@ -49,12 +49,12 @@ def thick_cylinder(question: Question) -> Answer:
     if not inside and not outside:
         raise OutOfRangeError("No pressure acts on the whole of the bore or of the outside")
     rest = replace(question, statics=question.statics.without([*inside, *outside]))
-    resultant = rest.resultant(span, spot.start)
+    resultant = rest.resultant(span, location.start)
     pressure_in, pressure_out = (
         sum(_pressure(a, sign) for a in on) for on, sign in ((inside, 1), (outside, -1))
     )
 
-    sheet = BarWorking(rest, span, spot.start, resultant)
+    sheet = BarWorking(rest, span, location.start, resultant)
     sheet.given(k.LENGTH, r_i=inner, r_o=outer)
     sheet.given(k.PRESSURE, p_i=pressure_in, p_o=pressure_out)
     mean = sheet.step(
@@ -65,8 +65,8 @@ def thick_cylinder(question: Question) -> Answer:
     )
     axial = _axial_stress(question, span, sheet)
 
-    radii = np.clip(np.hypot(*spot.points[:, 1:].T), inner, outer)
-    angles = np.arctan2(spot.points[:, 2], spot.points[:, 1])
+    radii = np.clip(np.hypot(*location.points[:, 1:].T), inner, outer)
+    angles = np.arctan2(location.points[:, 2], location.points[:, 1])
     radial, hoop = mean - spread / radii**2, mean + spread / radii**2
     scale = abs(mean) + abs(spread) / inner**2 + abs(axial)
     is_stress = not question.quantity.startswith("displacement")
@@ -75,7 +75,7 @@ def thick_cylinder(question: Question) -> Answer:
     else:
         displacement = radii * (hoop - material.poisson_ratio * (radial + axial)) / material.youngs_modulus
         values = displacement * _radial_share(question, span, angles, displacement, axial, mean)
-    value, index = question.reduced(values, spot)
+    value, index = question.reduced(values, location)
     per_stress = 1.0 if is_stress else outer / material.youngs_modulus
     allowed = question.margin(value, scale * per_stress, TOLERANCE) / per_stress / 2
     _require_plain(question, rest, span, allowed, scale)
@@ -122,10 +122,10 @@ def _pressure(action: Action, outward: int) -> float:
 
 def _axial_stress(question: Question, span: Span, sheet: BarWorking) -> float:
     held = question.statics.restraints
-    if not np.isnan(question.statics.at(question.spot.start)[0]):
+    if not np.isnan(question.statics.at(question.location.start)[0]):
         sheet.carried(0)
         return sheet.step("Axial stress", "sigma_a", f"N / {sheet.area()}", k.STRESS)
-    ends = [each for each in held if covers_end(question, span, each) and not each.imposes_motion]
+    ends = [each for each in held if covers_end(question, span, each) and not each.imposes_displacement]
     if len({each.start for each in ends if each.slides}) < 2:
         raise OutOfRangeError(
             "Both ends are held along the axis, and not both by rollers: the axial force is unknown"
@@ -163,9 +163,9 @@ def _radial_share(
 
 def _require_plain(question: Question, rest: Question, span: Span, allowed: float, scale: float) -> None:
     """Refuses other loads, and places near an end that cannot swell freely."""
-    spot, statics, tube = question.spot, question.statics, span.section
+    location, statics, tube = question.location, question.statics, span.section
     assert isinstance(tube, Round)
-    for station in (spot.start, spot.end):
+    for station in (location.start, location.end):
         resultant = rest.resultant(span, station)
         sizes = [
             max(sections.peak_stresses(tube, sections.only(resultant, [i]), question.material.poisson_ratio))
@@ -175,7 +175,7 @@ def _require_plain(question: Question, rest: Question, span: Span, allowed: floa
         if sum(sizes) > allowed / 2 or not bent:
             name = COMPONENT_NAMES[1 + int(np.argmax(sizes))]
             raise OutOfRangeError(f"The formula leaves out the {name}, which matters here")
-    require_undisturbed(rest, span, spot.start, spot.end, allowed)
+    require_undisturbed(rest, span, location.start, location.end, allowed)
 
     wall = (tube.outer_diameter - tube.inner_diameter) / 2
     # The decay length of a shell's edge bending, which also serves for a thick wall.
@@ -186,7 +186,10 @@ def _require_plain(question: Question, rest: Question, span: Span, allowed: floa
         for e in (span.start, span.end)
         if statics.start + statics.hair < e < statics.end - statics.hair
     ]
-    if any(1.5 * scale * math.exp(-max(a - spot.end, spot.start - b, 0) / decay) > allowed for a, b in stiff):
+    if any(
+        1.5 * scale * math.exp(-max(a - location.end, location.start - b, 0) / decay) > allowed
+        for a, b in stiff
+    ):
         raise OutOfRangeError(
             "The place is too near a support or shoulder, which keeps the wall from swelling"
         )

@@ -80,7 +80,7 @@ class Restraint:
     area: float
     reactions: np.ndarray
     """(6, n): a basis of the forces, and moments about the frame's origin, that it can exert."""
-    imposes_motion: bool
+    imposes_displacement: bool
 
     @property
     def clamps(self) -> bool:
@@ -114,8 +114,8 @@ def surface_action(name: str, load: Load, factor: float, patch: RegionPoints, fr
             force = total - patch.weights @ traction
     arms = patch.points - patch.centroid
     spread = (arms * patch.weights[:, None]).T @ arms
-    turn = np.linalg.pinv(np.trace(spread) * np.eye(3) - spread) @ couple
-    traction = factor * (traction + force / patch.weights.sum() + np.cross(turn, arms))
+    rotation = np.linalg.pinv(np.trace(spread) * np.eye(3) - spread) @ couple
+    traction = factor * (traction + force / patch.weights.sum() + np.cross(rotation, arms))
     intensity = float(np.linalg.norm(traction, axis=1).max()) if patch.area else np.inf
     forces = traction * patch.weights[:, None]
     return Action(name, load, patch.points, forces, patch.start, patch.end, intensity, patch.area)
@@ -163,7 +163,7 @@ def _held_directions(support: Support, patch: RegionPoints, frame: Frame) -> lis
     match support:
         case Displacement():
             given = (support.x, support.y, support.z)
-            return [axis for axis, motion in zip(axes, given, strict=True) if motion is not None]
+            return [axis for axis, displacement in zip(axes, given, strict=True) if displacement is not None]
         case Roller() | Elastic(direction="normal") if patch.normals is not None:
             return [patch.normals]
         case Cylindrical() if patch.normals is not None:

@@ -1,1 +1,1 @@
-"""Static and fatigue strength."""
+"""Static and fatigue strength: which stress governs, and the verdict on it."""
