@@ -15,7 +15,7 @@ from ..result import Fields, Mode
 from ..tracking import OfMode, OfProbe, Tracked, TrackedValue, energy_error
 from .part_study import PartStudy
 from .pieces import SolvedLoadCase
-from .probing import goal_for, probe_results
+from .probing import goal_for
 from .record import record_of
 from .refinement import Indicators, refine
 
@@ -52,9 +52,7 @@ def study_modal(study: PartStudy) -> list[SolvedLoadCase]:
     if free := refinement.structure.free_motions.words:
         notes = (f"The part is free to {', '.join(free)}. These rigid motions, at 0 Hz, are not listed.",)
     solved = SolvedLoadCase(
-        record=record_of(
-            study, refinement, case, probe_results(case, expected, estimates, study.model.units)
-        ),
+        record=record_of(study, refinement, case, expected, estimates),
         fields=fields,
         modes=tuple(_mode(estimates[OfMode(index)], modes.effective_mass[index]) for index in range(count)),
         warnings=warnings,

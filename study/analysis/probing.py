@@ -1,23 +1,20 @@
 """Reads a probe from a solution, and sets the band that refinement owes it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...core.errors import InputError
 from ...core.quantities import kinds as k
-from ...core.quantities.display import DisplayUnits
 from ...core.tables.probes import LINEARISED, QUANTITIES, Place, Probe
 from ...fem.model.boundary import region_triangles
 from ...fem.model.solution import Solution
 from ...fem.probes.readings import Reading, read
 from ...fem.recovery.ridge_fit import with_ridge_fit
-from ...verify.convergence import Estimate
-from ...verify.probe_check import Expectation, ProbeResult, probe_result
-from ..case.model import LoadCase
+from ...verify.probe_check import Expectation
 from ..peaks.singular_edges import SingularEdge
 from ..peaks.stress_state import StressState
-from ..tracking import Key, OfProbe, TrackedValue
+from ..tracking import TrackedValue
 
 # A value under this share of its field's greatest is as good as zero, and no relative accuracy can be had.
 _NEAR_ZERO = {k.STRESS: 0.02, k.LENGTH: 0.002, k.TWIST: 0.002}
@@ -103,18 +100,3 @@ def _is_singular(
         points = mesh.points[mesh.region_nodes(place.on)]
         edges = [edge for edge in edges if edge.nearness(points).min() < 0.1]
     return any(edge.nearness(at[None])[0] < 0.7 for edge in edges)
-
-
-def probe_results(
-    case: LoadCase,
-    expected: Mapping[str, Expectation],
-    estimates: Mapping[Key, Estimate],
-    units: DisplayUnits,
-    times: Mapping[str, float] | None = None,
-) -> dict[str, ProbeResult]:
-    return {
-        p.name: probe_result(
-            p, estimates[OfProbe(p.name)], expected[p.name], units, (times or {}).get(p.name)
-        )
-        for p in case.probes
-    }

@@ -9,19 +9,30 @@ from ...core.quantities.display import DisplayUnits
 from ...core.quantities.kinds import Quantity
 from ...core.quantities.units import in_unit
 from ...core.tables.introspection import quantities_of
-from ...verify.probe_check import ProbeResult
+from ...verify.convergence import Estimate
+from ...verify.probe_check import Expectation, ProbeResult, probe_result
 from ..case.model import LoadCase, PartModel
 from ..case.plausibility import unusual_size
 from ..result import MeshSummary, Setup, Timing
+from ..tracking import Key, OfProbe
 from .part_study import PartStudy
 from .pieces import Record
 from .refinement import Refinement
 
 
 def record_of(
-    study: PartStudy, refinement: Refinement, case: LoadCase, probes: Mapping[str, ProbeResult]
+    study: PartStudy,
+    refinement: Refinement,
+    case: LoadCase,
+    expected: Mapping[str, Expectation],
+    estimates: Mapping[Key, Estimate],
+    probe_times: Mapping[str, float] | None = None,
 ) -> Record:
-    model, part, bodies = study.model, study.part, refinement.mesh.bodies
+    model, part, bodies, times = study.model, study.part, refinement.mesh.bodies, probe_times or {}
+    probes = {
+        p.name: probe_result(p, estimates[OfProbe(p.name)], expected[p.name], model.units, times.get(p.name))
+        for p in case.probes
+    }
     is_combination = any(factor != 1 for factor in case.factors.values())
     return Record(
         setup=Setup(
@@ -48,14 +59,13 @@ def record_of(
 
 def _mesh_summary(refinement: Refinement) -> MeshSummary:
     mesh, mass = refinement.mesh, refinement.structure.mass
-    x, y, z = np.ptp(mesh.points, axis=0).tolist()
     return MeshSummary(
         nodes=len(mesh.points),
         elements=len(mesh.tets),
         unknowns=mesh.unknowns,
         volume=refinement.structure.volume,
         min_jacobian=float(mesh.quality.min()),
-        size=(x, y, z),
+        size=tuple(np.ptp(mesh.points, axis=0).tolist()),
         mass=None if mass is None else in_unit(mass, "kg", k.MASS),
         meshes=len(refinement.unknowns),
         stop_reason=refinement.stop_reason,

@@ -18,7 +18,7 @@ from ..peaks.zones import Zones
 from ..tracking import OfHandCheck, OfProbe, Tracked, TrackedValue
 from .part_study import PartStudy
 from .pieces import SolvedLoadCase
-from .probing import field_scale, goal_for, probe_results, track_probe
+from .probing import field_scale, goal_for, track_probe
 from .record import record_of
 from .refinement import Indicators, Refinement, refine
 from .stress_study import assess_stress, stress_fields, stress_indicators, stress_setup
@@ -42,9 +42,8 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
     by_hand = [_hand_side(study, case) for case in cases]
 
     def state_of(solution: Solution, case: LoadCase, zones: Zones) -> StressState:
-        if all(
-            isinstance(load, TemperatureLoad) for label, load in case.loads.items() if case.factors[label]
-        ):
+        acting = (load for label, load in case.loads.items() if case.factors[label])
+        if all(isinstance(load, TemperatureLoad) for load in acting):
             solution = without_round_off(solution, study.materials)
         return stress_state(solution, zones, setup.criterion, zones.reducible_error(solution.element_error))
 
@@ -60,9 +59,8 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
                 own = _with_drift(own, _tracked(state_of(narrower, case, zones), case, hand))
             states.append(state)
             tracked.append(own)
-        drifts = any(
-            v.steers and v.extra_error > _NOTICEABLE * v.goal > 0 for own in tracked for v in own.values()
-        )
+        values = (value for own in tracked for value in own.values())
+        drifts = any(each.steers and each.extra_error > _NOTICEABLE * each.goal > 0 for each in values)
         narrowing = zones.narrowing_factors(structure.volume) if drifts else 1.0
         return states, stress_indicators(states, tracked, narrowing)
 
@@ -101,19 +99,15 @@ def _with_drift(tracked: Tracked, narrower: Tracked) -> Tracked:
 def _conclude(
     study: PartStudy, refinement: Refinement, load_case: int, state: StressState, hand: _HandSide
 ) -> SolvedLoadCase:
-    case, estimates, units = (
-        study.part.load_cases[load_case],
-        refinement.estimates(load_case),
-        study.model.units,
-    )
+    case, estimates = study.part.load_cases[load_case], refinement.estimates(load_case)
     stress = assess_stress(study, case, state, estimates, refinement.stop_reason)
     growing_at = [each.at for each in stress.findings.singularities if each.kind == "growth"]
     hand_checks = []
     for index, plan in enumerate(hand.plans):
         readings = {name: estimates[OfHandCheck(index, name)] for name in plan.kinds}
-        hand_checks.append(finish_hand_check(plan, readings, growing_at, units))
+        hand_checks.append(finish_hand_check(plan, readings, growing_at, study.model.units))
     return SolvedLoadCase(
-        record=record_of(study, refinement, case, probe_results(case, hand.expected, estimates, units)),
+        record=record_of(study, refinement, case, hand.expected, estimates),
         fields=stress_fields(study, state),
         stress=stress,
         hand_checks=tuple(hand_checks),

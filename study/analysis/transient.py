@@ -20,7 +20,7 @@ from ..peaks.zones import Zones
 from ..tracking import OfProbe, Tracked
 from .part_study import PartStudy
 from .pieces import SolvedLoadCase
-from .probing import probe_results, track_probe
+from .probing import track_probe
 from .record import record_of
 from .refinement import Indicators, Refinement, refine
 from .stress_study import assess_stress, stress_fields, stress_indicators, stress_setup
@@ -132,7 +132,6 @@ def _conclude(
     expected: Mapping[str, Expectation],
 ) -> SolvedLoadCase:
     case, estimates, state = study.part.load_cases[load_case], refinement.estimates(load_case), history.state
-    probes = probe_results(case, expected, estimates, study.model.units, history.probe_times)
     warnings = list(history.response.warnings)
     if refinement.has_wide_bands and not refinement.budget_spent:
         warnings.append("The modes that are left out keep some bands too wide. Raise analysis.modes.")
@@ -141,7 +140,7 @@ def _conclude(
     title, criterion = "Greatest stress clear of the singular places", state.stresses.criterion.name
     plots.setdefault("governing", _plot(title, criterion, k.STRESS, times, history.envelope))
     return SolvedLoadCase(
-        record=record_of(study, refinement, case, probes),
+        record=record_of(study, refinement, case, expected, estimates, history.probe_times),
         fields=stress_fields(study, state),
         stress=assess_stress(study, case, state, estimates, refinement.stop_reason, history.time),
         histories=plots,

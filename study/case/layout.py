@@ -11,9 +11,16 @@ from ...core.tables.schema import Table, as_word
 from ...core.tables.supports import Support
 from ...verify.strength.allowable import StrengthSettings
 from ...verify.strength.fatigue import FatigueSettings
-from .design_tables import ScatterSettings, SweepSettings
 from .keys import KeyPath
-from .tables import Analysis, HandCheck, MeshSettings, Published, ReportSettings
+from .tables import (
+    Analysis,
+    HandCheck,
+    MeshSettings,
+    Published,
+    ReportSettings,
+    ScatterSettings,
+    SweepSettings,
+)
 
 OF_ONE_PART = ("material", "materials", "regions", "mesh")
 """At the top level these serve every part; inside `[parts.NAME]`, that part alone."""

@@ -1,13 +1,13 @@
-"""The tables of a case that steer the study itself."""
+"""The tables of a case that steer the study itself. `run` and `verify` ignore `[sweep]` and `[scatter]`."""
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from ...core.errors import InputError
 from ...core.quantities import kinds as k
 from ...core.tables.probes import AnyValue, Section
-from ...core.tables.schema import AxisName, Count, Length, Measure, Number, Table, Time
+from ...core.tables.schema import AxisName, Count, InputFile, Length, Measure, Number, Table, Time
 
 
 class HandCheck(Table):
@@ -104,3 +104,27 @@ class ReportSettings(Table):
     author: str = Field(default="", description="Who prepared it.")
     checker: str = Field(default="", description="Who checked it.")
     notes: tuple[str, ...] = Field(default=(), description="Assumptions of your own, listed with ours.")
+
+
+Lines = Annotated[tuple[str, ...], BeforeValidator(lambda raw: (raw,) if isinstance(raw, str) else raw)]
+
+
+class SweepSettings(Table):
+    """What `clutchfea sweep` does without flags."""
+
+    vary: Lines = Field(default=(), description='Each as for --vary: "part.length = 20 mm..40 mm:5".')
+    table: InputFile | None = Field(default=None, description="A CSV file with a row for each point.")
+    results: Lines = Field(default=(), description="The results to give. Default: all.")
+
+
+class ScatterSettings(Table):
+    """What `clutchfea scatter` does without flags."""
+
+    vary: Lines = Field(default=(), description='Each as for --vary: "clutch.friction = +-20 %".')
+    results: Lines = Field(
+        default=(), description="The results to give. Default: a clutch's main ones, or else all."
+    )
+    samples: int | None = Field(
+        default=None, ge=2, description="How many. Default: 1000, or 40 if a part must be solved."
+    )
+    seed: int = Field(default=0, ge=0, description="The same seed gives the same sample.")

@@ -94,10 +94,10 @@ def values_of(result: Result) -> dict[str, Value]:
     if masses and None not in masses:
         values["mass"] = Value(value=sum(filter(None, masses)), kind=k.MASS)
     for name, output in result.design.outputs.items() if result.design else ():
-        for end, number in (("", output.value), (".low", output.low), (".high", output.high)):
+        shown = result.clutch[name]
+        for end, number in (("", shown.value), (".low", shown.low), (".high", shown.high)):
             if number is not None:
-                shown = float(in_unit(number, output.kind.json_unit, output.kind))
-                values[f"clutch.{name}{end}"] = Value(value=shown, kind=output.kind)
+                values[f"clutch.{name}{end}"] = Value(value=float(number), kind=output.kind)
     return values
 
 

@@ -70,8 +70,8 @@ def allowable_for(model: CaseModel, label: str) -> float:
     """What a probe's stress is held against. A normal stress is taken to act alone."""
     (part, probe), settings = probes_of(model)[label], model.strength
     material, *others = dict.fromkeys(_materials(part))
-    criterion = chosen_criterion(material, settings.limit, settings.criterion)
-    allowable = allowable_stress(Worksheet(), material, settings.limit, criterion, settings.keyway)
+    criterion = chosen_criterion(material, settings)
+    allowable = allowable_stress(Worksheet(), material, settings, criterion)
     if others:
         raise InputError(f"{label} may lie in any of several materials", "Put a limit on its stress instead")
     if allowable is None:

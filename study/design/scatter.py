@@ -8,7 +8,7 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.quantities.kinds import Kind
 from ..case.case import Case
-from ..case.design_tables import ScatterSettings
+from ..case.tables import ScatterSettings
 from .distributions import read_distribution
 from .result_names import needs_parts, result_name
 from .sweep import Sweep, study_table, sweep_rows

@@ -10,7 +10,7 @@ from typing import Any
 from ...core.errors import InputError
 from ...core.quantities.display import DisplayUnits
 from ..case.case import Case, located, resolver_for
-from ..case.design_tables import SweepSettings
+from ..case.tables import SweepSettings
 from .design_point import Point
 from .result_names import result_name
 from .variants import RunOptions, first_model, solve_variants

@@ -86,8 +86,7 @@ def beam_of(
     """With `only_at`, just the length that holds that station is given its sections."""
     mesh, materials = part.mesh, part.materials
     centre = (mesh.points.min(axis=0) + mesh.points.max(axis=0)) / 2
-    x, y, z = np.where(np.arange(3) == axis, 0.0, centre).tolist()
-    frame = Frame(axis, (x, y, z))
+    frame = Frame(axis, tuple(np.where(np.arange(3) == axis, 0.0, centre).tolist()))
     lengths, features = split_along(mesh, frame)
     lengths = [each for each in lengths if only_at is None or each.start <= only_at <= each.end]
 

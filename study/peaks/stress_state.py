@@ -84,7 +84,5 @@ def stress_state(
 
 def _zone_peak(solution: Solution, edge: SingularEdge, nodes: np.ndarray) -> tuple[float, Vector]:
     values = von_mises(solution.stress[nodes])
-    x, y, z = edge.nearest(
-        solution.mesh.points[nodes[values.argmax()]] if len(nodes) else edge.pieces[0, 0]
-    ).tolist()
-    return float(values.max(initial=0.0)), (x, y, z)
+    highest = solution.mesh.points[nodes[values.argmax()]] if len(nodes) else edge.pieces[0, 0]
+    return float(values.max(initial=0.0)), tuple(edge.nearest(highest).tolist())

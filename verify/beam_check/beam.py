@@ -178,7 +178,7 @@ class Beam:
         strains = np.einsum("nij,nj->ni", self._along[0], np.nan_to_num(self._resultants))
         displacement = integrate_displacement(stations, strains, statics.start, self._along[1])
         held = statics.restraints
-        if not held or any(each.imposes_displacement or isinstance(each.support, Elastic) for each in held):
+        if not held or any(each.is_displaced or isinstance(each.support, Elastic) for each in held):
             return displacement, False
         scale = np.repeat([statics.end - statics.start, 1.0], 3)
         rows, works = [], []

@@ -156,10 +156,8 @@ def _add_deflection(
     label = worded(f"Deflection {direction} at ", plan.where(station))
     allowed, note = (tolerance * abs(hand), "") if is_judged else (None, _NOT_JUDGED)
     plan.lines.append(Line(label, k.LENGTH, hand, request(station, is_judged), allowed, note))
-    curve, readings = (
-        tuple((displacement[:, 1:3] @ way).tolist()),
-        {each: request(each) for each in fe_stations},
-    )
+    curve = tuple((displacement[:, 1:3] @ way).tolist())
+    readings = {each: request(each) for each in fe_stations}
     note = "Bending and shear, at the centroid of each section."
     plan.graphs.append(
         Graph(

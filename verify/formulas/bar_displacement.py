@@ -33,17 +33,9 @@ class _ElasticBar:
     datum: float
     shear_deformation: bool
 
-    @property
-    def locations(self) -> list[Location]:
-        return [
-            location
-            for location in (self.question.location, self.question.relative_to)
-            if location is not None
-        ]
-
     @cached_property
     def stations(self) -> np.ndarray:
-        ends = [self.datum, *(end for location in self.locations for end in (location.start, location.end))]
+        ends = [self.datum, *(end for each in self.question.locations for end in (each.start, each.end))]
         return np.unique(np.r_[np.linspace(min(ends), max(ends), 400), ends])
 
     @cached_property
@@ -93,7 +85,7 @@ class _ElasticBar:
         return self.question.reduced(np.hstack([translation, own[:, 3:]])[:, component], location)
 
     def value(self, displacement: np.ndarray, strains: np.ndarray | None = None) -> float:
-        first, *second = (self.read(displacement, location, strains)[0] for location in self.locations)
+        first, *second = (self.read(displacement, each, strains)[0] for each in self.question.locations)
         return first - sum(second)
 
     def scale(self, displacement: np.ndarray) -> float:
@@ -124,8 +116,7 @@ def bar_displacement(question: Question, theory: BarTheory) -> Answer:
     value, scale = model.value(displacement), model.scale(model.displacement(tuple(range(6))))
     tolerance = theory.displacement_tolerance + 2 * sections.taper(span) ** 2
     theory.require_complete(
-        lambda taken: model.value(model.displacement(taken)),
-        tolerance / 4 * max(abs(value), 1e-3 * scale),
+        lambda taken: model.value(model.displacement(taken)), tolerance / 4 * max(abs(value), 1e-3 * scale)
     )
     margin = question.margin(value, scale, theory.displacement_tolerance)
 
@@ -133,20 +124,19 @@ def bar_displacement(question: Question, theory: BarTheory) -> Answer:
     if abs(shear := model.value(sheared) - value) > margin:
         share = f"adds {abs(shear / value):.0%}".replace("%", " %") if value else "moves it"
         raise OutOfRangeError(f"The beam is too stubby: shear {share}. Use timoshenko")
-    uncertainties = [
-        *_clamp_uncertainties(model, anchor, displacement, theory),
-        *_local_uncertainties(model, displacement, theory),
+    errors = [
+        *_clamp_errors(model, anchor, displacement, theory),
+        *_local_errors(model, displacement, theory),
     ]
-    if sum(size for size, _ in uncertainties) > margin:
-        raise OutOfRangeError(max(uncertainties)[1])
+    if sum(size for size, _ in errors) > margin:
+        raise OutOfRangeError(max(errors)[1])
     sheet = _working(model, theory, displacement)
     return Answer(sheet.steps[-1].result.value, sheet.steps, tolerance)
 
 
 def _as_fitted(question: Question) -> Question:
     """The rotation of an area is that of the rigid motion which fits it best, whatever the reduction."""
-    locations = [location for location in (question.location, question.relative_to) if location is not None]
-    if not all(location.is_section or len(location.points) == 1 for location in locations):
+    if not all(each.is_section or len(each.points) == 1 for each in question.locations):
         raise OutOfRangeError("The formula gives the rotation of a section, of a whole end, or at a point")
     return replace(question, reduction="mean")
 
@@ -168,11 +158,7 @@ def _datum(question: Question, theory: BarTheory) -> tuple[_ElasticBar, Restrain
         if not model.depends_on(statics.loaded):
             return model, None
     for held in statics.restraints:
-        if (
-            covers_end(question, span, held)
-            and (held.clamps or held.slides)
-            and not held.imposes_displacement
-        ):
+        if covers_end(question, span, held) and (held.clamps or held.slides) and not held.is_displaced:
             model = _ElasticBar(question, span, held.start, theory.shear_deformation)
             if held.clamps or not model.depends_on(statics.loaded & np.isin(range(6), (1, 2, 3))):
                 return model, held
@@ -182,7 +168,7 @@ def _datum(question: Question, theory: BarTheory) -> tuple[_ElasticBar, Restrain
     )
 
 
-def _clamp_uncertainties(
+def _clamp_errors(
     model: _ElasticBar, anchor: Restraint | None, displacement: np.ndarray, theory: BarTheory
 ) -> list[tuple[float, str]]:
     """A clamp stiffens the bar beside it."""
@@ -215,10 +201,10 @@ def _rigid_lengths(question: Question, shape: Shape) -> np.ndarray:
     return np.array([1.5 * contraction * depths.max(), 0, 0, warping, *(contraction * widths)])
 
 
-def _end_uncertainties(model: _ElasticBar, location: Location) -> list[tuple[float, str]]:
+def _end_errors(model: _ElasticBar, location: Location) -> list[tuple[float, str]]:
     """A mean over a section feels an end only through contraction and warping."""
     question, span, component = model.question, model.span, _component(model.question)
-    shape, uncertainties = sections.shape_at(span, location.start), []
+    shape, errors = sections.shape_at(span, location.start), []
     strain = model.at(model.strains(tuple(range(6))), np.array(location.start))
     for edge in (span.start, span.end):
         lost = np.abs(strain) * _rigid_lengths(question, shape)
@@ -232,23 +218,19 @@ def _end_uncertainties(model: _ElasticBar, location: Location) -> list[tuple[flo
             if component is None
             else lost[component] * np.exp(-abs(location.start - edge) / decay_length(shape))
         )
-        uncertainties.append(
-            (float(size), "A section is too near an end of the plain length, for so short a bar")
-        )
-    return uncertainties
+        errors.append((float(size), "A section is too near an end of the plain length, for so short a bar"))
+    return errors
 
 
-def _local_uncertainties(
-    model: _ElasticBar, displacement: np.ndarray, theory: BarTheory
-) -> list[tuple[float, str]]:
+def _local_errors(model: _ElasticBar, displacement: np.ndarray, theory: BarTheory) -> list[tuple[float, str]]:
     """What the sections do besides moving as a whole."""
     question, span, material = model.question, model.span, model.question.material
     strains, component = model.strains(tuple(range(6))), _component(question)
     distorts = "The section changes shape, which matters at a point: read the mean over a section"
-    uncertainties = [(abs(model.value(displacement, strains) - model.value(displacement)), distorts)]
-    for location in model.locations:
+    errors = [(abs(model.value(displacement, strains) - model.value(displacement)), distorts)]
+    for location in question.locations:
         if location.is_section and question.reduction == "mean":
-            uncertainties += _end_uncertainties(model, location)
+            errors += _end_errors(model, location)
             continue
         index = model.read(displacement, location)[1]
         start, end = (location.start, location.end) if index is None else (location.points[index, 0],) * 2
@@ -257,14 +239,14 @@ def _local_uncertainties(
         _, transverse, torsional = sections.peak_stresses(shape, resultant, material.poisson_ratio)
         warping = (transverse + (0 if isinstance(shape, Round) else torsional)) / material.shear_modulus
         if component is not None and component > 2:
-            uncertainties.append((warping / 2, distorts))
+            errors.append((warping / 2, distorts))
         elif component == 0:
-            uncertainties.append((warping * max(depths) / 6, distorts))
+            errors.append((warping * max(depths) / 6, distorts))
         for each in disturbances(question, span, start, end):
             size = (
                 each.stress / material.youngs_modulus * (1 if (component or 0) > 2 else each.decay_length / 2)
             )
-            uncertainties.append((size, f"The place is too near {each.cause}: read the mean over a section"))
+            errors.append((size, f"The place is too near {each.cause}: read the mean over a section"))
 
     # A load on the side squeezes the sections between the places.
     first, last = model.stations[[0, -1]]
@@ -278,14 +260,14 @@ def _local_uncertainties(
                 if (component or 0) > 2
                 else squeeze * (depth / 4 + 2 * abs(material.poisson_ratio) * length)
             )
-            uncertainties.append((size, f"The formula leaves out the local strain under {action.label}"))
-    return uncertainties
+            errors.append((size, f"The formula leaves out the local strain under {action.label}"))
+    return errors
 
 
 def _working(model: _ElasticBar, theory: BarTheory, displacement: np.ndarray) -> BarWorking:
     question, location = model.question, model.question.location
     places = []
-    for each in model.locations:
+    for each in question.locations:
         index = model.read(displacement, each)[1]
         is_linear = each.start == each.end and _component(question) is not None
         places.append(each.points[index] if index is not None else each.centroid if is_linear else None)
@@ -301,7 +283,7 @@ def _working(model: _ElasticBar, theory: BarTheory, displacement: np.ndarray) ->
         and a.start < model.stations[-1] - question.statics.hair
         for a in (*question.statics.actions, *question.statics.restraints)
     )
-    from_second = len(places) == 1 or model.read(displacement, model.locations[1])[0] == 0
+    from_second = len(places) == 1 or model.read(displacement, question.locations[1])[0] == 0
     if places[0] is None or loaded_between or model.span.end_section or not from_second:
         for component in np.flatnonzero(taken):
             sheet.carried(int(component))

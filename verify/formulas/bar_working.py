@@ -7,6 +7,7 @@ import numpy as np
 from ...core.bar import Round, Span
 from ...core.quantities import kinds as k
 from ...core.quantities.worked import Worksheet
+from ..statics.section_forces import COMPONENT_NAMES
 from . import sections
 from .question import Question
 
@@ -44,15 +45,15 @@ class BarWorking(Worksheet):
     def carried(self, component: int) -> str:
         _, u, v = self.letters
         symbol = ("N", f"V_{u}", f"V_{v}", "T", f"M_{u}", f"M_{v}")[component]
-        label = ("Axial force", "Shear force", "Shear force", "Torque", "Bending moment", "Bending moment")
+        label = COMPONENT_NAMES[component].capitalize()
         if self.has(symbol):
             return symbol
         if component > 3 and (arm := self._lever_arm(component)):
             self.given(k.LENGTH, a=arm)
             formula = f"{'-' if component == 4 else ''}{self.carried(6 - component)} * a"
-            return self.once(label[component], symbol, formula, k.TORQUE, "a: from the section to the load")
+            return self.once(label, symbol, formula, k.TORQUE, "a: from the section to the load")
         kind = k.FORCE if component < 3 else k.TORQUE
-        self.found(label[component], symbol, self.resultant[component], kind, _BY_STATICS)
+        self.found(label, symbol, self.resultant[component], kind, _BY_STATICS)
         return symbol
 
     def _lever_arm(self, component: int) -> float | None:

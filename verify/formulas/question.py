@@ -59,6 +59,10 @@ class Question:
     absolute_tolerance: float | None = None
     """Of a probe that is judged in its own unit, and so may expect zero."""
 
+    @property
+    def locations(self) -> list[Location]:
+        return [each for each in (self.location, self.relative_to) if each is not None]
+
     def span_at(self, start: float, end: float) -> Span:
         """The plain length that holds both positions."""
         hair = self.statics.hair

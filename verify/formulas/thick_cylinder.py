@@ -125,7 +125,7 @@ def _axial_stress(question: Question, span: Span, sheet: BarWorking) -> float:
     if not np.isnan(question.statics.at(question.location.start)[0]):
         sheet.carried(0)
         return sheet.step("Axial stress", "sigma_a", f"N / {sheet.area()}", k.STRESS)
-    ends = [each for each in held if covers_end(question, span, each) and not each.imposes_displacement]
+    ends = [each for each in held if covers_end(question, span, each) and not each.is_displaced]
     if len({each.start for each in ends if each.slides}) < 2:
         raise OutOfRangeError(
             "Both ends are held along the axis, and not both by rollers: the axial force is unknown"

@@ -80,7 +80,7 @@ class Restraint:
     area: float
     reactions: np.ndarray
     """(6, n): a basis of the forces, and moments about the frame's origin, that it can exert."""
-    imposes_displacement: bool
+    is_displaced: bool
 
     @property
     def clamps(self) -> bool:

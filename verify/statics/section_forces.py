@@ -42,7 +42,7 @@ class Statics:
     @cached_property
     def loaded(self) -> np.ndarray:
         """Which of the six components anything excites. In a straight bar the others stay zero."""
-        if self.heated or any(held.imposes_displacement for held in self.restraints):
+        if self.heated or any(held.is_displaced for held in self.restraints):
             return np.ones(6, dtype=bool)
         stations = np.linspace(self.start - 2 * self.hair, self.end, 101)
         sizes = np.abs(_about(self._loads_beyond(stations), stations, 0.0)).max(axis=0)

@@ -34,10 +34,14 @@ class StrengthCriterion:
     """How stress is turned into one number for a part."""
 
     name: str
-    measure: str
     weights: tuple[float, ...]
     """For each body, the greatest allowable stress over its own."""
     accuracy: float
+
+    @property
+    def measure(self) -> str:
+        """No compressive strength is known, so it is taken as the tensile one."""
+        return "max_abs_principal" if self.name == "max_principal" else self.name
 
     @property
     def is_plain_von_mises(self) -> bool:
@@ -51,28 +55,18 @@ class Allowable:
     name: str
 
 
-def chosen_limit(material: Material, limit: str | None) -> str | None:
-    if limit is None and material.yield_strength is None:
-        return None if material.ultimate_strength is None else "ultimate"
-    return limit or "yield"
-
-
-def chosen_criterion(material: Material, limit: str | None, criterion: str | None) -> str:
+def chosen_criterion(material: Material, settings: StrengthSettings) -> str:
     """The ASME code is written for shear stress, and a brittle material breaks by normal stress."""
     is_brittle = material.yield_strength is None and material.ultimate_strength is not None
-    return criterion or ("tresca" if limit == "asme" else "max_principal" if is_brittle else "von_mises")
-
-
-def measure_of(criterion: str) -> str:
-    """A criterion's stress measure. No compressive strength is known, so it is taken as the tensile one."""
-    return "max_abs_principal" if criterion == "max_principal" else criterion
+    default = "tresca" if settings.limit == "asme" else "max_principal" if is_brittle else "von_mises"
+    return settings.criterion or default
 
 
 def allowable_stress(
-    sheet: Worksheet, material: Material, limit: str | None, criterion: str, keyway: bool
+    sheet: Worksheet, material: Material, settings: StrengthSettings, criterion: str
 ) -> Allowable | None:
     """Static strength at room temperature. None if the material gives none."""
-    limit = chosen_limit(material, limit)
+    limit, keyway = settings.limit or ("yield" if material.yield_strength else "ultimate"), settings.keyway
     if limit == "asme" and material.yield_strength and material.ultimate_strength:
         shear = asme_shaft_allowable(sheet, material.yield_strength, material.ultimate_strength, keyway)
         sheet.given(k.STRESS, tau_a=shear)
@@ -82,7 +76,7 @@ def allowable_stress(
             sheet.step(label, "sigma_a", in_pure_shear[criterion], k.STRESS), "ASME shaft allowable"
         )
     strength = material.yield_strength if limit == "yield" else material.ultimate_strength
-    if limit is None or strength is None:
+    if strength is None:
         return None
     sheet.given(k.STRESS, sigma_a=strength)
     return Allowable(strength, f"{limit} strength")
@@ -92,14 +86,14 @@ def strength_criterion(
     materials: Sequence[Material], settings: StrengthSettings, accuracy: float
 ) -> StrengthCriterion:
     # Normal stress would overrate a ductile body in shear, so it is the default only if all are brittle.
-    defaults = {chosen_criterion(material, settings.limit, settings.criterion) for material in materials}
+    defaults = {chosen_criterion(material, settings) for material in materials}
     criterion = defaults.pop() if len(defaults) == 1 else "von_mises"
     allowables = allowables_of(materials, settings, criterion)
     weights = [max(allowables) / each for each in allowables] if allowables else [1.0] * len(materials)
-    return StrengthCriterion(criterion, measure_of(criterion), tuple(weights), accuracy)
+    return StrengthCriterion(criterion, tuple(weights), accuracy)
 
 
 def allowables_of(materials: Sequence[Material], settings: StrengthSettings, criterion: str) -> list[float]:
     """By body. Empty unless every body has one."""
-    found = [allowable_stress(Worksheet(), m, settings.limit, criterion, settings.keyway) for m in materials]
+    found = [allowable_stress(Worksheet(), m, settings, criterion) for m in materials]
     return [each.stress for each in found if each] if all(found) else []

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from .findings import StressFindings
 
 @dataclass(frozen=True, kw_only=True)
 class Strength:
-    safety_factor: float | None
+    safety_factor: float | None = None
     verdict: Verdict | None
     """None where there is nothing to judge: no strength is given, or there is no load."""
     reason: str = ""
@@ -37,24 +38,19 @@ class Strength:
 def strength_of(findings: StressFindings, settings: StrengthSettings, part: LoadedPart) -> Strength:
     governing, required = findings.governing, settings.required_safety_factor
     allowables, sheet = allowables_of(part.materials, settings, governing.criterion), Worksheet()
-    material = part.materials[findings.spot.body]
-    allowable = allowable_stress(sheet, material, settings.limit, governing.criterion, settings.keyway)
+    allowable = allowable_stress(sheet, part.materials[findings.spot.body], settings, governing.criterion)
     if allowable is None or not allowables:
         reason = "The material has no strength. Give material.yield_strength or ultimate_strength."
         reason = f"{findings.withheld} {reason}".strip()
-        return Strength(
-            safety_factor=None, verdict="inconclusive" if required else None, reason=reason, required=required
-        )
-    strength = Strength(
-        safety_factor=None, verdict=None, required=required, limit=allowable.name, allowable=allowable.stress
-    )
+        return Strength(verdict="inconclusive" if required else None, reason=reason, required=required)
+    judged = partial(Strength, required=required, limit=allowable.name, allowable=allowable.stress)
     if governing.value <= 0:
-        return replace(strength, verdict="pass", reason="The loads cause no stress.")
+        return judged(verdict="pass", reason="The loads cause no stress.")
     if findings.withheld or governing.error is None:
         if findings.surely_over(allowables):
             reason = f"Even without the peak, the stress is over the {allowable.name}. {findings.withheld}"
-            return replace(strength, verdict="fail", reason=reason)
-        return replace(strength, verdict="inconclusive", reason=findings.withheld)
+            return judged(verdict="fail", reason=reason)
+        return judged(verdict="inconclusive", reason=findings.withheld)
     sheet.given(k.STRESS, sigma=governing.value)
     factor = sheet.step("Safety factor", "S", "sigma_a / sigma")
     verdict = strong_enough(governing.value, governing.error, allowable.stress, required or 1.0)
@@ -66,8 +62,7 @@ def strength_of(findings: StressFindings, settings: StrengthSettings, part: Load
     # The factor scales the stress of heat or a moved support too, so it does not hold for the loads alone.
     is_scalable = not (part.is_heated or any(map(is_moved, part.supports)))
     scale = factor / (required or 1.0)
-    return replace(
-        strength,
+    return judged(
         safety_factor=factor,
         safety_factor_error=allowable.stress / (governing.value - governing.error) - factor,
         verdict=verdict,
