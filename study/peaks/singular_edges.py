@@ -8,11 +8,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from ...core.mesh.mesh import Mesh
+from ...core.mesh.topology import components
 from ...core.tables.loads import BearingLoad, Load, PressureLoad, SurfaceLoad, TorqueLoad
 from ...core.tables.materials import Material
 from ...core.tables.supports import Cylindrical, Displacement, Elastic, Fixed, Support
@@ -236,8 +235,7 @@ def _chains(creases: Creases, sides: np.ndarray) -> list[np.ndarray]:
     if not len(sides):
         return []
     ends = np.unique(creases.nodes[sides, :2], return_inverse=True)[1].reshape(-1, 2)
-    graph = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(ends.max() + 1,) * 2)
-    labels = connected_components(graph, directed=False)[1][ends[:, 0]]
+    labels = components(ends.max() + 1, ends)[ends[:, 0]]
     return [sides[labels == label] for label in np.unique(labels)]
 
 

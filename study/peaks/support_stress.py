@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from ...core.arrays import unit
 from ...core.mesh.mesh import Mesh
+from ...core.mesh.topology import components
 from ...core.stress import stress_measure
 from ...fem.model.boundary import Patch, region_triangles, surface_patch
 from .singular_edges import PIECES_PER_SIDE, SingularEdge
@@ -35,9 +34,8 @@ def linearised_on_support(
     """
     triangles = region_triangles(mesh, edge.region)
     corners = mesh.triangles[triangles, :3]
-    links = corners.ravel(), np.roll(corners, 1, axis=1).ravel()
-    graph = coo_array((np.ones(corners.size), links), shape=(len(mesh.points),) * 2)
-    feet = connected_components(graph, directed=False)[1][corners]
+    links = np.c_[corners.ravel(), np.roll(corners, 1, axis=1).ravel()]
+    feet = components(len(mesh.points), links)[corners]
     rim_feet = feet.ravel()[KDTree(mesh.points[corners.ravel()]).query(edge.pieces.mean(axis=1))[1]]
     # Each foot of a frame bends on its own, far more than all of them would as one section.
     found = []
