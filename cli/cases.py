@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..core.errors import InputError, suggestion
 from ..study.case.case import Case, open_case, origin_of, read_setting
-from ..study.case.model import CaseModel as Model
+from ..study.case.model import CaseModel
 from ..study.case.model import PartModel
 
 
@@ -16,7 +16,7 @@ def case_from(source: str, arguments: Namespace) -> Case:
     return case
 
 
-def chosen_parts(case: Case, model: Model, name: str | None) -> tuple[PartModel, ...]:
+def chosen_parts(case: Case, model: CaseModel, name: str | None) -> tuple[PartModel, ...]:
     """The part that --part names, or all of them."""
     parts = tuple(part for part in model.parts if name in (None, part.name))
     if not model.parts:
@@ -29,7 +29,7 @@ def chosen_parts(case: Case, model: Model, name: str | None) -> tuple[PartModel,
     return parts
 
 
-def refuse_input_as_output(path: Path, model: Model) -> None:
+def refuse_input_as_output(path: Path, model: CaseModel) -> None:
     if path.exists() and any(path.samefile(source) for source in model.files.values()):
         raise InputError(
             "The case reads this file, so it is not overwritten", "Choose another name", file=str(path)

@@ -8,7 +8,7 @@ from ..core.errors import InputError
 from ..core.mesh.mesh import Mesh
 from ..study.analysis.preview import first_mesh
 from ..study.analysis.runner import faults_located
-from ..study.case.model import CaseModel as Model
+from ..study.case.model import CaseModel
 from ..study.case.model import PartModel
 from ..study.case.reader import read_model
 from .cases import case_from, chosen_parts, refuse_input_as_output
@@ -35,7 +35,7 @@ def export(arguments: Namespace) -> int:
 def _write(
     arguments: Namespace,
     suffixes: tuple[str, ...],
-    writer: Callable[[Model, PartModel, Mesh, Path], None],
+    writer: Callable[[CaseModel, PartModel, Mesh, Path], None],
     to_solve: bool,
 ) -> int:
     """One file for each part: FILE, or FILE with the part's name added."""

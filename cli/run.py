@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from ..core.errors import ClutchfeaError, InputError
 from ..study.analysis.runner import run_model
 from ..study.case.case import Case
-from ..study.case.model import CaseModel as Model
+from ..study.case.model import CaseModel
 from ..study.case.reader import read_model
 from ..study.result import Result
 from .cases import case_from
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 def run(arguments: Namespace) -> int:
     """A case at fault does not stop the others. The exit code is the highest of theirs."""
     outcomes: dict[str, Result | ClutchfeaError] = {}
-    ready: list[tuple[Case, Model, float]] = []
+    ready: list[tuple[Case, CaseModel, float]] = []
     for source in dict.fromkeys(arguments.cases):
         started = time.perf_counter()
         try:
@@ -61,7 +61,7 @@ def _renderer() -> "Renderer":
 
 
 def _run_one(
-    case: Case, model: Model, reading: float, arguments: Namespace, renderer: "Renderer | None"
+    case: Case, model: CaseModel, reading: float, arguments: Namespace, renderer: "Renderer | None"
 ) -> Result:
     from ..report.folder import check_writable, write_results
 

@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from ...core.errors import InputError
 from ...core.machine.memory import BYTES_PER_UNKNOWN, available_memory
 from ...core.machine.threads import thread_count
-from ..case.model import CaseModel as Model
+from ..case.model import CaseModel
 from ..progress import Progress, silent
 from .batch import solve_batch
 from .pool import Pool, Solver
@@ -26,7 +26,7 @@ def worker_count(jobs: int | None, batches: int, largest_model: int) -> int:
     return max(1, min(jobs or thread_count(), batches, fitting))
 
 
-def most_unknowns(model: Model) -> int:
+def most_unknowns(model: CaseModel) -> int:
     return max((part.mesh.max_unknowns for part in model.parts), default=0)
 
 
