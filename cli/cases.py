@@ -5,8 +5,7 @@ from pathlib import Path
 
 from ..core.errors import InputError, suggestion
 from ..study.case.case import Case, open_case, origin_of, read_setting
-from ..study.case.model import CaseModel
-from ..study.case.model import PartModel
+from ..study.case.model import CaseModel, PartModel
 
 
 def case_from(source: str, arguments: Namespace) -> Case:

@@ -8,8 +8,7 @@ from ..core.errors import InputError
 from ..core.mesh.mesh import Mesh
 from ..study.analysis.preview import first_mesh
 from ..study.analysis.runner import faults_located
-from ..study.case.model import CaseModel
-from ..study.case.model import PartModel
+from ..study.case.model import CaseModel, PartModel
 from ..study.case.reader import read_model
 from .cases import case_from, chosen_parts, refuse_input_as_output
 from .messages import show_warnings

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..clutch.design import Design
 from ..core.checks import Convergence, Verdict
+from ..core.engines import EngineName
 from ..core.frozen import freeze_mappings
 from ..core.mesh.mesh import Mesh
 from ..core.quantities.display import DisplayUnits
@@ -45,6 +46,8 @@ class MeshSummary:
     meshes: int = 1
     """How many were solved."""
     stop_reason: str = ""
+    engine: EngineName = "scikit-fem"
+    """The one that solved the last mesh."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -45,7 +45,7 @@ def _body(result: Result) -> Json:
         "analysis": result.setup.analysis if result.setup else None,
         "comparisons": {word: tally[word] for word in ("pass", "fail", "inconclusive", "not_applicable")},
         "mesh": _pick(
-            result.mesh, "nodes elements unknowns volume min_jacobian size mass meshes stop_reason"
+            result.mesh, "nodes elements unknowns volume min_jacobian size mass meshes stop_reason engine"
         ),
         "probes": {name: _pick(probe, _PROBE + " method history") for name, probe in result.probes.items()},
         "reactions": {name: _pick(each, "force moment") for name, each in result.reactions.items()},

@@ -194,6 +194,7 @@ def _mesh(each: Solved, units: DisplayUnits, pictures: Pictures) -> Markup:
         ("Nodes", f"{mesh.nodes:,}"),
         ("Unknowns", f"{mesh.unknowns:,}"),
         ("Meshes solved", str(mesh.meshes)),
+        ("Engine of the last mesh", mesh.engine),
         ("Least scaled Jacobian", significant(mesh.min_jacobian, 2)),
     ]
     if fields is not None:

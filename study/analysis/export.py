@@ -18,7 +18,7 @@ def export_deck(model: CaseModel, part: PartModel, mesh: Mesh, path: Path) -> No
         part.supports,
         {case.name: (case.loads, case.factors) for case in part.load_cases},
         modes=analysis.modes if isinstance(analysis, ModalAnalysis) else None,
-        transient=Transient(**analysis.model_dump(exclude={"kind"}))
+        transient=Transient(**analysis.model_dump(exclude={"kind", "engine"}))
         if isinstance(analysis, TransientAnalysis)
         else None,
         allow_free=isinstance(analysis, StaticAnalysis) and analysis.free_body,

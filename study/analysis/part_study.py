@@ -34,7 +34,7 @@ class PartStudy:
     def structure_on(self, mesh: Mesh) -> Structure:
         analysis = self.model.analysis
         allow_free = analysis.free_body if analysis.kind == "static" else analysis.kind == "modal"
-        return Structure(mesh, self.materials, self.part.supports, allow_free)
+        return Structure(mesh, self.materials, self.part.supports, allow_free, analysis.engine)
 
     def expectations(self, case: LoadCase) -> dict[str, Expectation]:
         """By probe. They are worked out before anything is solved."""

@@ -67,6 +67,7 @@ def _mesh_summary(refinement: Refinement) -> MeshSummary:
         min_jacobian=float(mesh.quality.min()),
         size=tuple(np.ptp(mesh.points, axis=0).tolist()),
         mass=None if mass is None else in_unit(mass, "kg", k.MASS),
+        engine=refinement.structure.engine,
         meshes=len(refinement.unknowns),
         stop_reason=refinement.stop_reason,
     )

@@ -154,7 +154,7 @@ def refine(
         seconds_left = settings.max_time - (now - started)
         limits = {
             f"mesh.max_unknowns ({settings.max_unknowns:,}) is reached": settings.max_unknowns,
-            "the memory holds no finer mesh": affordable_unknowns(),
+            "the memory holds no finer mesh": affordable_unknowns(study.model.analysis.engine),
             f"mesh.max_time ({settings.max_time:g} s) is spent": seconds_left / seconds_each,
         }
         reason = min(limits, key=lambda name: limits[name])
@@ -166,7 +166,7 @@ def refine(
             finer = mesher.refine(state.mesh, *step)
             meshed = time.perf_counter()
             state.mesh_time += meshed - now
-            if finer.unknowns > min(settings.max_unknowns, affordable_unknowns()):
+            if finer.unknowns > min(settings.max_unknowns, affordable_unknowns(study.model.analysis.engine)):
                 return solved, state.stop(reason)
             progress(f"solving mesh {len(state.unknowns) + 1}, {finer.unknowns:,} unknowns")
             structure = study.structure_on(finer)

@@ -45,7 +45,7 @@ class _TimeHistory:
 
 
 def study_transient(study: PartStudy) -> list[SolvedLoadCase]:
-    settings = study.model.analysis.model_dump(exclude={"kind"})
+    settings = study.model.analysis.model_dump(exclude={"kind", "engine"})
     setup, cases = stress_setup(study), study.part.load_cases
     expected = [study.expectations(case) for case in cases]
 

@@ -4,10 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from ...core.engines import EngineChoice
 from ...core.errors import InputError
 from ...core.quantities import kinds as k
 from ...core.tables.probes import AnyValue, Section
-from ...core.tables.schema import AxisName, Count, InputFile, Length, Measure, Number, Table, Time
+from ...core.tables.schema import AxisName, Count, InputFile, Length, Measure, Number, Table, Time, as_word
 
 
 class HandCheck(Table):
@@ -45,6 +46,13 @@ class MeshSettings(Table):
     max_time: Time = Field(default=100.0, gt=0, description="Refinement starts no step that would end later.")
 
 
+_Engine = Annotated[
+    EngineChoice,
+    BeforeValidator(lambda raw: as_word(raw).replace("_", "-") if isinstance(raw, str) else raw),
+    Field(description="auto is scikit-fem for small and medium meshes, and matrix-free for large ones."),
+]
+
+
 class StaticAnalysis(Table):
     """Steady loads."""
 
@@ -52,6 +60,7 @@ class StaticAnalysis(Table):
     free_body: bool = Field(
         default=False, description="Solve a part that is free to move, if its loads balance."
     )
+    engine: _Engine = "auto"
 
 
 class ModalAnalysis(Table):
@@ -59,6 +68,7 @@ class ModalAnalysis(Table):
 
     kind: Literal["modal"] = "modal"
     modes: Count = Field(default=6, ge=1, le=200, description="How many to find.")
+    engine: _Engine = "auto"
 
 
 class TransientAnalysis(Table):
@@ -77,6 +87,7 @@ class TransientAnalysis(Table):
         default=0.0, ge=0, description="Times the mass."
     )
     rayleigh_beta: Time = Field(default=0.0, ge=0, description="Times the stiffness.")
+    engine: _Engine = "auto"
 
     @model_validator(mode="after")
     def _one_damping(self) -> Self:
