@@ -15,7 +15,7 @@ from .messages import show_warnings
 
 
 def mesh(arguments: Namespace) -> int:
-    from ..geometry.mesh_files.mesh_writers import write_mesh
+    from ..geometry import write_mesh
 
     return _write(
         arguments,

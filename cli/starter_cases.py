@@ -11,8 +11,7 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.mesh.mesh import Mesh
-from ..geometry.catalogue import PARTS
-from ..geometry.parts.file import CAD_FORMATS, MESH_SUFFIXES
+from ..geometry import CAD_FORMATS, MESH_SUFFIXES, PARTS
 from ..study.analysis.preview import first_mesh
 from ..study.analysis.runner import faults_located
 from ..study.case.case import Case, bundled_cases, open_case, with_origin
@@ -20,7 +19,7 @@ from ..study.case.reader import read_model
 from ..study.case.reference import keys_of
 
 if TYPE_CHECKING:
-    from ..geometry.regions.faces import FaceInfo
+    from ..geometry import FaceInfo
 
 # In mm, for the dimensions that have no default. Any other is 20.
 _EXAMPLE_SIZES = {

@@ -7,7 +7,30 @@ import numpy as np
 
 from ...core.mesh.mesh import Mesh
 from ...core.resultant import Resultant
-from ..recovery.nodal_stress import SplitNodes
+from .solid import Solid
+
+
+@dataclass(frozen=True, eq=False)
+class SplitNodes:
+    """A copy of each node for each material that meets there. The first n are the nodes themselves."""
+
+    tets: np.ndarray
+    """(m, 10): the copy that each element has of each of its nodes."""
+    nodes: np.ndarray
+    """The node of each copy."""
+
+    @classmethod
+    def of(cls, solid: Solid) -> "SplitNodes":
+        tets, count, groups = solid.mesh.tets, len(solid.mesh.points), solid.material_groups()[:, None]
+        if not groups.any():
+            return cls(tets, np.arange(count))
+        first = np.empty(count, dtype=int)
+        first[tets] = groups
+        further = first[tets] != groups
+        keys, index = np.unique((groups * count + tets)[further], return_inverse=True)
+        split_nodes = tets.copy()
+        split_nodes[further] = count + index
+        return cls(split_nodes, np.concatenate([np.arange(count), keys % count]))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -16,12 +39,12 @@ class Solution:
     displacement: np.ndarray
     """(n, 3)."""
     stress: np.ndarray
-    """(n, 6), recovered. Where materials meet, that of the side with the greater von Mises stress."""
+    """(n, 6), recovered. Where materials meet, that of the one with the greater von Mises stress."""
     stress_jump: np.ndarray
     """(n,), in MPa: how far the elements' own stresses at a node lie from the recovered one."""
     split_nodes: SplitNodes
     split_stress: np.ndarray
-    """(sides, 6): as `stress`, but kept apart where materials meet."""
+    """(split nodes, 6): as `stress`, but kept apart where materials meet."""
     split_jump: np.ndarray
     element_error: np.ndarray
     """(m,): the squared energy norm of the recovered less the element's own stress."""

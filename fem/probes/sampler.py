@@ -9,7 +9,7 @@ from ...core.mesh.mesh import Mesh
 from ...core.stress import stress_measure
 from ...core.tables.probes import LINEARISED, STRESS_COMPONENTS, Place
 from ..model.boundary import polar_tensor
-from ..recovery.nodal_stress import SplitNodes
+from ..model.solution import SplitNodes
 from .cells import Samples
 from .places import cells_at
 from .section import Cut

@@ -10,6 +10,7 @@ from ...core.mesh.element import TET_NODES, barycentric, shape_values
 from ..model.nodal_load import NodalLoad
 from ..model.quadrature import quadrature
 from ..model.solid import GAUSS_POINTS, Solid
+from ..model.solution import SplitNodes
 from .surface_stress import SurfaceStress
 
 _TO_NODES = barycentric(TET_NODES) @ np.linalg.inv(barycentric(GAUSS_POINTS))
@@ -19,34 +20,11 @@ _TWICE_THE_SHEARS = np.array([1.0, 1, 1, 2, 2, 2])
 
 
 @dataclass(frozen=True, eq=False)
-class SplitNodes:
-    """A copy of each node for each material that meets there. The first n are the nodes themselves."""
-
-    tets: np.ndarray
-    """(m, 10): the side that each element has of each of its nodes."""
-    nodes: np.ndarray
-    """The node of each side."""
-
-    @classmethod
-    def of(cls, solid: Solid) -> "SplitNodes":
-        tets, count, groups = solid.mesh.tets, len(solid.mesh.points), solid.material_groups()[:, None]
-        if not groups.any():
-            return cls(tets, np.arange(count))
-        first = np.empty(count, dtype=int)
-        first[tets] = groups
-        further = first[tets] != groups
-        keys, index = np.unique((groups * count + tets)[further], return_inverse=True)
-        split_nodes = tets.copy()
-        split_nodes[further] = count + index
-        return cls(split_nodes, np.concatenate([np.arange(count), keys % count]))
-
-
-@dataclass(frozen=True, eq=False)
 class Recovered:
     stress: np.ndarray
-    """(sides, 6)."""
+    """(split nodes, 6)."""
     jump: np.ndarray
-    """(sides,): the root mean square of the tensor norm of raw less recovered stress."""
+    """(split nodes,): the root mean square of the tensor norm of raw less recovered stress."""
     element_error: np.ndarray
     energy: float
 
@@ -61,7 +39,7 @@ class Recovery:
         self._surface = SurfaceStress(solid, self.split_nodes.tets, np.flatnonzero(~held))
 
     def stress(self, displacement: np.ndarray, load: NodalLoad | None = None) -> np.ndarray:
-        """(sides, 6)."""
+        """(split nodes, 6)."""
         return self._stresses(displacement, load)[1]
 
     def _stresses(self, displacement: np.ndarray, load: NodalLoad | None) -> tuple[np.ndarray, np.ndarray]:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ...core.mesh.mesh import Mesh
-from ...fem.calculix.deck import Transient, write_deck
+from ...fem import Transient, write_deck
 from ..case.model import CaseModel, PartModel
 from ..case.tables import ModalAnalysis, StaticAnalysis, TransientAnalysis
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from ...core.quantities import kinds as k
 from ...core.quantities.units import in_unit
-from ...fem.dynamics.modal import Modes, find_modes
-from ...fem.structure import Structure
+from ...fem import Modes, Structure, find_modes
 from ...verify.convergence import Estimate
 from ...verify.probe_check import Expectation
 from ..case.tables import ModalAnalysis

@@ -5,8 +5,8 @@ from functools import cached_property
 
 from ...core.mesh.mesh import Mesh
 from ...core.tables.materials import Material
-from ...fem.structure import Structure
-from ...geometry.mesher import Mesher
+from ...fem import Structure
+from ...geometry import Mesher
 from ...verify.probe_check import Expectation, expectation
 from ..case.model import CaseModel, LoadCase, PartModel
 from ..progress import Progress

@@ -11,7 +11,7 @@ from ..case.model import PartModel
 from .runner import check_regions
 
 if TYPE_CHECKING:
-    from ...geometry.regions.faces import FaceInfo
+    from ...geometry import FaceInfo
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class CaseView:
 
 def first_mesh(part: PartModel) -> tuple[Mesh, tuple["FaceInfo", ...]]:
     """The mesh that a run starts from, and its faces."""
-    from ...geometry.mesher import Mesher
+    from ...geometry import Mesher
 
     with Mesher(part.part, part.regions) as mesher:
         mesh = mesher.first(part.mesh.size)

@@ -7,10 +7,7 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.quantities import kinds as k
 from ...core.tables.probes import LINEARISED, QUANTITIES, Place, Probe
-from ...fem.model.boundary import region_triangles
-from ...fem.model.solution import Solution
-from ...fem.probes.readings import Reading, read
-from ...fem.recovery.ridge_fit import with_ridge_fit
+from ...fem import Reading, Solution, read, region_triangles, with_ridge_fit
 from ...verify.probe_check import Expectation
 from ..peaks.singular_edges import SingularEdge
 from ..peaks.stress_state import StressState

@@ -12,8 +12,8 @@ from ...core.checks import Convergence
 from ...core.errors import ComputeError
 from ...core.machine.memory import affordable_unknowns
 from ...core.mesh.mesh import Mesh
-from ...fem.structure import Structure
-from ...geometry.mesher import Mesher
+from ...fem import Structure
+from ...geometry import Mesher
 from ...verify.convergence import ACCURACY_REACHED, Estimate, Level, error_band, keeps_growing, likely_band
 from ..tracking import Key, Tracked, TrackedValue
 from .part_study import PartStudy

@@ -16,7 +16,7 @@ from .gather import gather
 from .pieces import SolvedLoadCase
 
 if TYPE_CHECKING:
-    from ...geometry.mesher import Mesher
+    from ...geometry import Mesher
 
 
 def run_case(case: Case, progress: Progress = silent) -> Result:
@@ -58,7 +58,7 @@ def meshers_for(model: CaseModel) -> Iterator[list["Mesher"]]:
     with ExitStack() as stack:
         meshers = []
         for part in model.parts:
-            from ...geometry.mesher import Mesher
+            from ...geometry import Mesher
 
             meshers.append(stack.enter_context(Mesher(part.part, part.regions)))
         yield meshers

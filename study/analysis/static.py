@@ -4,10 +4,7 @@ from dataclasses import dataclass, replace
 
 from ...core.quantities import kinds as k
 from ...core.tables.loads import TemperatureLoad
-from ...fem.line_supports import on_narrower_supports
-from ...fem.model.solution import Solution
-from ...fem.recovery.round_off import without_round_off
-from ...fem.structure import Structure
+from ...fem import Solution, Structure, on_narrower_supports, without_round_off
 from ...verify.beam_check.compare import finish_hand_check
 from ...verify.beam_check.plan import Plan
 from ...verify.probe_check import Expectation

@@ -10,8 +10,7 @@ from ...core.quantities.display import DisplayUnits
 from ...core.stress import von_mises
 from ...core.tables.materials import Material
 from ...core.tables.supports import Fixed
-from ...fem.model.solution import Solution
-from ...fem.structure import MAX_IMBALANCE
+from ...fem import MAX_IMBALANCE, Solution
 from ...verify.statics.loaded_part import LoadedPart
 from ...verify.strength.findings import Singularity, StressFindings
 from ...verify.strength.governing import CORNER_SHARE

@@ -9,9 +9,7 @@ from ...core.errors import InputError
 from ...core.quantities import kinds as k
 from ...core.quantities.plot import Curve, Plot
 from ...core.tables.probes import Probe
-from ...fem.dynamics.transient import Response, respond
-from ...fem.recovery.stress_jump import with_smoothed_jump
-from ...fem.structure import Structure
+from ...fem import Response, Structure, respond, with_smoothed_jump
 from ...verify.probe_check import Expectation
 from ...verify.strength.allowable import StrengthCriterion
 from ..case.model import LoadCase

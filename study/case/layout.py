@@ -42,7 +42,7 @@ def tables_for(name: str) -> type[Table] | Kinds | None:
     """The table that a top-level name holds, or its tables by `kind`. Catalogues load only if asked for."""
     match name:
         case "part" | "parts":
-            from ...geometry.catalogue import PARTS
+            from ...geometry import PARTS
 
             return PARTS
         case "clutch":

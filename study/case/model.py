@@ -20,8 +20,7 @@ from ...verify.strength.fatigue import FatigueSettings
 from .tables import Analysis, HandCheck, MeshSettings, Published, ReportSettings
 
 if TYPE_CHECKING:
-    from ...geometry.modelling.part import Part
-    from ...geometry.regions.selectors import Selector
+    from ...geometry import Part, Selector
 
 
 @dataclass(frozen=True)

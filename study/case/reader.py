@@ -224,7 +224,7 @@ def _guard_code(case: Case, resolver: Resolver, path: KeyPath, part: Any) -> Non
 
 
 def _read_selector(resolver: Resolver, path: KeyPath) -> Any:
-    from ...geometry.regions.selectors import Selector
+    from ...geometry import Selector
 
     raw = value_at(resolver.data, path)
 

@@ -12,7 +12,7 @@ from pydantic.json_schema import models_json_schema
 from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits
 from ...core.tables.introspection import annotations_of, inner_table, kind_of_key
-from ...geometry.regions.selectors import Selector
+from ...geometry import Selector
 from .case import CASE_FORMAT
 from .keys import LISTS
 from .layout import OF_ONE_PART, TOP_LEVEL, tables_for

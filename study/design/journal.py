@@ -10,7 +10,7 @@ from typing import Any
 
 from ...core.io.files import write_atomically
 from ...core.quantities.kinds import Dimension, Kind
-from ...geometry.parts.script import ScriptPart
+from ...geometry import ScriptPart
 from ..analysis.provenance import versions
 from ..case.model import CaseModel
 from .design_point import Point, Value

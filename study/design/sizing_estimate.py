@@ -40,7 +40,7 @@ def hand_values(model: CaseModel, names: Sequence[str]) -> dict[str, Value]:
 
 
 def _first_mesh(part: PartModel) -> Mesh:
-    from ...geometry.mesher import Mesher
+    from ...geometry import Mesher
 
     with Mesher(part.part, part.regions) as mesher:
         return mesher.first(part.mesh.size)
@@ -66,7 +66,7 @@ def _by_hand(probe: Probe, part: PartModel, number: int, mesh: Callable[[], Mesh
 
 
 def _mass(part: PartModel, mesh: Mesh) -> float:
-    from ...fem.model.solid import Solid
+    from ...fem import Solid
 
     solid = Solid(mesh, part.materials_of(mesh.bodies))
     return in_unit(float(solid.volumes @ solid.per_element("density", "Mass")), "kg", k.MASS)

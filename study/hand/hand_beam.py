@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...geometry.mesher import Mesher
+from ...geometry import Mesher
 from ...verify.beam_check.beam import Beam, Segment
 from ...verify.beam_check.beam_section import BeamSection, analysed, closed_form
 from ...verify.beam_check.lengths import Length, split_along

@@ -10,11 +10,8 @@ from functools import cache
 import numpy as np
 
 from ...core.errors import InputError
-from ...fem.model.solution import Solution
-from ...fem.probes.cells import surface_cells
-from ...fem.probes.readings import Reading, read
-from ...fem.probes.section import Cut, cut
-from ...geometry.mesher import Mesher
+from ...fem import Cut, Reading, Solution, cut, read, surface_cells
+from ...geometry import Mesher
 from ...verify.beam_check.displacements import plan_displacements
 from ...verify.beam_check.lengths import Feature
 from ...verify.beam_check.plan import Plan, Text, worded

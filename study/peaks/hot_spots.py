@@ -5,11 +5,7 @@ import numpy as np
 from ...core.mesh.element import lattice, shape_values
 from ...core.stress import as_matrices, stress_measure
 from ...core.tables.schema import Vector
-from ...fem.model.solution import Solution
-from ...fem.probes.locate import locate
-from ...fem.probes.readings import linearise
-from ...fem.recovery.ridge_fit import with_ridge_fit
-from ...fem.recovery.stress_jump import split_triangles
+from ...fem import Solution, linearise, locate, split_triangles, with_ridge_fit
 from ...verify.convergence import JUMP_FACTOR
 from ...verify.strength.governing import HotSpot
 from .singular_edges import SingularEdge

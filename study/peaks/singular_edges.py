@@ -15,8 +15,7 @@ from ...core.mesh.topology import components
 from ...core.tables.loads import BearingLoad, Load, PressureLoad, SurfaceLoad, TorqueLoad
 from ...core.tables.materials import Material
 from ...core.tables.supports import Cylindrical, Displacement, Elastic, Fixed, Support
-from ...fem.model.boundary import region_triangles, surface_patch
-from ...fem.model.solid import Solid
+from ...fem import Solid, region_triangles, surface_patch
 from ...verify.strength.governing import EdgeKind
 from .creases import (
     Creases,

@@ -6,8 +6,7 @@ import numpy as np
 
 from ...core.stress import von_mises
 from ...core.tables.schema import Vector
-from ...fem.model.solution import Solution
-from ...fem.recovery.stress_jump import with_smoothed_jump
+from ...fem import Solution, with_smoothed_jump
 from ...verify.strength.allowable import StrengthCriterion
 from ...verify.strength.governing import BesideEdge, EdgePeak, HotSpot, Peak, Stresses
 from ..tracking import Tracked, TrackedValue, energy_error

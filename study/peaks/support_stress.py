@@ -9,7 +9,7 @@ from ...core.arrays import unit
 from ...core.mesh.mesh import Mesh
 from ...core.mesh.topology import components
 from ...core.stress import stress_measure
-from ...fem.model.boundary import Patch, region_triangles, surface_patch
+from ...fem import Patch, region_triangles, surface_patch
 from .singular_edges import PIECES_PER_SIDE, SingularEdge
 
 # A face wider than this many thicknesses is a wall, which can bend locally.

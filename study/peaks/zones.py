@@ -9,7 +9,7 @@ import numpy as np
 from ...core.mesh.mesh import Mesh
 from ...core.tables.materials import Material
 from ...core.tables.supports import Support
-from ...fem.model.boundary import surface_patch
+from ...fem import surface_patch
 from .singular_edges import SingularEdge
 
 # Of the elements under a line support, as a share of half the wall.
