@@ -14,9 +14,9 @@ from .conjugate_gradients import ritz_values
 from .equations import Equations
 from .ordering import dissect
 
-# The time changes little for degrees 2 to 4, spans 10 to 30, damping 1.3 to 2.
-_DEGREE = 3
-_SPAN = 15
+# Degree 2 takes the fewest products. The time changes little for spans 5 to 20, and damping 1.3 to 2.
+_DEGREE = 2
+_SPAN = 10
 _DAMPING = 1.5
 
 
