@@ -8,6 +8,7 @@ from ..errors import InputError
 BYTES_PER_UNKNOWN = 1200
 """The peak of a matrix-free static analysis, from mesh to stresses."""
 _BYTES_WHEN_ASSEMBLED = 2400
+"""The same with scikit-fem, which stores the matrix. benchmarks/engines.py measures both."""
 
 _CGROUPS = Path("/sys/fs/cgroup")
 _OWN_CGROUPS = Path("/proc/self/cgroup")
@@ -35,9 +36,9 @@ def check_memory(unknowns: int, bytes_each: int = BYTES_PER_UNKNOWN) -> None:
     needed, available = unknowns * bytes_each, available_memory()
     if needed > available:
         raise InputError(
-            f"A model of {unknowns:,} unknowns needs about {needed / 1e9:.2f} GB of memory, "
+            f"A model of {unknowns:,} degrees of freedom needs about {needed / 1e9:.2f} GB of memory, "
             f"and {available / 1e9:.2f} GB is free",
-            f"Use a coarser mesh (about {available // bytes_each:,} unknowns fit), or free memory",
+            f"Use a coarser mesh (about {available // bytes_each:,} fit), or free memory",
         )
 
 

@@ -29,12 +29,7 @@ class ScikitFemEngine:
 
     def __init__(self, elements: Elements) -> None:
         self.elements, count = elements, len(elements.tets)
-        # Centred, since the Jacobians of a part far from the origin would lose digits.
-        points = elements.points - elements.points.mean(axis=0)
-        self._mesh = MeshTet2(points.T.copy(), elements.tets.T.copy())
-        self._node_of_dof = np.empty(len(points), np.int32)
-        self._node_of_dof[self._mesh.dofs.element_dofs.T] = elements.tets
-        self._dof_of_node = np.argsort(self._node_of_dof)
+        self._mesh = _quadratic_mesh(elements)
         self._batches = np.array_split(np.arange(count), -(-count // _ELEMENTS_AT_ONCE))
         self._bases = in_parallel(partial(self._basis, STIFFNESS_ORDER), self._batches)
         self._stiffness = self._assembled()
@@ -43,9 +38,7 @@ class ScikitFemEngine:
 
     def _basis(self, order: int, batch: np.ndarray) -> Any:
         mesh, element = self._mesh, ElementTetP2()
-        mapping = MappingIsoparametric(
-            mesh, element
-        )  # Its own, since it has a cache that threads cannot share.
+        mapping = MappingIsoparametric(mesh, element)  # Threads cannot share its cache.
         basis: Any = Basis(mesh, element, mapping, order, batch, dofs=mesh.dofs, disable_doflocs=True)
         # With the elements contiguous, a form's sum over the quadrature points is several times quicker.
         basis.dx = np.asfortranarray(basis.dx)
@@ -77,7 +70,8 @@ class ScikitFemEngine:
         blocks = np.zeros((pattern.nnz, 3, 3))
 
         def slots_of(basis: Any) -> np.ndarray:
-            nodes = tets[basis.tind].T
+            """In the order of a form's entries: by trial function, test function and element."""
+            nodes = basis.element_dofs
             return pattern[np.tile(nodes, (10, 1)).ravel(), np.repeat(nodes, 10, axis=0).ravel()]
 
         def add(axes: tuple[int, int]) -> None:
@@ -98,17 +92,16 @@ class ScikitFemEngine:
 
     def internal_forces(self, u: np.ndarray) -> np.ndarray:
         def of_batch(basis: Any) -> np.ndarray:
-            nodal = u[self.elements.tets[basis.tind].T]
+            nodal = u[basis.element_dofs]
             gradients = np.array([function.grad.swapaxes(1, 2) for (function,) in basis.basis])
             gradient = np.einsum("aie,ajqe->ijqe", (nodal - nodal[0]).swapaxes(1, 2).copy(), gradients)
             gradient, (lame, shear) = gradient.swapaxes(2, 3), self._moduli(basis)
             stress = shear * (gradient + gradient.swapaxes(0, 1))
             stress[range(3), range(3)] += lame * np.trace(gradient)
-            return np.array(
-                [LinearForm(lambda v, _, row=row: dot(row, v.grad)).assemble(basis) for row in stress]
-            )
+            forms = (LinearForm(lambda v, _, row=row: dot(row, v.grad)) for row in stress)
+            return np.stack([form.assemble(basis) for form in forms], axis=1)
 
-        return np.sum(in_parallel(of_batch, self._bases), axis=0).T[self._dof_of_node]
+        return np.sum(in_parallel(of_batch, self._bases), axis=0)
 
     def matrix(self) -> Any:
         return self._stiffness.copy()
@@ -118,8 +111,19 @@ class ScikitFemEngine:
             form = BilinearForm(lambda u, v, _, density=density[batch, None]: density * u * v)
             return sp.csr_array(form.assemble(self._basis(MASS_ORDER, batch)))
 
-        total: Any = sum(in_parallel(of_batch, self._batches))
-        return total[self._dof_of_node][:, self._dof_of_node]
+        return sum(in_parallel(of_batch, self._batches))
 
     def solve(self, forces: np.ndarray, solver: Map) -> np.ndarray:
         return np.asarray(skfem.solve(self._stiffness, forces, solver=lambda _, load: solver(load)))
+
+
+def _quadratic_mesh(elements: Elements) -> Any:
+    """With our nodes as its degrees of freedom.
+
+    scikit-fem would number one for each pair of corners, and so merge two curved edges with the same ends.
+    """
+    # Centred, since the Jacobians of a part far from the origin would lose digits.
+    points, tets = (elements.points - elements.points.mean(axis=0)).T.copy(), elements.tets.T.copy()
+    mesh: Any = MeshTet2(points, tets[:4])
+    mesh.dofs.element_dofs, mesh.dofs.N = tets, len(elements.points)
+    return mesh

@@ -49,5 +49,7 @@ def test_a_model_too_big_for_its_container_is_refused_with_the_estimate(
     monkeypatch.setattr(memory, "_OWN_CGROUPS", tmp_path / "own")
     assert memory.affordable_unknowns() == 120_000_000 // memory.BYTES_PER_UNKNOWN
     memory.check_memory(memory.affordable_unknowns())
-    with pytest.raises(InputError, match=r"1,000,000 unknowns needs about 1\.20 GB of memory, and 0\.12 GB"):
+    with pytest.raises(
+        InputError, match=r"1,000,000 degrees of freedom needs about 1\.20 GB of memory, and 0\.12 GB"
+    ):
         memory.check_memory(1_000_000)

@@ -1,5 +1,7 @@
 """Each engine, and each piece of the solver, against scikit-fem's stock forms or scipy's sums."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -69,6 +71,23 @@ def test_the_product_and_diagonal_are_those_of_linear_elasticity(
 def test_the_assembled_stiffness_is_that_of_linear_elasticity(curved):
     mesh, material, _, expected, _ = curved
     assert difference(assembled_stiffness(mesh, *material), expected) < ROUND_OFF[np.float64]
+
+
+def test_two_edges_with_the_same_ends_stay_apart(engine):
+    """As on either side of a slit. The reference is the two halves as meshes of their own."""
+    halves = [block((2, 2, 1), (1, 1, 1), lambda p, z=z: p + np.array([0, 0, z])) for z in (0, -1)]
+    for half, gap in zip(halves, (0.05, -0.05), strict=True):
+        half.points[(half.points == (1, 1, 0)).all(axis=1), 2] = gap
+    points, nodes = np.unique(np.vstack([half.points for half in halves]), axis=0, return_inverse=True)
+    nodes = nodes.reshape(2, -1)
+    mesh = replace(halves[0], points=points, tets=np.vstack([nodes[i][halves[i].tets] for i in (0, 1)]))
+    u, expected = field(mesh), np.zeros_like(points)
+    for half, own in zip(halves, nodes, strict=True):
+        matrix = skfem_matrices(half, *steel(half), np.ones(len(half.tets)))[0]
+        expected[own] += (matrix @ u[own].ravel()).reshape(-1, 3)
+    operator = engine_for(mesh, *steel(mesh), engine)
+    forces = operator.product(u[operator.elements.original])[operator.elements.renumbered]
+    assert difference(forces, expected) < ROUND_OFF[np.float64]
 
 
 def test_the_mass_is_that_of_the_mass_form(curved, engine, monkeypatch):
