@@ -12,7 +12,7 @@ from clutchfea.study.case.case import bundled_cases
 FAMILIES = ("nafems", "macneal_harder", "ansys")
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
 START, END = "<!-- published: start -->", "<!-- published: end -->"
-COLUMNS = ("case", "value", "target", "ours", "difference", "tolerance", "verdict", "unknowns")
+COLUMNS = ("case", "value", "target", "ours", "difference", "tolerance", "verdict", "DOF")
 
 
 def names() -> list[str]:
@@ -52,7 +52,7 @@ def main() -> int:
         table += rows(name, result)
         verdicts.add(result.verdict)
     lines = "\n".join(f"| {' | '.join(row)} |" for row in table)
-    block = f"{START}\n\n{lines}\n\nAll of them took {cpu_seconds():.0f} CPU-seconds.\n\n{END}"
+    block = f"{START}\n\n{lines}\n\n{END}"
     page = PAGE.read_text(encoding="utf-8")
     PAGE.write_text(re.sub(f"{START}.*{END}", lambda _: block, page, flags=re.DOTALL), encoding="utf-8")
     return int(verdicts != {"pass"})
