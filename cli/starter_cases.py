@@ -192,9 +192,7 @@ def _filled(name: str, part: Sequence[str], mesh: Mesh, faces: Sequence["FaceInf
         square if len(square) > 1 else faces, key=lambda face: (round(face.centre[axis], 6), face.area)
     )
     if len(ends) < 2:
-        raise InputError(
-            "The part has only one face, so nothing can hold it", "Split a face in your CAD program"
-        )
+        raise InputError("The part has no second face to support", "Split a face in your CAD program")
     regions, names = [], []
     for role, face in (("held", ends[0]), ("loaded", ends[-1])):
         alone = [

@@ -20,10 +20,10 @@ from .worksheet import DesignSheet, curve
 
 _ASSUMPTIONS = (
     "The jam starts from steady running. The drive torque stays constant, and the shafts have no damping.",
-    "The balls are rigid and share the load. They roll round the hollow's edge as far as the groove's slope.",
+    "The balls are rigid and share the load. They roll around the hollow's edge up to the groove's slope.",
     "The peak torques are those up to lift-off. The overall peaks follow the run to the top of the groove.",
     "A landing has no rebound. Its blow is an impulse, which shows only in the torques of the shafts.",
-    "The dynamic figures are for the nominal spring and friction. The return groove is reckoned at rest.",
+    "The dynamic figures are for the nominal spring and friction. The return groove is analysed statically.",
 )
 _TORQUES = ("Drive shaft", "Clutch", "Screw shaft")
 _ENDINGS = {

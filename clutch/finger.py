@@ -89,13 +89,13 @@ class FingerClutch(Clutch):
         sheet.given(k.MODULUS, E=self.youngs_modulus)
         sheet.given(k.DENSITY, rho=self.density)
         sheet.step("Area of a finger", "A", "b * h", k.AREA)
-        sheet.step("Its second moment", "I", "b * h^3 / 12", k.SECOND_MOMENT)
+        sheet.step("Second moment of area", "I", "b * h^3 / 12", k.SECOND_MOMENT)
         sheet.step("Shear modulus", "G", "E / (2 * (1 + nu))", k.MODULUS)
         sheet.step("Shear coefficient", "k_s", "10 * (1 + nu) / (12 + 11 * nu)")
         sheet.step("Stiffness in bending alone", "K_b", "3 * E * I / L^3", k.STIFFNESS)
         stiffness = "1 / (1 / K_b + L / (k_s * G * A))"
         sheet.result("finger_stiffness", "Stiffness of a finger, with shear", "K", stiffness, k.STIFFNESS)
-        sheet.result("effective_mass", "Mass that moves with the tip", "m", "33 / 140 * rho * A * L", k.MASS)
+        sheet.result("effective_mass", "Effective mass at the tip", "m", "33 / 140 * rho * A * L", k.MASS)
         sheet.step("Angular frequency of the one-mass model", "omega_n", "sqrt(K / m)", k.ANGULAR_FREQUENCY)
         label = "Frequency of the one-mass model"
         sheet.result("natural_frequency", label, "f_n", "omega_n / (2 * pi)", k.FREQUENCY)

@@ -95,7 +95,7 @@ class FlyOver(TolerancedClutch):
         remedy = "Raise the speed or the mass, or soften the spring"
         if not sheet.check("Speed, against take-off", "omega", ">=", sheet["omega_0"], remedy):
             sheet.warn(
-                "The ball rolls round the ramp's edge without taking off: the flight's figures do not hold."
+                "The ball rolls around the ramp's edge without taking off: the flight's figures do not hold."
             )
 
     def _corners(self, sheet: DesignSheet, symbol: str, **changed: np.ndarray) -> np.ndarray:

@@ -28,7 +28,7 @@ _AROUND = np.linspace(0, math.pi, 181)
 
 
 class Hydraulic(BallClutch):
-    """A hydraulic overload clutch, reckoned with one working finger."""
+    """A hydraulic overload clutch, modelled with one working finger."""
 
     kind: Literal["hydraulic"] = "hydraulic"
     contact_radius: Length = Field(gt=0, description="From the axis to the finger's ball.")
@@ -124,14 +124,14 @@ class Hydraulic(BallClutch):
             sheet.check("Stress in the finger", "sigma_high", "<=", self.allowable_stress, remedy)
 
     def _stroke(self, sheet: DesignSheet) -> None:
-        label = "Stroke of a finger round a disc that keeps its tilt"
+        label = "Stroke of a finger around a disc that keeps its tilt"
         sheet.result("finger_stroke", label, "s", "2 * l * tan(alpha)", k.LENGTH)
         sheet.result("piston_stroke", "Stroke of the piston for it", "s_p", "kappa * s", k.LENGTH)
         if self.available_stroke:
             remedy = "Lower the tilt or the radius"
             sheet.check("Stroke of a finger", "s", "<=", self.available_stroke, remedy)
         label = "Peak torque if the disc keeps its tilt"
-        method = "Statics of the finger at each angle round the disc, as its stroke compresses the spring."
+        method = "Statics of the finger at each angle around the disc, as its stroke compresses the spring."
         peak = sheet.found(label, "T_peak", self._around(sheet).max(), k.TORQUE, method)
         sheet.output("fixed_tilt_torque", label, "T_peak")
         if peak > 1.1 * sheet["T"] > 0:
@@ -173,5 +173,5 @@ class Hydraulic(BallClutch):
             against("Spring rate", "C", k.STIFFNESS, self.spring_rate * (0.5 + 1.5 * shares)),
             against("Tilt", "alpha", k.ANGLE, min(max(2 * self.tilt_angle, 0.25), math.pi / 2) * shares),
             against("Friction", "mu", k.NUMBER, max(2 * self.friction, 0.2) * shares),
-            Plot("Torque round the disc", "Angle from the low point", k.ANGLE, "Torque", k.TORQUE, around),
+            Plot("Torque around the disc", "Angle from the low point", k.ANGLE, "Torque", k.TORQUE, around),
         ]

@@ -101,7 +101,7 @@ class Lamella(TolerancedClutch):
         sheet.result("knee_torque", "Torque at the knee", "M_k", "K * phi_k", k.TORQUE)
 
     def _release(self, sheet: DesignSheet) -> None:
-        travel = sheet.step("Tip travel at release", "f", "phi * D / 2", k.LENGTH)
+        travel = sheet.step("Tip deflection at release", "f", "phi * D / 2", k.LENGTH)
         if travel >= self.taper_angle * self.leaf_length * (1 - 1e-9):
             raise InputError(
                 "The leaves lie wholly on the taper before they release, and the torque has no bound",

@@ -32,7 +32,7 @@ class CoilSpring(Table):
     )
     shear_modulus: Modulus = Field(default=79.3e3, gt=0, description="Of the wire.")
     youngs_modulus: Modulus = Field(default=206e3, gt=0, description="Of the wire, for buckling.")
-    allowable_stress: Stress = Field(gt=0, description="In shear, held against the Wahl stress.")
+    allowable_stress: Stress = Field(gt=0, description="In shear; the limit on the Wahl stress.")
     end_factor: Number = Field(
         default=0.7,
         ge=0,
@@ -134,7 +134,7 @@ class DiscSpring(Table):
     youngs_modulus: Modulus = Field(default=206e3, gt=0, description="Of the discs.")
     poisson_ratio: Number = Field(default=0.3, gt=-1, lt=0.5, description="Of the discs.")
     allowable_stress: Stress = Field(
-        gt=0, description="Held against the greatest tensile stress and the compression at mid-face."
+        gt=0, description="The limit on the greatest tensile stress and the compression at mid-face."
     )
 
     @model_validator(mode="after")

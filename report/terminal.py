@@ -86,7 +86,7 @@ def _screen(result: Result, folder: Path | None, pen: _Pen, rows: int) -> Render
     if (mesh := result.mesh) is not None and not result.parts:
         size = " x ".join(f"{result.units.convert(side, k.LENGTH):.4g}" for side in mesh.size)
         mass = f", {result.units.text(mesh.mass / 1000, k.MASS, digits=3)}" if mesh.mass else ""
-        solve = f"{w.counted(mesh.meshes, 'mesh')}, {mesh.unknowns:,} unknowns, {result.timing.total:.1f} s"
+        solve = f"{w.counted(mesh.meshes, 'mesh')}, {mesh.unknowns:,} DOF, {result.timing.total:.1f} s"
         heading.append(pen(f"{size} {result.units.unit(k.LENGTH)}{mass}; {solve}", "dim"))
     closing = [f"{w.counted(len(result.warnings), 'warning')}."] if result.warnings else []
     closing += [f"Results are in {folder}"] if folder else []
@@ -163,8 +163,8 @@ def _answers(result: Result, pen: _Pen, rows: int) -> Table:
         gap = "  " if len(value) + len(remark) + 25 <= pen.width else "\n"
         table.add_row(pen(label), Text(gap).join([pen(value, "bold"), pen(remark, "dim")]))
     if result.peak is not None and result.peak.convergence == "singular":
-        places = w.counted(len(result.singularities), "singular place")
-        table.add_row(pen("Peak stress"), pen(f"not real: {places}, marked in the report", "dim"))
+        places = w.counted(len(result.singularities), "location")
+        table.add_row(pen("Peak stress"), pen(f"singular: {places}, marked in the report", "dim"))
     for finding in findings(result):
         answer = pen(finding.answer + ".", "bold " + _STYLES[finding.tone])
         table.add_row(pen(finding.question), Text(" ").join([answer, pen(finding.detail)]))

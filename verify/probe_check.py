@@ -85,7 +85,7 @@ def probe_result(
     if expected.not_applicable:
         verdict, reason = "not_applicable", expected.not_applicable
     elif expected.value is not None and estimate.convergence == "singular":
-        verdict, reason = "inconclusive", "elasticity has no finite value here; read it further from the edge"
+        verdict, reason = "inconclusive", "the solution is singular here; read it further from the edge"
     elif expected.value is not None:
         verdict = judge(value, error, expected.value, expected.tolerance)
         gap = None if error is None else theory_gap(value, error, expected.value)

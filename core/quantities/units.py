@@ -143,7 +143,7 @@ def unit_of(text: str, kind: Kind | None = None) -> Unit:
             return unit
         if kind == k.SPEED and unit.dimension == k.RATE.dimension:
             if not re.search("hz|min", text.lower()):
-                raise InputError(f'"{text}" may mean turns or radians a second', "Write rad/s, rpm or Hz")
+                raise InputError(f'"{text}" may mean rev/s or rad/s', "Write rad/s, rpm or Hz")
             return Unit(2 * math.pi * unit.factor, kind.dimension)
         if kind == k.FREQUENCY and text.lower() in ("rpm", "rps"):
             return Unit(unit.factor / (2 * math.pi), kind.dimension)
@@ -226,6 +226,8 @@ def _symbol(symbol: str) -> Unit:
     alike = [s for s in SYMBOLS if s.lower() == symbol.lower()]
     alike = {"c": ["degC"], "f": ["degF"], "mil": ["thou"], "ton": ["t", "tf"]}.get(symbol.lower(), alike)
     remedy = (
-        "Did you mean " + " or ".join(alike) + "?" if alike else "The manual's page on input lists the units"
+        "Did you mean " + " or ".join(alike) + "?"
+        if alike
+        else "The manual's Case files page lists the units"
     )
     raise InputError(f'"{symbol}" is not a known unit', remedy)

@@ -61,7 +61,7 @@ class SurfaceLoad(_Load):
 
 
 class ForceLoad(SurfaceLoad):
-    """A total force, spread evenly over a region."""
+    """A total force, as a uniform traction on a region."""
 
     kind: Literal["force"] = "force"
     value: tuple[Force, Force, Force] = Field(description="The total, as [x, y, z].")
@@ -69,10 +69,10 @@ class ForceLoad(SurfaceLoad):
 
 
 class TorqueLoad(SurfaceLoad):
-    """A pure couple about an axis, as shear that grows with the distance from the region's centre."""
+    """A pure couple about an axis, as a shear traction proportional to the distance from the centroid."""
 
     kind: Literal["torque"] = "torque"
-    axis: Direction = Field(description="Positive torque turns right-handed about it.")
+    axis: Direction = Field(description="Its sense follows the right-hand rule.")
     value: Torque = Field(description="The total.")
 
 
@@ -101,7 +101,7 @@ class GravityLoad(_Load):
     """The part's own weight."""
 
     kind: Literal["gravity"] = "gravity"
-    value: tuple[Acceleration, Acceleration, Acceleration] = Field(description="Points the way things fall.")
+    value: tuple[Acceleration, Acceleration, Acceleration] = Field(description="Acceleration, downwards.")
 
 
 class RotationLoad(_Load):
@@ -121,7 +121,7 @@ class TemperatureLoad(_Load):
         description="The rise; or, with `reference`, the temperature on its scale."
     )
     reference: Annotated[float, Measure(k.TEMPERATURE)] = Field(
-        default=0.0, description="The temperature at which the part is free of strain."
+        default=0.0, description="The temperature at which the part is free of thermal strain."
     )
 
     @model_validator(mode="before")

@@ -43,7 +43,7 @@ class Place(Table):
     at: Point | None = Field(default=None, description="A point.")
     on: str | None = Field(default=None, description="A region.")
     section: Section | None = Field(default=None, description='A cut, such as { plane = "z", at = "12 mm" }.')
-    line: tuple[Point, Point] | None = Field(default=None, description="A straight line through the wall.")
+    line: tuple[Point, Point] | None = Field(default=None, description="A line for stress linearisation.")
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:
@@ -134,7 +134,7 @@ class Probe(Place):
     ] = Field(description="What to read.")
     reduce: Reduction | None = Field(
         default=None,
-        description="max (default for stress), min, or mean by area (default for motion). "
+        description="max (default for stress), min, or mean by area (default for displacement). "
         "On a line also membrane, bending, membrane_plus_bending or peak.",
     )
     relative_to: Annotated[Place, BeforeValidator(_as_place)] | None = Field(

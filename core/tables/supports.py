@@ -10,62 +10,62 @@ from .schema import Length, Measure, Stiffness, Table
 
 
 class _Support(Table):
-    on: str = Field(description="The region that is held.")
+    on: str = Field(description="The region that is constrained.")
     name: str | None = Field(default=None, description="Lets formulas and --set reach it.")
     part: str | None = Field(default=None, description="The part, in a case with several.")
 
 
 class Fixed(_Support):
-    """Held in every direction."""
+    """Constrained in every direction."""
 
     kind: Literal["fixed"] = "fixed"
 
 
 class Roller(_Support):
-    """Held along the face's normal and free to slide. Also a plane of symmetry."""
+    """Frictionless: constrained along the face's normal only. Also a plane of symmetry."""
 
     kind: Literal["roller"] = "roller"
 
 
 class Displacement(_Support):
-    """Moved by the given components, and free in the others."""
+    """A prescribed displacement in the given components; the others are free."""
 
     kind: Literal["displacement"] = "displacement"
-    x: Length | None = Field(default=None, description="Motion along x.")
-    y: Length | None = Field(default=None, description="Motion along y.")
-    z: Length | None = Field(default=None, description="Motion along z.")
+    x: Length | None = Field(default=None, description="Displacement along x.")
+    y: Length | None = Field(default=None, description="Displacement along y.")
+    z: Length | None = Field(default=None, description="Displacement along z.")
 
     @model_validator(mode="after")
     def _holds_something(self) -> Self:
         if self.x is None and self.y is None and self.z is None:
-            raise InputError("The support holds nothing", 'Give x, y or z, such as z = "0 mm"')
+            raise InputError("The support constrains nothing", 'Give x, y or z, such as z = "0 mm"')
         return self
 
 
 class Cylindrical(_Support):
-    """A cylindrical face, held in its own directions. By default it is a plain bearing: held radially."""
+    """A cylindrical face, constrained in its own directions. By default only radially, as a plain bearing."""
 
     kind: Literal["cylindrical"] = "cylindrical"
-    radial: bool = Field(default=True, description="Held along the radius.")
-    axial: bool = Field(default=False, description="Held along the axis.")
-    tangential: bool = Field(default=False, description="Held against turning.")
+    radial: bool = Field(default=True, description="Constrains radial displacement.")
+    axial: bool = Field(default=False, description="Constrains axial displacement.")
+    tangential: bool = Field(default=False, description="Constrains rotation about the axis.")
 
     @model_validator(mode="after")
     def _holds_something(self) -> Self:
         if not (self.radial or self.axial or self.tangential):
-            raise InputError("The support holds nothing", "Set radial, axial or tangential to true")
+            raise InputError("The support constrains nothing", "Set radial, axial or tangential to true")
         return self
 
 
 class Elastic(_Support):
-    """A bed of springs under a face."""
+    """An elastic (Winkler) foundation under a face."""
 
     kind: Literal["elastic"] = "elastic"
     stiffness: Stiffness | None = Field(default=None, gt=0, description="Of the whole face.")
     stiffness_per_area: Annotated[float, Measure(k.FOUNDATION_STIFFNESS)] | None = Field(
-        default=None, gt=0, description="Pressure for a unit of motion, in place of `stiffness`."
+        default=None, gt=0, description="Traction per unit displacement, in place of `stiffness`."
     )
-    direction: Literal["all", "normal"] = Field(default="all", description="Where the springs act.")
+    direction: Literal["all", "normal"] = Field(default="all", description="The spring directions.")
 
     @model_validator(mode="after")
     def _has_one_stiffness(self) -> Self:

@@ -63,7 +63,7 @@ def write_deck(
         lines += _transient_steps(structure, held, load_cases, transient, names, spare)
     elif modes is not None:
         rigid = len(structure.free_motions.words)
-        lines += [comment(f"The first {rigid} modes are rigid motions.")] if rigid else []
+        lines += [comment(f"The first {rigid} modes are rigid-body modes.")] if rigid else []
         lines += [*_frequency_step(structure, held, modes + rigid, ""), *_OUTPUT, "*END STEP"]
     else:
         lines += _static_steps(structure, held, load_cases)
@@ -131,7 +131,7 @@ def _transient_steps(
         isinstance(load, TemperatureLoad) for load in loads.values()
     ):
         raise InputError(
-            "A modal dynamic step takes no temperature and no prescribed motion",
+            "A modal dynamic step takes no temperature and no prescribed displacement",
             "Export those as a static case",
             "analysis",
         )

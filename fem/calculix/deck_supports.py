@@ -24,7 +24,7 @@ class DeckSupports:
         held = {**self.held, **dict.fromkeys(self.pins if pinned else (), 0.0)}
         if pinned and self.pins:
             yield comment(
-                f"The last {len(self.pins)} rows pin the free part: its motion differs by a rigid one."
+                f"The last {len(self.pins)} rows pin the free part: results differ by a rigid-body motion."
             )
         if held:
             yield "*BOUNDARY"
@@ -68,7 +68,7 @@ def _solved_for_axes(projector: np.ndarray) -> list[tuple[int, np.ndarray]]:
 
 def _springs(structure: Structure, spare: SpareNodes) -> Iterator[str]:
     yield comment(
-        "Elastic supports: a unit spring for each quadrature point, geared to the face by an equation."
+        "Elastic supports: a unit spring for each quadrature point, tied to the face by an equation."
     )
     ends: list[int] = []
     for matrix in structure.constraints.springs.values():

@@ -58,7 +58,7 @@ def eigenmodes(structure: Structure, count: int, spare: int = 0) -> tuple[np.nda
     free = structure.mesh.unknowns - round(np.trace(structure.constraints.projectors, axis1=1, axis2=2).sum())
     if 4 * count > free:
         raise InputError(
-            f"A mesh with {free} free unknowns cannot show {count} modes",
+            f"A mesh with {free} unconstrained DOF cannot give {count} modes",
             "Ask for fewer, or use a finer mesh",
             "analysis.modes",
         )

@@ -141,12 +141,12 @@ def respond(
     `factors` and `support_factor` are as in `Structure.solve`.
     """
     if structure.free_motions.words:
-        raise InputError("A transient analysis needs a part that is held", "Add a support", "support")
+        raise InputError("A transient analysis needs a constrained part", "Add a support", "support")
     limit = min(MAX_OUTPUTS, _MAX_STATES // modes)
     if time_step is not None and duration > limit * time_step:
         raise InputError(
             f"The time step gives more than the limit of {limit:,} outputs",
-            "Leave it out: outputs are then placed where the motion needs them",
+            "Leave it out: outputs are then placed where the response needs them",
             "analysis.time_step",
         )
     nodal = {label: structure.nodal_load(label, load) for label, load in loads.items()}
@@ -175,8 +175,8 @@ def respond(
     frequencies = circular / (2 * np.pi)
     warnings = [
         f'The load "{label}" changes too quickly for {modes} modes, which reach {frequencies[-1]:.4g} Hz: '
-        f"the motion under it may be {min(share, 1):.0%} off, and the stress more. Raise analysis.modes, "
-        "or give the load the time that it takes to rise."
+        f"modal truncation may put the displacement at it {min(share, 1):.0%} off, and the stress more. "
+        "Raise analysis.modes, or give the load its rise time."
         for label, history, energy in zip(loads, histories.T, left_out, strict=True)
         if (share := energy * _excitement(oscillators, history, times) / size**2) > _WARNING_LEVEL
     ]

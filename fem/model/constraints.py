@@ -139,8 +139,8 @@ def _refuse_contradiction(
         ]
         names = " and ".join(f'"{supports[i].on}"' for i in there)
         raise InputError(
-            f"The supports on {names} ask for different motions at {point_text(mesh, mesh.points[node])}",
-            "Give them the same motion where they meet, or put them on regions that do not touch",
+            f"The supports on {names} prescribe different values at {point_text(mesh, mesh.points[node])}",
+            "Give them the same displacement where they meet, or use regions that do not touch",
             support_key(supports, there[-1]),
         )
 
@@ -156,7 +156,7 @@ def _nodal_constraints(mesh: Mesh, support: Support) -> NodalConstraints:
         case Cylindrical():
             return _on_cylinders(mesh, support)
         case Elastic(direction="normal"):
-            return _along_normals(mesh, region_faces(mesh, support.on, "A bed of normal springs"))
+            return _along_normals(mesh, region_faces(mesh, support.on, "A normal elastic support"))
     if region_patch(mesh, support.on).nodes.shape[1] < 6 and support.stiffness is None:
         raise InputError(f'"{support.on}" has no area', "Give the whole stiffness", "stiffness_per_area")
     return _along_axes(mesh, support.on, (0.0, 0.0, 0.0))
@@ -213,7 +213,7 @@ def _on_cylinders(mesh: Mesh, support: Cylindrical) -> NodalConstraints:
 def _springs(mesh: Mesh, support: Elastic, constraint: NodalConstraints) -> sp.csr_array:
     """One spring at each quadrature point and in each direction, which is the consistent stiffness."""
     if support.direction == "normal":
-        triangles = region_faces(mesh, support.on, "A bed of normal springs")
+        triangles = region_faces(mesh, support.on, "A normal elastic support")
         patch = surface_patch(mesh, triangles, order=4)
         rows = np.unique(_face_node_keys(mesh, triangles), return_inverse=True)[1].reshape(-1, 6)
         directions = constraint.directions[rows][None]

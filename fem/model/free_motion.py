@@ -60,7 +60,7 @@ def find_free_motions(mesh: Mesh, by_support: Sequence[NodalConstraints], allow_
     if words and not allow_free:
         raise InputError(
             f"The part is free to {_listed(words)}",
-            "Add a support that stops this; or, if steady loads balance, set analysis.free_body = true",
+            "Constrain this rigid-body motion; or, if steady loads balance, set analysis.free_body = true",
             "support",
         )
     is_rotation = tuple(bool(motion[3:].any()) for motion in motions)
@@ -179,12 +179,12 @@ def _aligned(vectors: np.ndarray) -> np.ndarray:
 def _describe(mesh: Mesh, motion: np.ndarray, centre: np.ndarray) -> str:
     translation, rotation = motion[:3], motion[3:]
     if not rotation.any():
-        return f"slide along {direction_text(translation)}"
+        return f"translate along {direction_text(translation)}"
     axis, through = (
         direction_text(rotation),
         point_text(mesh, centre + mesh.diagonal * np.cross(rotation, translation)),
     )
-    verb = "screw" if abs(translation @ rotation) > 1e-2 else "turn"
+    verb = "screw" if abs(translation @ rotation) > 1e-2 else "rotate"
     return f"{verb} about the {f'{axis} axis' if len(axis) == 1 else f'axis {axis}'} through {through}"
 
 

@@ -96,7 +96,7 @@ def _bearing(mesh: Mesh, load: BearingLoad) -> tuple[Patch, np.ndarray]:
     missing = force - patch.integrate(traction)
     if np.linalg.norm(missing) > 5e-3 * np.linalg.norm(force) or unit(peak) @ unit(force) < 0.8:
         raise InputError(
-            f'"{load.on}" does not reach round the side that the force presses on',
+            f'"{load.on}" does not cover the side that the force presses on',
             "Select the whole bore or journal, and check the force's sign",
             "on",
         )

@@ -41,7 +41,7 @@ def gather_bodies() -> Bodies:
     if not tags:
         has_faces = bool(gmsh.model.occ.getEntities(2))
         raise InputError(
-            "There is no solid, only faces that do not close round one" if has_faces else "There is no solid",
+            "There is no solid, only faces that do not enclose one" if has_faces else "There is no solid",
             "Export the part as a solid body; in a script, build it with gmsh.model.occ",
         )
     groups = _named_groups()

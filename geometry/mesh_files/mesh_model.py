@@ -67,7 +67,7 @@ def _convert(raw: RawMesh, scale: float) -> tuple[Mesh, tuple[str, ...]]:
     if lost := (mesh.quality <= 0.005).sum():
         where = place_text(mesh.points[mesh.tets[mesh.quality.argmin()]])
         raise InputError(
-            f"{lost} curved elements are inside out and cannot be mended, one near {where}",
+            f"{lost} curved elements are inverted and cannot be repaired, one near {where}",
             "Mesh it finer there, or give the STEP file",
         )
     patches, astray = np.zeros(len(mesh.triangles), dtype=int), 0
@@ -78,7 +78,7 @@ def _convert(raw: RawMesh, scale: float) -> tuple[Mesh, tuple[str, ...]]:
             patches[covered[covered >= 0]] = block.patches[np.nonzero(covered >= 0)[0]]
     mesh = replace(mesh, triangle_face=smooth_faces(mesh, patches))
     notes = _notes(solids)
-    notes += [f"{inverted} curved elements were inside out, and were mended."] * bool(inverted)
+    notes += [f"{inverted} curved elements were inverted, and were repaired."] * bool(inverted)
     notes += [f"{astray} shell elements that are not on the outside of the solid were left out."] * bool(
         astray
     )
@@ -92,7 +92,7 @@ def _notes(solids: list[Block]) -> list[str]:
             split[_PLURALS[block.shape]] += len(block.nodes)
     notes = [f"{count} {shapes} were split into tetrahedra." for shapes, count in split.items()]
     if any(block.nodes.shape[1] == CORNERS[block.shape] for block in solids):
-        notes.append("Linear elements were raised to 10 nodes. Curved faces keep the file's flat facets.")
+        notes.append("Linear elements were made quadratic with 10 nodes. Curved faces stay faceted.")
     return notes
 
 
@@ -131,7 +131,7 @@ def _check_elements(
     winding = np.sign(faces - np.roll(faces, 1, axis=1)).prod(axis=1)
     if (folded := winding[pairs[:, 0]] == winding[pairs[:, 1]]).any():
         where = place_text(points[faces[pairs[folded.argmax(), 0]]])
-        raise InputError(f"Some elements overlap or are inside out, one at {where}", "Mesh it again")
+        raise InputError(f"Some elements overlap or are inverted, one at {where}", "Mesh it again")
     piece = components(len(tets), pairs // 4)
     if piece.max():
         loose = piece != np.bincount(piece).argmax()

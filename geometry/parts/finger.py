@@ -37,7 +37,7 @@ class Finger(Part):
     )
     ball_diameter: Length = Field(default=0.0, ge=0, description="Of a ball end on a round finger; 0: flat.")
     base_length: Length = Field(default=0.0, ge=0, description="Of a base behind x = 0; 0: none.")
-    base_margin: Length = Field(default=8.0, gt=0, description="How far the base stands out all round.")
+    base_margin: Length = Field(default=8.0, gt=0, description="How far the base projects on every side.")
     fillet_radius: Length | None = Field(
         default=None, ge=0, description="At the foot, on a base; 0: sharp. Default: a quarter of base_margin."
     )

@@ -27,7 +27,7 @@ class FingerHub(TurnedPart):
     finger_length: Length = Field(default=20.0, gt=0, description="Along z.")
     finger_width: Length = Field(default=10.0, gt=0, description="Radial.")
     finger_thickness: Length = Field(default=10.0, gt=0, description="Tangential: the direction of the load.")
-    fillet_radius: Length = Field(default=2.0, ge=0, description="Round the foot of each finger; 0: sharp.")
+    fillet_radius: Length = Field(default=2.0, ge=0, description="Around the foot of each finger; 0: sharp.")
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:

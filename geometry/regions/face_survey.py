@@ -76,7 +76,7 @@ class FaceSurvey:
             case "sphere":
                 return f"radius {radius} mm"
             case "torus":
-                return f"radius {radius} mm, round {axis}"
+                return f"radius {radius} mm, around {axis}"
         return " x ".join(self.number(side, 3) for side in np.ptp(points, axis=0)) + " mm"
 
     def face_in_words(self, face: int) -> str:

@@ -47,7 +47,7 @@ def report_html(result: Result, pictures: Pictures | None = None) -> str:
         ("modes", "Natural frequencies", stress.natural_frequencies(result, pictures)),
         ("response", "Response in time", stress.response_in_time(result)),
         ("convergence", "Convergence", checks.convergence(result)),
-        ("balance", "Balance of forces", model.balance_of_forces(result)),
+        ("balance", "Equilibrium", model.balance_of_forces(result)),
         ("assumptions", "Assumptions and limits", record.assumptions_and_limits(result)),
         ("record", "Record of the run", record.record_of_the_run(result)),
         ("signatures", "Author and checker", record.signatures(result)),

@@ -74,9 +74,7 @@ def _shots(each: Solved, model: Scene) -> Iterator[tuple[str, Shot, str]]:
         field = model.field("von_mises")
         stress = appearance_of(model, "von_mises")
         aside = (
-            " The scale leaves out the pale zone round a singular place."
-            if field.set_aside is not None
-            else ""
+            " The scale leaves out the pale zone around a singularity." if field.set_aside is not None else ""
         )
         yield (
             "stress",

@@ -20,9 +20,9 @@ from .mathml import steps_html
 MAX_CONVERGENCE_PLOTS = 24
 
 _HOW_TO_READ = (
-    "The band (±) is an estimate of the mesh error: it is meant to hold the exact elastic solution. "
-    "“Theory” is the least part of the difference that the mesh cannot account for; it comes from what the "
-    "formula leaves out. A check passes if the whole band lies within the tolerance, and is inconclusive if "
+    "The error band (±) is the estimated discretisation error, from Richardson extrapolation and the "
+    "Zienkiewicz-Zhu estimator. “Theory” is the part of the difference beyond the band, due to what the "
+    "formula omits. A check passes if the whole band lies within the tolerance, and is inconclusive if "
     "the band straddles it."
 )
 
@@ -75,7 +75,7 @@ def hand_against_fe(result: Result) -> Markup:
         return Markup()
     units = result.units
     rows = [row for name, probe in all_probes(result).items() for row in _probe_rows(name, probe, units)]
-    headings = ["Probe", "Hand", "FE", "Difference", "Mesh error", "Theory", "Tolerance", "Verdict"]
+    headings = ["Probe", "Hand", "FE", "Difference", "Error band", "Theory", "Tolerance", "Verdict"]
     compared = any(probe.expected is not None for probe in all_probes(result).values())
     blocks = [table(headings, rows, range(1, 7)), note(_HOW_TO_READ if compared else "")]
     blocks += [titled(title, worked_findings(check, units)) for title, check in _hand_checks(result)]
@@ -143,7 +143,7 @@ def convergence(result: Result) -> Markup:
             plots.append(_history_plot(f"Mode {index}{of}", estimate, k.FREQUENCY, "frequency"))
     drawn = [plot for plot in (*leading, *plots) if plot is not None]
     if not drawn:
-        return tag("p", "One mesh only was solved, so its error is not known and no value has a band.")
+        return tag("p", "Only one mesh was solved, so the discretisation error is not estimated.")
     more = len(drawn) - MAX_CONVERGENCE_PLOTS
     rest = note(f"The other {more} histories are in result.json.") if more > 0 else None
     return joined([charts(drawn[:MAX_CONVERGENCE_PLOTS], result.units), rest])
@@ -162,6 +162,6 @@ def _history_plot(title: str, estimate: Estimate, kind: Kind, label: str) -> Plo
         curves.append(Curve("hand", ends, (estimate.expected,) * 2, "dashed"))
     status = {
         "converged": "Converged.",
-        "singular": "At a singular place: it has no limit as the mesh is refined.",
+        "singular": "At a stress singularity: it diverges as the mesh is refined.",
     }.get(estimate.convergence, "Not converged to the accuracy asked for.")
-    return Plot(title, "unknowns", k.NUMBER, label, kind, tuple(curves), status, log_x=True)
+    return Plot(title, "degrees of freedom", k.NUMBER, label, kind, tuple(curves), status, log_x=True)

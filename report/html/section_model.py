@@ -112,16 +112,16 @@ def _setup(each: Solved, units: DisplayUnits, pictures: Pictures) -> Content:
 def _held(support: supports.Support, units: DisplayUnits) -> Content:
     match support:
         case supports.Fixed():
-            return "held in every direction"
+            return "constrained in every direction"
         case supports.Roller():
-            return "held along the normal"
+            return "constrained along the normal"
         case supports.Displacement():
             given = {axis: getattr(support, axis) for axis in "xyz" if getattr(support, axis) is not None}
             return number(
                 ", ".join(f"{axis} = {units.text(value, k.LENGTH)}" for axis, value in given.items())
             )
         case supports.Cylindrical():
-            return "held: " + ", ".join(
+            return "constrained: " + ", ".join(
                 way for way in ("radial", "axial", "tangential") if getattr(support, way)
             )
     if support.stiffness is not None:
@@ -192,7 +192,7 @@ def _mesh(each: Solved, units: DisplayUnits, pictures: Pictures) -> Markup:
         ("Element", "curved 10-node tetrahedron"),
         ("Elements", f"{mesh.elements:,}"),
         ("Nodes", f"{mesh.nodes:,}"),
-        ("Unknowns", f"{mesh.unknowns:,}"),
+        ("Degrees of freedom", f"{mesh.unknowns:,}"),
         ("Meshes solved", str(mesh.meshes)),
         ("Engine of the last mesh", mesh.engine),
         ("Least scaled Jacobian", significant(mesh.min_jacobian, 2)),
@@ -203,7 +203,7 @@ def _mesh(each: Solved, units: DisplayUnits, pictures: Pictures) -> Markup:
         rows.append(("Elements where it is below 0.5", f"{int((fields.mesh.quality < 0.5).sum()):,}"))
         rows.append(("Element size", number(f"{least} to {units.text(sizes.max(), k.LENGTH, digits=2)}")))
     about = "The scaled Jacobian is 1 for a straight-sided element and 0 for one about to invert."
-    stop = w.sentence(f"Refinement ended: {mesh.stop_reason}") if mesh.stop_reason else ""
+    stop = w.sentence(f"Adaptive refinement ended: {mesh.stop_reason}") if mesh.stop_reason else ""
     return columns(pictures.figure(each, "mesh"), [facts(rows), note(about), note(stop)])
 
 
@@ -218,7 +218,7 @@ def _balance(part: Result, units: DisplayUnits) -> Content:
         return _resultants("", totals, part, units)
     force, moment = (significant(share, 1) for share in (part.balance.force, part.balance.moment))
     left = [
-        "When loads and reactions are added, what is left is ",
+        "The residual of loads plus reactions is ",
         number(force),
         " of the forces and ",
         number(moment),

@@ -29,9 +29,9 @@ from .section_checks import estimate_cell, worked_findings
 MAX_SINGULAR_ROWS = 12
 
 _ABOUT_SINGULAR = (
-    "At these places the theory of elasticity has no finite stress: the FE value there belongs to the mesh, "
-    "and grows as the mesh is refined. Stress within the zone is set aside, and is pale in the pictures. "
-    "The linearised stress, which carries the section's force and moment, is real."
+    "At a stress singularity the elastic stress is unbounded: the FE value is mesh-dependent, and grows with "
+    "refinement. Stress within the zone is set aside, and is pale in the pictures. The linearised stress "
+    "(membrane plus bending) carries the section's force and moment, and is real."
 )
 
 
@@ -79,7 +79,7 @@ def _stress(each: Solved, units: DisplayUnits, pictures: Pictures) -> Content:
         rows.append([what, number(w.governing_text(part, units)), place, badge(stress.convergence)])
     if (peak := part.peak) is not None:
         value = number(w.estimate_text(peak, k.STRESS, units))
-        remark = "not a real stress" if peak.convergence == "singular" else ""
+        remark = "mesh-dependent" if peak.convergence == "singular" else ""
         place = ["at ", number(w.position_text(peak.at, part, units))] if peak.at else None
         rows.append(["Peak von Mises stress", with_remark(value, remark), place, badge(peak.convergence)])
     when = stress and stress.time is not None and w.typeset(units.text(stress.time, k.TIME, digits=3))
@@ -95,9 +95,9 @@ def _stress(each: Solved, units: DisplayUnits, pictures: Pictures) -> Content:
     rest = note(f"The other {more}, which carry less stress, are in result.json.") if more > 0 else None
     return [
         table(["", "Value", "Where", "Status"], rows, (1,)),
-        note(f"The pictures show the moment of the governing stress, after {when}." if when else ""),
+        note(f"The pictures show the instant of the governing stress, at {when}." if when else ""),
         columns(*(pictures.figure(each, what) for what in ("stress", "deformation", "section", "close_up"))),
-        titled("Singular places", note(_ABOUT_SINGULAR), singular, rest, level=4 if each.name else 3)
+        titled("Stress singularities", note(_ABOUT_SINGULAR), singular, rest, level=4 if each.name else 3)
         if singular
         else None,
     ]
@@ -189,7 +189,7 @@ def _modes(each: Solved, units: DisplayUnits, pictures: Pictures) -> Content:
     ]
     totals = tuple(map(sum, zip(*(mode.effective_mass for mode in part.modes), strict=True)))
     rows.append(["All", None, *masses(totals), None])
-    about = "Effective mass is the share of the mass that a mode moves when the supports shake along an axis."
+    about = "Effective mass is the share of the mass that takes part in a mode under base excitation."
     return [
         table(
             ["Mode", "Frequency", *(f"Effective mass, {axis}" for axis in "xyz"), "Status"], rows, range(1, 5)

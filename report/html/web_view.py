@@ -74,12 +74,10 @@ def _controls() -> Markup:
         tag("label", tag("input", id="view-animate", type="checkbox"), "Animate"),
         tag("button", "Reset", id="view-reset", type="button"),
     )
-    canvas = tag("canvas", id="view-canvas", tabindex=0, aria_label="The part in 3D. Arrow keys turn it.")
+    canvas = tag("canvas", id="view-canvas", tabindex=0, aria_label="The part in 3D. Arrow keys rotate it.")
     stage = tag("div.stage", canvas, tag("div", id="view-legend"))
     status = tag("div.status", tag("output", id="view-value"), tag("span", id="view-note"))
-    hint = (
-        "Drag to turn, Shift-drag to move; after a click, scroll to zoom. Point at the part to read a value."
-    )
+    hint = "Drag to rotate, Shift-drag to pan; after a click, scroll to zoom. Point at the part for a value."
     return tag("div", bar, stage, status, note(hint), id="view")
 
 

@@ -186,9 +186,7 @@ class Window:
             tones = np.asarray(surface.point_data["tones"])[cell.point_ids]
             place, set_aside = tones[0] + steps @ (tones[1:] - tones[0])
             value = f"{significant(field.low + place * (field.high - field.low), 3)} {field.unit}".rstrip()
-            words.append(
-                f"{field.label}: {'set aside, next to a singular place' if set_aside > 0.5 else value}"
-            )
+            words.append(f"{field.label}: {'set aside, next to a singularity' if set_aside > 0.5 else value}")
         if not self._appearance.deformed:
             rounded = point.round(4 - math.ceil(math.log10(model.mesh.diagonal)))
             words.append(f"at {model.units.point(rounded)}")

@@ -62,7 +62,7 @@ class Field:
     def scale_text(self, scale: float) -> str:
         if not scale:
             return "Undeformed shape"
-        return "Mode shape, of arbitrary size" if self.is_mode else f"Deformation × {significant(scale, 3)}"
+        return "Mode shape, arbitrarily scaled" if self.is_mode else f"Deformation × {significant(scale, 3)}"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -49,7 +49,7 @@ def study_modal(study: PartStudy) -> list[SolvedLoadCase]:
     if any(each.loads for each in part.load_cases):
         warnings = ("The loads are ignored: a modal analysis takes no account of prestress.",)
     if free := refinement.structure.free_motions.words:
-        notes = (f"The part is free to {', '.join(free)}. These rigid motions, at 0 Hz, are not listed.",)
+        notes = (f"The part is free to {', '.join(free)}. These rigid-body modes (0 Hz) are not listed.",)
     solved = SolvedLoadCase(
         record=record_of(study, refinement, case, expected, estimates),
         fields=fields,

@@ -87,7 +87,7 @@ def _dimensions_in_use(part: PartModel) -> dict[str, Quantity | str]:
 
 def _mesh_warnings(refinement: Refinement) -> Iterator[str]:
     if refinement.budget_spent:
-        yield f"Refinement stopped short of the accuracy asked for: {refinement.stop_reason}."
+        yield f"Adaptive refinement stopped short of its target: {refinement.stop_reason}."
     elif len(refinement.unknowns) == 1:
         yield f"One mesh was solved ({refinement.stop_reason}), so no value has an error band."
 

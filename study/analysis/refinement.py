@@ -140,7 +140,7 @@ def refine(
     A finer mesh that cannot be made or solved ends the series; it loses nothing.
     """
     mesher, settings, progress, started = study.mesher, study.part.mesh, study.progress, time.perf_counter()
-    progress(f"solving mesh 1, {structure.mesh.unknowns:,} unknowns")
+    progress(f"solving mesh 1, {structure.mesh.unknowns:,} DOF")
     solved, indicators = solve(structure)
     state = Refinement(structure, indicators)
     state.solve_time = last_step = time.perf_counter() - started
@@ -154,7 +154,7 @@ def refine(
         seconds_left = settings.max_time - (now - started)
         limits = {
             f"mesh.max_unknowns ({settings.max_unknowns:,}) is reached": settings.max_unknowns,
-            "the memory holds no finer mesh": affordable_unknowns(study.model.analysis.engine),
+            "no finer mesh fits in memory": affordable_unknowns(study.model.analysis.engine),
             f"mesh.max_time ({settings.max_time:g} s) is spent": seconds_left / seconds_each,
         }
         reason = min(limits, key=lambda name: limits[name])
@@ -168,7 +168,7 @@ def refine(
             state.mesh_time += meshed - now
             if finer.unknowns > min(settings.max_unknowns, affordable_unknowns(study.model.analysis.engine)):
                 return solved, state.stop(reason)
-            progress(f"solving mesh {len(state.unknowns) + 1}, {finer.unknowns:,} unknowns")
+            progress(f"solving mesh {len(state.unknowns) + 1}, {finer.unknowns:,} DOF")
             structure = study.structure_on(finer)
             solved, indicators = solve(structure)
         except ComputeError as error:

@@ -45,17 +45,17 @@ def _singularity_warnings(findings: StressFindings, units: DisplayUnits) -> Iter
         yield f"More sharp corners need a radius, at {_places(further, units)}."
     if light := [corner for corner in corners if not corner.governs]:
         yield (
-            f"Stress is singular in a sharp inside corner at {_places(light, units)}. It is lightly loaded "
+            f"Stress is singular in a re-entrant corner at {_places(light, units)}. It is lightly loaded "
             f"(under {CORNER_SHARE:.0%} of the governing stress), so it is set aside."
         )
     kinds = {s.kind for s in findings.singularities}
     if kinds & {"line_support", "line_load"}:
         yield (
-            "An edge or point that carries force sinks in without limit as the mesh is refined. "
+            "The displacement at a line or point load or support diverges as the mesh is refined. "
             "Use a face if that matters."
         )
     if "material_joint" in kinds:
-        yield "Stress is singular at the edge of a bond between materials. The bond itself is not judged."
+        yield "Stress is singular at the edge of a material interface. The bond itself is not judged."
 
 
 def _places(singularities: Sequence[Singularity], units: DisplayUnits) -> str:
@@ -80,8 +80,8 @@ def _clamp_warnings(findings: StressFindings, zones: Zones) -> Iterator[str]:
         is_clamp = edge.kind == "support_rim" and edge.region in clamped
         if is_clamp and edge.nearness(np.array([findings.spot.at]))[0] < 2:
             yield (
-                f"The governing stress is beside the clamp on {edge.region}, which stops that face "
-                "expanding. If the real support warms with the part, hold it with rollers."
+                f"The governing stress is beside the clamp on {edge.region}, which restrains its thermal "
+                "expansion. If the real support expands with the part, use rollers."
             )
 
 
@@ -89,7 +89,7 @@ def _load_notes(findings: StressFindings, zones: Zones) -> Iterator[str]:
     at = np.array(findings.spot.at)
     for edge in zones.edges if findings.governing.value and not findings.withheld else ():
         if edge.kind == "load_rim" and edge.distance(at) < _BESIDE_LOAD * edge.radii.max():
-            yield f"The governing stress is near the load on {edge.region}, and may depend on its spread."
+            yield f"The governing stress may depend on how the nearby load on {edge.region} is distributed."
 
 
 def _range_warnings(
@@ -109,8 +109,8 @@ def _range_warnings(
     if rotation > _LARGE_ROTATION:
         greatest = units.text(float(np.linalg.norm(solution.displacement, axis=1).max()), k.LENGTH, digits=3)
         yield (
-            f"The deflection is not small: the part moves {greatest} and turns or strains by up to "
-            f"{rotation:.2g} rad. A linear analysis assumes small motion."
+            f"The deformation is not small: displacement reaches {greatest}, and rotation or strain "
+            f"{rotation:.2g} rad. A linear analysis assumes small displacements."
         )
     if max(solution.balance) > MAX_IMBALANCE:
         yield f"Loads and reactions balance only to {max(solution.balance):.1e} of their size."

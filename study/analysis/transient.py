@@ -132,10 +132,10 @@ def _conclude(
     case, estimates, state = study.part.load_cases[load_case], refinement.estimates(load_case), history.state
     warnings = list(history.response.warnings)
     if refinement.has_wide_bands and not refinement.budget_spent:
-        warnings.append("The modes that are left out keep some bands too wide. Raise analysis.modes.")
+        warnings.append("Modal truncation keeps some error bands too wide. Raise analysis.modes.")
     times = history.response.times
     plots = {p.name: _plot(p.name, p.quantity, p.kind, times, history.probes[p.name]) for p in case.probes}
-    title, criterion = "Greatest stress clear of the singular places", state.stresses.criterion.name
+    title, criterion = "Greatest stress outside the singular zones", state.stresses.criterion.name
     plots.setdefault("governing", _plot(title, criterion, k.STRESS, times, history.envelope))
     return SolvedLoadCase(
         record=record_of(study, refinement, case, expected, estimates, history.probe_times),

@@ -88,7 +88,7 @@ def _check_fits(table: str, entry: Any, analysis: Analysis) -> None:
     if table == "hand_check" and (is_modal or is_transient):
         raise InputError("The automatic hand check needs a static analysis", "Remove one of the two")
     if is_transient and is_moved(entry):
-        raise InputError("A transient analysis cannot move a support", "Hold it at 0 mm, and apply a load")
+        raise InputError("A transient analysis cannot displace a support", "Use 0 mm, and apply a load")
     if isinstance(entry, Probe):
         _check_probe(entry, analysis)
 
@@ -136,7 +136,7 @@ def check_hand(probe: Probe) -> None:
     if probe.reduce in LINEARISED:
         raise InputError("Hand calculations give no linearised stress", "Give expect instead", "hand")
     if probe.relative_to is not None and probe.kind not in (k.LENGTH, k.TWIST):
-        raise InputError("Hand calculations give differences of motion only", "Give expect instead", "hand")
+        raise InputError("A hand value cannot be a difference of stresses", "Give expect instead", "hand")
 
 
 def with_sharp_fillets(probes: Mapping[KeyPath, Probe], bar: Bar | None) -> dict[KeyPath, Probe]:

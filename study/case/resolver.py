@@ -151,7 +151,7 @@ class Resolver:
         task = (path, role)
         if task in self._pending:
             circle = [key_of(self.data, p) for p, _ in (*self._pending[self._pending.index(task) :], task)]
-            raise InputError("The formulas go round in a circle: " + " -> ".join(circle), "Give one a value")
+            raise InputError("There is a circular reference: " + " -> ".join(circle), "Give one a value")
         if task not in self._settled:
             if len(self._pending) > MAX_FORMULA_CHAIN:
                 raise InputError(f"Over {MAX_FORMULA_CHAIN} formulas build on one another", "Merge some")

@@ -38,11 +38,11 @@ class MeshSettings(Table):
         default=0.01,
         ge=1e-5,
         le=0.2,
-        description="Refine until every band is this narrow, or a third of its tolerance if that is less.",
+        description="The target error band of adaptive refinement; a third of a probe's tolerance if less.",
     )
     size: Length | None = Field(default=None, gt=0, description="The element size of the first mesh.")
     refine: bool = Field(default=True, description="false: one mesh only, and no error bands.")
-    max_unknowns: Count = Field(default=1_200_000, ge=1000, description="Refinement makes no larger mesh.")
+    max_unknowns: Count = Field(default=1_200_000, ge=1000, description="The limit on degrees of freedom.")
     max_time: Time = Field(default=100.0, gt=0, description="Refinement starts no step that would end later.")
 
 
@@ -58,35 +58,35 @@ class StaticAnalysis(Table):
 
     kind: Literal["static"] = "static"
     free_body: bool = Field(
-        default=False, description="Solve a part that is free to move, if its loads balance."
+        default=False, description="Solve an unconstrained part by inertia relief, if its loads balance."
     )
     engine: _Engine = "auto"
 
 
 class ModalAnalysis(Table):
-    """Natural frequencies and mode shapes. The rigid motions of a free part are left out."""
+    """Natural frequencies and mode shapes. The rigid-body modes of a free part are omitted."""
 
     kind: Literal["modal"] = "modal"
-    modes: Count = Field(default=6, ge=1, le=200, description="How many to find.")
+    modes: Count = Field(default=6, ge=1, le=200, description="The number of modes to extract.")
     engine: _Engine = "auto"
 
 
 class TransientAnalysis(Table):
-    """The response from rest to loads that vary in time, by modes with a static correction."""
+    """The response from rest to loads that vary in time, by the mode-acceleration method."""
 
     kind: Literal["transient"] = "transient"
-    duration: Time = Field(gt=0, description="The time to follow.")
+    duration: Time = Field(gt=0, description="The length of the analysis.")
     time_step: Time | None = Field(
         default=None,
         gt=0,
-        description="The longest step between outputs. They are closer where the motion needs it.",
+        description="The longest step between outputs. They are closer where the response needs it.",
     )
-    modes: Count = Field(default=12, ge=1, le=200, description="How many modes carry the motion.")
-    damping_ratio: Number | None = Field(default=None, ge=0, lt=1, description="Of every mode.")
+    modes: Count = Field(default=12, ge=1, le=200, description="The modes kept; the rest respond statically.")
+    damping_ratio: Number | None = Field(default=None, ge=0, lt=1, description="Modal damping ratio.")
     rayleigh_alpha: Annotated[float, Measure(k.RATE)] = Field(
-        default=0.0, ge=0, description="Times the mass."
+        default=0.0, ge=0, description="Mass-proportional damping."
     )
-    rayleigh_beta: Time = Field(default=0.0, ge=0, description="Times the stiffness.")
+    rayleigh_beta: Time = Field(default=0.0, ge=0, description="Stiffness-proportional damping.")
     engine: _Engine = "auto"
 
     @model_validator(mode="after")

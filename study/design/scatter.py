@@ -155,6 +155,6 @@ def _warnings(sweep: Sweep, kinds: Mapping[str, Kind], spreads: Mapping[str, Spr
             yield f"{name} has no number in {missing} of the solved samples, which its figures leave out."
         errors = [point.values[name].error or 0.0 for point in sweep.points if name in point.values]
         if spread and spread.standard_deviation == 0 and name.startswith("clutch."):
-            yield f"{name} does not move. Either these inputs do not reach it, or the clutch is sized to it."
+            yield f"{name} does not vary. Either these inputs do not reach it, or the clutch is sized to it."
         elif spread and 0 < spread.standard_deviation < np.median(errors):
             yield f"{name} scatters by less than its error band, so its shares say little."

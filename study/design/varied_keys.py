@@ -142,7 +142,7 @@ def _list(case: Case, key: str, text: str) -> tuple[VariedKey, list[Any]]:
     may_be_decimals = len(items) == 2 or len(set(items)) < len(items)
     if mark == "," and may_be_decimals and not counts and re.fullmatch(r"[+-]?\d+(,\d+)+ ?[^,.]*", text):
         raise InputError(
-            f'"{text}" is ambiguous: a comma may part two values, or mark decimals',
+            f'"{text}" is ambiguous: a comma may separate two values, or mark decimals',
             "Put a space after each comma of a list, or write decimals with a point",
         )
     values = [read_setting(f"{key}={item}")[1] for item in items]

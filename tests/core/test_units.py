@@ -64,7 +64,7 @@ def test_values_as_engineers_type_them(kind, text, value):
         ("1 ft 6 in", k.LENGTH, "not a unit"),
         ("60", k.ANGLE, "no unit"),
         ("60 %", k.ANGLE, "angle"),
-        ("6 1/s", k.SPEED, "turns or radians"),
+        ("6 1/s", k.SPEED, "rev/s or rad/s"),
         ("5 lb", None, "force or a mass"),
     ],
 )

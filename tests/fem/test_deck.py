@@ -194,7 +194,7 @@ def test_a_deck_with_odd_names_runs(tmp_path):
 
 def test_what_would_not_be_solved_is_not_exported(tmp_path):
     cases = {"": ({"push": ForceLoad(on="x1", value=(1, 0, 0))}, {})}
-    with pytest.raises(InputError, match="free to slide"):
+    with pytest.raises(InputError, match="free to translate"):
         write_deck(tmp_path / "job.inp", "", bar(), [STEEL], [], cases)
     with pytest.raises(InputError, match="do not balance"):
         write_deck(tmp_path / "job.inp", "", bar(), [STEEL], [], cases, allow_free=True)

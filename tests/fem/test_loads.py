@@ -151,8 +151,8 @@ def test_bearing_load_on_a_slotted_bore_keeps_its_resultant():
     [
         (360, BearingLoad(on="z1", value=(1, 0, 0)), "not cylindrical"),
         (360, BearingLoad(on="x0", value=(1, 0, 1)), "has a part along z"),
-        (180, BearingLoad(on="x0", value=(0, -1, 0)), "does not reach round"),
-        (90, BearingLoad(on="x0", value=(1, 0, 0)), "does not reach round"),
+        (180, BearingLoad(on="x0", value=(0, -1, 0)), "does not cover"),
+        (90, BearingLoad(on="x0", value=(1, 0, 0)), "does not cover"),
     ],
 )
 def test_impossible_bearing_loads(degrees, load, message):

@@ -112,7 +112,7 @@ def test_a_bearing_lets_a_shaft_twist_without_friction():
 
 
 def test_a_cylindrical_support_holds_only_what_it_is_told_to():
-    assert free_words(ring(), Cylindrical(on="x0", axial=True)) == ["turn about the z axis"]
+    assert free_words(ring(), Cylindrical(on="x0", axial=True)) == ["rotate about the z axis"]
     support = Cylindrical(on="x0", radial=False, tangential=True)
     solution = solve(
         ring(10.0, 20.0, 1.0, (4, 16, 1)), [support, Roller(on="z0")], PressureLoad(on="x1", value=-3)
@@ -146,27 +146,28 @@ def test_a_beam_on_two_edges():
 
 def test_free_motions_are_named():
     with pytest.raises(
-        InputError, match=r"slide along y, slide along z and turn about the x axis through \(50, 0, 0\)"
+        InputError,
+        match=r"translate along y, translate along z and rotate about the x axis through \(50, 0, 0\)",
     ):
         Structure(bar(), [STEEL], [Roller(on="x0")])
     hinged = with_edge(bar(), "edge", lambda p: (p[:, 0] == 0) & (p[:, 2] == 5))
-    with pytest.raises(InputError, match=r"free to turn about the y axis through \(0, 0, 5\) mm\."):
+    with pytest.raises(InputError, match=r"free to rotate about the y axis through \(0, 0, 5\) mm\."):
         Structure(hinged, [STEEL], [Fixed(on="edge")])
     assert len(free_words(bar())) == 6
     axis = ", ".join(
         f"{x:.3g}" for x in (TURN[:, 2] * np.sign(TURN[np.abs(TURN[:, 2]).argmax(), 2])).round(3)
     )
     assert free_words(moved(ring()), Roller(on="x0")) == [
-        f"slide along ({axis})",
-        f"turn about the axis ({axis})",
+        f"translate along ({axis})",
+        f"rotate about the axis ({axis})",
     ]
 
 
 SURFACES = {
-    "cylinder": (lambda z: 15 + 0 * z, ["slide along z", "turn about the z axis"]),
-    "cone": (lambda z: 15 + z / 2, ["turn about the z axis"]),
-    "sphere": (lambda z: np.sqrt(15**2 - z**2), [f"turn about the {axis} axis" for axis in "xyz"]),
-    "vase": (lambda z: 15 + 3 * np.sin(z / 5), ["turn about the z axis"]),
+    "cylinder": (lambda z: 15 + 0 * z, ["translate along z", "rotate about the z axis"]),
+    "cone": (lambda z: 15 + z / 2, ["rotate about the z axis"]),
+    "sphere": (lambda z: np.sqrt(15**2 - z**2), [f"rotate about the {axis} axis" for axis in "xyz"]),
+    "vase": (lambda z: 15 + 3 * np.sin(z / 5), ["rotate about the z axis"]),
 }
 
 
@@ -181,7 +182,9 @@ def test_facets_hide_no_free_motion(name, faceted):
 
 def test_an_oval_face_does_stop_turning():
     mesh = ring()
-    assert free_words(replace(mesh, points=mesh.points * [1.02, 1, 1]), Roller(on="x1")) == ["slide along z"]
+    assert free_words(replace(mesh, points=mesh.points * [1.02, 1, 1]), Roller(on="x1")) == [
+        "translate along z"
+    ]
 
 
 def test_one_node_stops_what_a_doubtful_face_leaves_free():
@@ -209,9 +212,9 @@ def test_a_free_body_under_balanced_loads():
     assert solution.stress[:, 0] == pytest.approx(5)
     # Its centre of mass stays put, however the nodes are spread.
     assert value(solution, "displacement_x", on="x1") == pytest.approx(5 / E * 50)
-    with pytest.raises(InputError, match=r"do not balance: 5 N would make it slide along x\."):
+    with pytest.raises(InputError, match=r"do not balance: 5 N would make it translate along x\."):
         solve(bar(), [], pull[0], ForceLoad(on="x1", value=(505, 0, 0)), allow_free=True)
-    with pytest.raises(InputError, match=r"7 N\*mm would make it turn about the x axis"):
+    with pytest.raises(InputError, match=r"7 N\*mm would make it rotate about the x axis"):
         solve(bar(), [], TorqueLoad(on="x1", axis="x", value=7), allow_free=True)
 
 
@@ -229,7 +232,7 @@ def test_loose_and_hinged_bodies_are_refused_by_name(allow_free):
     hinged = grid([0, 10, 20], [0, 5], [0, 5, 10], keep=lambda c: (c[:, 0] < 10) == (c[:, 2] < 5))
     for mesh, message in [
         (apart, '"second" .* touches nothing'),
-        (hinged, r'"second" .* only at an edge.*turn about the y axis through \(10, 2.5, 5\)'),
+        (hinged, r'"second" .* only at an edge.*rotate about the y axis through \(10, 2.5, 5\)'),
     ]:
         mesh = with_bodies(mesh, lambda centre: centre[:, 0] > 10)
         with pytest.raises(InputError, match=message):
@@ -244,7 +247,10 @@ def test_loose_and_hinged_bodies_are_refused_by_name(allow_free):
             [Fixed(on="z0"), Displacement(on="x0", z=0.1, name="lift")],
             r'support\.lift: .*"z0" and "x0" ask for different',
         ),
-        ([Fixed(on="x1"), Roller(on="z1"), Displacement(on="z1", z=0.1)], "ask for different motions"),
+        (
+            [Fixed(on="x1"), Roller(on="z1"), Displacement(on="z1", z=0.1)],
+            "prescribe different values",
+        ),
         ([Fixed(on="z0"), Cylindrical(on="z1")], r"support\.2\.on: .*not cylindrical"),
         ([Fixed(on="nowhere")], r"support\.1: .*no region"),
         ([Fixed(on="z0"), Roller(on="rim")], "A roller needs faces"),

@@ -239,7 +239,9 @@ def test_linear_cells_are_raised_and_that_is_said(files):
     sides = len(mesh.regions["side"].triangles) // 6
     assert area(mesh, "lid") == pytest.approx(sides / 2 * 60**2 * np.sin(2 * pi / sides))
     assert volume(mesh) == pytest.approx(120 * area(mesh, "lid"))
-    assert re.search("hexahedra were split.*raised to 10 nodes.*size is not used", " ".join(rod.notes))
+    assert re.search(
+        "hexahedra were split.*made quadratic with 10 nodes.*size is not used", " ".join(rod.notes)
+    )
 
 
 @pytest.mark.parametrize(
@@ -338,7 +340,7 @@ def test_elements_that_fold_over_their_neighbour_are_refused(tmp_path):
     meshio.write_points_cells(
         tmp_path / "a.vtu", np.array(points, float), [("tetra", [(0, 1, 2, 3), (0, 2, 1, 4)])]
     )
-    with pytest.raises(InputError, match="overlap or are inside out"):
+    with pytest.raises(InputError, match="overlap or are inverted"):
         read(tmp_path / "a.vtu")
 
 

@@ -155,7 +155,7 @@ def test_the_faces_of_the_flange_are_recognised_and_named():
     with mesher(part("input_flange", seat_count=1)) as open_mesher:
         faces, survey = open_mesher.faces(), FaceSurvey(open_mesher.first())
     found = {(face.type, *face.regions): face.size for face in faces}
-    assert found["torus", "fillet"] == "radius 2 mm, round z"
+    assert found["torus", "fillet"] == "radius 2 mm, around z"
     assert found["sphere", "seats"] == "radius 4.9 mm"
     assert found["cylinder", "shaft"] == "diameter 16 mm, 48 mm along z"
     assert_selectors_pick_their_faces(faces, survey)

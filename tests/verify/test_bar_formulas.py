@@ -250,7 +250,7 @@ OUT_OF_RANGE = [
     ),
     ("not the first bending", BAR, "timoshenko", "frequency", [], {"mode": 3}),
     ("not across", BAR, "tension", "stress_xx", [BAR.force(1, 0, 0)], {"section": {"plane": "y", "at": 0}}),
-    ("from swelling", TUBE, "thick_cylinder", "von_mises", [BORE], {"at": (10, 0, 10)}),
+    ("restrains the wall radially", TUBE, "thick_cylinder", "von_mises", [BORE], {"at": (10, 0, 10)}),
     ("No pressure", TUBE, "thick_cylinder", "von_mises", [TUBE.torque(1)], MIDDLE),
     (
         "indeterminate",
@@ -300,7 +300,7 @@ def test_a_part_that_is_no_bar_is_sent_to_the_automatic_check():
     [
         ({"hand": "timoshenco", "quantity": "von_mises"}, 'Did you mean "timoshenko"'),
         ({"hand": "groove", "quantity": "rotation_z"}, "gives no rotation_z"),
-        ({"hand": "tension", "quantity": "tresca", "relative_to": {"on": "tip"}}, "motion only"),
+        ({"hand": "tension", "quantity": "tresca", "relative_to": {"on": "tip"}}, "difference of stresses"),
     ],
 )
 def test_a_question_that_no_part_could_answer_is_refused(keys, message):

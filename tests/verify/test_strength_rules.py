@@ -58,7 +58,7 @@ def test_the_whole_band_must_meet_the_required_factor(stress, verdict):
 
 def test_the_linearised_stress_at_a_support_governs_if_it_is_the_higher():
     findings, strength = judged(100, ("support_rim", 120))
-    assert findings.governing.place == "linearised at the rim of the support on root"
+    assert findings.governing.place == "linearised at the edge of the support on root"
     assert [each.governs for each in findings.singularities] == [True]
     assert strength.safety_factor == approx(2.5)
 

@@ -15,7 +15,7 @@ _FE_STATIONS = 9
 # A displacement under this share of the greatest is not worth a row.
 _SLIGHT = 0.02
 _LEAST_PLAIN_SHARE = 0.6
-_NOT_JUDGED = "Not judged: beam theory leaves out how shoulders, supports and loaded faces give"
+_NOT_JUDGED = "Not judged: beam theory omits the compliance of shoulders, supports and loaded faces"
 
 
 def plan_displacements(plan: Plan, beam: Beam, samples: Sequence[Sample], tolerance: float) -> None:
@@ -34,7 +34,7 @@ def plan_displacements(plan: Plan, beam: Beam, samples: Sequence[Sample], tolera
     displacement = beam.displacement(stations)
     reach = np.repeat([1, min(s.size for segment in segments for s in segment.sections.values()) / 2], 3)
     least = _SLIGHT * float((np.ptp(displacement, axis=0) * reach).max())
-    for components, name in (((3,), "twist"), ((0,), "stretch"), (BENDING, "deflection")):
+    for components, name in (((3,), "twist"), ((0,), "extension"), (BENDING, "deflection")):
         if not beam.is_determinate(components):
             load = COMPONENT_NAMES[components[-1]]
             plan.notes.append(
@@ -57,7 +57,7 @@ def _add_difference(
 ) -> None:
     """Twist or stretch: judged over the clear run that has the most, and shown from end to end."""
     word, kind, prefix = (
-        ("Twist", k.TWIST, "rotation") if component else ("Stretch", k.LENGTH, "displacement")
+        ("Twist", k.TWIST, "rotation") if component else ("Extension", k.LENGTH, "displacement")
     )
     quantity = f"{prefix}_{plan.frame.letters[0]}"
 

@@ -21,7 +21,7 @@ _STEERED_FEATURES = 3
 # Below this share of the greatest nominal stress, a place is not worth a row.
 _SLIGHT = 0.1
 _SKIPPED = "the section is in several pieces, or the part has more sections than are worked out"
-_SHARP = "a sharp corner or the rim of a support makes the peak stress infinite"
+_SHARP = "a sharp corner or the edge of a support makes the peak stress singular"
 
 
 @dataclass(frozen=True)

@@ -122,7 +122,7 @@ def bar_displacement(question: Question, theory: BarTheory) -> Answer:
 
     sheared = replace(model, shear_deformation=True).displacement(theory.components)
     if abs(shear := model.value(sheared) - value) > margin:
-        share = f"adds {abs(shear / value):.0%}".replace("%", " %") if value else "moves it"
+        share = f"adds {abs(shear / value):.0%}".replace("%", " %") if value else "displaces it"
         raise OutOfRangeError(f"The beam is too stubby: shear {share}. Use timoshenko")
     errors = [
         *_clamp_errors(model, anchor, displacement, theory),
@@ -163,8 +163,8 @@ def _datum(question: Question, theory: BarTheory) -> tuple[_ElasticBar, Restrain
             if held.clamps or not model.depends_on(statics.loaded & np.isin(range(6), (1, 2, 3))):
                 return model, held
     raise OutOfRangeError(
-        "This plain length is not clamped at an end, and the formula leaves out how its support gives. "
-        "Take twist, stretch or slope between two of its sections, with relative_to"
+        "This plain length is not clamped at an end, and the formula omits its support's compliance. "
+        "Take twist, extension or slope between two of its sections, with relative_to"
     )
 
 
@@ -322,13 +322,13 @@ def _write_displacement(sheet: BarWorking, point: np.ndarray, shear_deformation:
     if component is None:
         parts = [symbol for direction in range(3) if (symbol := translation(direction))]
         size = f"abs({parts[0]})" if len(parts) == 1 else f"sqrt({summed(f'{p}^2' for p in parts)})"
-        sheet.step("Size of the displacement", "u", size if parts else "0", k.LENGTH)
+        sheet.step("Displacement magnitude", "u", size if parts else "0", k.LENGTH)
     elif not (
         translation(component)
         if component < 3
         else _write_section_displacement(sheet, component, shear_deformation)
     ):
-        sheet.step("Motion", "u", "0", k.LENGTH if component < 3 else k.TWIST)
+        sheet.step("Displacement or rotation", "u", "0", k.LENGTH if component < 3 else k.TWIST)
 
 
 def _write_section_displacement(sheet: BarWorking, component: int, shear_deformation: bool) -> str | None:
@@ -339,7 +339,7 @@ def _write_section_displacement(sheet: BarWorking, component: int, shear_deforma
             return None
         load = sheet.carried(component)
         if component == 0:
-            return sheet.once("Stretch", f"delta_{letter}", f"{load} * L / (E * {sheet.area()})", k.LENGTH)
+            return sheet.once("Extension", f"delta_{letter}", f"{load} * L / (E * {sheet.area()})", k.LENGTH)
         stiffness = f"{sheet.shear_modulus()} * {sheet.torsion_constant()}"
         return sheet.once("Angle of twist", "phi", f"{load} * L / ({stiffness})", k.TWIST)
 

@@ -83,7 +83,7 @@ HAND_CALCULATIONS: dict[str, HandCalculation] = {
     ),
     "thick_cylinder": HandCalculation(
         "Thick cylinder under pressure (Lame)",
-        "A tube with uniform pressure on its bore or outside, and free, axially loaded or roller-held ends; "
+        "A tube with uniform pressure on its bore or outside, and free, axially loaded or roller ends; "
         "away from a clamp or shoulder.",
         (*_STRESSES, *_DISPLACEMENTS),
         thick_cylinder.TOLERANCE,

@@ -128,9 +128,9 @@ def _axial_stress(question: Question, span: Span, sheet: BarWorking) -> float:
     ends = [each for each in held if covers_end(question, span, each) and not each.is_displaced]
     if len({each.start for each in ends if each.slides}) < 2:
         raise OutOfRangeError(
-            "Both ends are held along the axis, and not both by rollers: the axial force is unknown"
+            "Both ends are axially constrained, not both by rollers: the axial force is unknown"
         )
-    return sheet.step("Axial stress", "sigma_a", "2 * nu * C_1", k.STRESS, "Both ends are held: plane strain")
+    return sheet.step("Axial stress", "sigma_a", "2 * nu * C_1", k.STRESS, "Ends on rollers: plane strain")
 
 
 def _tensors(axis: int, radial: np.ndarray, hoop: np.ndarray, axial: float, angles: np.ndarray) -> np.ndarray:
@@ -150,7 +150,7 @@ def _radial_share(
     if any(
         not (covers_end(question, span, held) and (held.clamps or held.slides)) for held in statics.restraints
     ):
-        raise OutOfRangeError("A support that is not on a whole end may move the tube sideways")
+        raise OutOfRangeError("A support that is not on a whole end may displace the tube sideways")
     suffix = question.quantity.partition("_")[2]
     if suffix in tuple(letters[1:]):
         return np.cos(angles) if suffix == letters[1] else np.sin(angles)
@@ -191,5 +191,5 @@ def _require_plain(question: Question, rest: Question, span: Span, allowed: floa
         for a, b in stiff
     ):
         raise OutOfRangeError(
-            "The place is too near a support or shoulder, which keeps the wall from swelling"
+            "The place is too near a support or shoulder, which restrains the wall radially"
         )

@@ -14,7 +14,7 @@ from .asme import asme_shaft_allowable
 
 
 class StrengthSettings(Table):
-    """What the governing stress is held against."""
+    """The failure criterion and the allowable stress."""
 
     criterion: Annotated[Literal["von_mises", "tresca", "max_principal"], AnyCase] | None = Field(
         default=None,

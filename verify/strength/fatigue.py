@@ -141,7 +141,7 @@ def assess_fatigue(
             "Safety factor against yield in the first cycle", "n_y", "S_y / (sigma_a + sigma_m)"
         )
         factor = sheet.step("Safety factor", "n", "min(n_f, n_y)")
-    notes.append("The notch effect counts in full, which errs on the safe side for a small radius.")
+    notes.append("Full notch sensitivity is assumed (Kf = Kt), which is conservative for a small radius.")
 
     needed = settings.required_safety_factor
     verdict: Verdict = "inconclusive"

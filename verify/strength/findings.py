@@ -11,12 +11,12 @@ from ..convergence import ACCURACY_REACHED, Estimate
 from .governing import Bands, BesideEdge, EdgeKind, EdgePeak, HotSpot, Peak, Stresses
 
 _EDGE_WORDS = {
-    "sharp_corner": "the sharp inside corner",
-    "support_rim": "the rim of the support",
+    "sharp_corner": "the re-entrant corner",
+    "support_rim": "the edge of the support",
     "line_support": "the line or point support",
     "line_load": "the line or point load",
-    "load_rim": "the rim of the load",
-    "material_joint": "the edge of the joint",
+    "load_rim": "the edge of the load",
+    "material_joint": "the edge of the interface",
 }
 
 
@@ -116,7 +116,7 @@ def stress_findings(
         )
         withheld = (
             f"The stress at {units.point(spot.at)} keeps growing as the mesh is refined. "
-            "Round the part there, or spread the load or support."
+            "Add a fillet there, or distribute the load or support."
         )
     else:
         withheld = _unconverged_reason(banded, stop_reason)
@@ -130,7 +130,7 @@ def _unconverged_reason(stress: Estimate, stop_reason: str) -> str:
     if stop_reason == ACCURACY_REACHED:
         return (
             "The governing stress has a wider band than mesh.accuracy, and a finer mesh would not narrow it. "
-            "Hold a face, not an edge or point; keep more modes in a transient; or accept a wider band."
+            "Support a face, not an edge or point; keep more modes in a transient; or accept a wider band."
         )
     is_banded = stress.error is not None
     remedy = "Raise that limit, or mesh.accuracy" if is_banded else "Let the mesh refine from a CAD model"
@@ -166,6 +166,6 @@ def _corner_reason(corner: Singularity, units: DisplayUnits) -> str:
         f"{name} {units.text(v, k.STRESS, digits=3)}" for name, v in stresses.items() if v is not None
     )
     return (
-        f"The stress is infinite in {corner.description}, at {units.point(corner.at)}. "
+        f"The stress is singular in {corner.description}, at {units.point(corner.at)}. "
         "Give the corner its fillet radius." + (f" Stress beside it: {shown}." if shown else "")
     )

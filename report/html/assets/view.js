@@ -274,7 +274,7 @@
       nearest = mix(seen, 3, 2);
       const grain = 10 ** Math.ceil(Math.log10(field.values.step[0] || 1e-30));
       const value = Number((Math.round(mix(values) / grain) * grain).toPrecision(3));
-      text = aside && mix(aside) > 0.5 ? "Set aside: next to a singular place, stress depends on the mesh" :
+      text = aside && mix(aside) > 0.5 ? "Set aside: next to a singularity, stress is mesh-dependent" :
         `${field.label}: ${String(value).replace("-", "−")} ${field.unit}`;
     }
     element("value").textContent = text;

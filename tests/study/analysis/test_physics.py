@@ -150,7 +150,7 @@ def test_a_slender_beam_overshoots_a_step_as_one_mass_does():
     ("settings", "key", "cause"),
     [
         ({"support": []}, "support", "free to"),
-        ({"support__1__kind": "roller"}, "support", "slide along y"),
+        ({"support__1__kind": "roller"}, "support", "translate along y"),
         ({"probe__middle__at": ["50 mm", "0 mm", "12 mm"]}, "probe.middle.at", "7 mm"),
         ({"mesh__size": "0.01 mm"}, "mesh.size", "limit"),
     ],

@@ -61,7 +61,7 @@ def test_linear_elements_a_stray_node_and_unnamed_entities_change_nothing(files)
     results = [clutchfea.run(bar_from(files / name, unit="mm")) for name in ("save_all.msh", "stray.vtu")]
     for result in results:
         assert_is_the_bar(result)
-        assert "10" in next(note for note in result.notes if "raised" in note)
+        assert "10" in next(note for note in result.notes if "made quadratic" in note)
     assert results[0].probes["tip"].value == pytest.approx(results[1].probes["tip"].value, rel=1e-6)
 
 

@@ -61,7 +61,11 @@ def test_all_faults_are_reported_together_with_line_key_and_remedy(tmp_path):
     ("settings", "key", "cause"),
     [
         ({"part__length": "-1 mm"}, "part.length", "greater than 0 mm"),
-        ({"part__length": "= 2 * part.width", "part__width": "= part.length"}, "part.width", "circle"),
+        (
+            {"part__length": "= 2 * part.width", "part__width": "= part.length"},
+            "part.width",
+            "circular reference",
+        ),
         ({"part__length": "= L"}, "part.length", "not a parameter"),
         ({"part__length": "= load.pull.value.z"}, "part.length", "push"),
         ({"part__length": "= load.push.value"}, "part.length", "component"),

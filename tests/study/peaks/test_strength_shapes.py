@@ -166,7 +166,7 @@ def test_free_expansion_has_no_stress_and_costs_two_meshes():
 
 def test_a_clamp_that_stops_expansion_is_named_as_the_cause():
     result = clutchfea.run(shaft(rod(), torque("1 N*m"), mesh={"refine": False}).set("load", [HEAT]))
-    assert any("stops that face expanding" in warning for warning in result.warnings)
+    assert any("restrains its thermal expansion" in warning for warning in result.warnings)
 
 
 def test_a_heated_part_has_no_permissible_load():
