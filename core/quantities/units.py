@@ -225,9 +225,5 @@ def _symbol(symbol: str) -> Unit:
         return _BY_LOWER_CASE[symbol.lower()]
     alike = [s for s in SYMBOLS if s.lower() == symbol.lower()]
     alike = {"c": ["degC"], "f": ["degF"], "mil": ["thou"], "ton": ["t", "tf"]}.get(symbol.lower(), alike)
-    remedy = (
-        "Did you mean " + " or ".join(alike) + "?"
-        if alike
-        else "The manual's Case files page lists the units"
-    )
+    remedy = "Did you mean " + " or ".join(alike) + "?" if alike else "docs/case-files.md lists the units"
     raise InputError(f'"{symbol}" is not a known unit', remedy)

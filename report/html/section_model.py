@@ -218,7 +218,7 @@ def _balance(part: Result, units: DisplayUnits) -> Content:
         return _resultants("", totals, part, units)
     force, moment = (significant(share, 1) for share in (part.balance.force, part.balance.moment))
     left = [
-        "The residual of loads plus reactions is ",
+        "The residual of loads, reactions and any inertia forces is ",
         number(force),
         " of the forces and ",
         number(moment),

@@ -245,7 +245,7 @@ def test_loose_and_hinged_bodies_are_refused_by_name(allow_free):
     [
         (
             [Fixed(on="z0"), Displacement(on="x0", z=0.1, name="lift")],
-            r'support\.lift: .*"z0" and "x0" ask for different',
+            r'support\.lift: .*"z0" and "x0" prescribe different',
         ),
         (
             [Fixed(on="x1"), Roller(on="z1"), Displacement(on="z1", z=0.1)],
