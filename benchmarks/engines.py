@@ -21,7 +21,7 @@ def main() -> None:
     options = parser.parse_args()
     compiled_kernel()
     settings, largest = Settings(thread_count(), 120, options.repeats, ""), 0
-    print("| unknowns | scikit-fem | matrix-free | ratio | differ by |\n|---|---|---|---|---|")
+    print("| DOF | scikit-fem | matrix-free | ratio | differ by |\n|---|---|---|---|---|")
     for size in SIZES:
         model = prepare("flange", size, options.work.resolve(), None)
         (assembled, u), (free, v) = (run_ours(model, job, settings) for job in ("scikit-fem", "matrix-free"))
@@ -30,7 +30,7 @@ def main() -> None:
         cells = [f"{row.seconds:.2f} s, {row.peak_bytes / 1e6:.0f} MB" for row in (assembled, free)]
         difference = abs(u - v).max() / abs(v).max()
         print(f"| {model.unknowns:,} | {' | '.join(cells)} | {ratio:.2f} | {difference:.0e} |", flush=True)
-    print(f"\nscikit-fem takes at most {MOST_RATIO} times as long up to about {largest:,} unknowns.")
+    print(f"\nscikit-fem takes at most {MOST_RATIO} times as long up to about {largest:,} DOF.")
 
 
 if __name__ == "__main__":

@@ -43,7 +43,7 @@ def shoulder(step: float, fillet: float, loading: str, diameter: float = 20.0) -
 
 
 def main() -> None:
-    print("| D/d | r/d | load | reference Kt | ours | difference | unknowns | time |\n" + "|---" * 8 + "|")
+    print("| D/d | r/d | load | reference Kt | ours | difference | DOF | time |\n" + "|---" * 8 + "|")
     for (step, fillet), factors in REFERENCE.items():
         for loading, factor in zip(LOADINGS, factors, strict=True):
             started = time.perf_counter()

@@ -45,9 +45,9 @@ def _summary(rows: Sequence[Row]) -> str:
         )
     heads = [
         "part",
-        "unknowns",
+        "DOF",
         OURS,
-        "memory an unknown",
+        "memory per DOF",
         "fastest stock peer",
         "ratio",
         "ratio to scripted NGSolve",
@@ -63,7 +63,7 @@ def _comparison(rows: Sequence[Row]) -> str:
             difference = "" if peer.difference is None else f"{peer.difference:.0e}"
             verdict = difference if peer.agrees else f"{difference} **disagrees**"
             lines.append(["", "", peer.program, _time(peer), _memory(peer), _ratio(peer, ours), verdict])
-    return _table(["part", "unknowns", "program", "time", "peak memory", "ratio", "answer differs by"], lines)
+    return _table(["part", "DOF", "program", "time", "peak memory", "ratio", "answer differs by"], lines)
 
 
 def _with_meshing(rows: Sequence[Row]) -> str:
@@ -74,7 +74,7 @@ def _with_meshing(rows: Sequence[Row]) -> str:
         ]
         best = min(peers, key=lambda row: row.seconds, default=None)
         lines.append([*_model(ours), _time(ours), _time(best) if best else "", _ratio(best, ours)])
-    return _table(["part", "unknowns", "clutchfea, with meshing", "CalculiX, without", "ratio"], lines)
+    return _table(["part", "DOF", "clutchfea, with meshing", "CalculiX, without", "ratio"], lines)
 
 
 def _stages(rows: Sequence[Row]) -> str:
@@ -86,7 +86,7 @@ def _stages(rows: Sequence[Row]) -> str:
             [*_model(row), *shares, f"{row.details['iterations']} ({row.details['method'].split()[0]})"]
         )
     stages = list(rows[0].details["stages"]) if rows else []
-    return _table(["part", "unknowns", *stages, "Python's start and exit", "steps"], lines)
+    return _table(["part", "DOF", *stages, "Python's start and exit", "steps"], lines)
 
 
 def _peers(rows: Sequence[Row], ours: Row) -> list[Row]:
