@@ -73,7 +73,8 @@ def _changes(then: Any, now: Any) -> Iterator[float]:
                 yield abs(now[key] - then[key]) / (
                     (then.get(error) or 0) + ROUND_OFF * abs(then[key]) + 1e-300
                 )
-        for key in then.keys() - {"history", "warnings", "notes"}:
+        # A permissible load is a multiple of the safety factor, and has no band of its own.
+        for key in then.keys() - {"history", "warnings", "notes", "permissible_loads"}:
             yield from _changes(then[key], now[key])
 
 

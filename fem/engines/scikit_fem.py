@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 import skfem
-from skfem import Basis, BilinearForm, ElementTetP2, LinearForm, MappingIsoparametric, MeshTet2
+from skfem import Basis, BilinearForm, ElementTetP1, ElementTetP2, LinearForm, MappingIsoparametric, MeshTet2
+from skfem.assembly import Dofs
 from skfem.helpers import dot
 
 from ...core.engines import EngineName
@@ -24,12 +25,28 @@ _ELEMENTS_AT_ONCE = 4000
 """Assembly takes 3 kB an element for each form, which is used again for the next batch."""
 
 
+class _QuadraticMesh(MeshTet2):
+    """With our nodes as its degrees of freedom.
+
+    scikit-fem would number one for each pair of corners, and so merge two curved edges with the same ends.
+    """
+
+    dofs: Any = None
+
+    def __init__(self, elements: Elements) -> None:
+        # Centred, since the Jacobians of a part far from the origin would lose digits.
+        points, tets = (elements.points - elements.points.mean(axis=0)).T.copy(), elements.tets.T.copy()
+        super().__init__(points, tets[:4])
+        self.dofs = Dofs(self, ElementTetP1())
+        self.dofs.element_dofs, self.dofs.N = tets, len(elements.points)
+
+
 class ScikitFemEngine:
     name: EngineName = "scikit-fem"
 
     def __init__(self, elements: Elements) -> None:
         self.elements, count = elements, len(elements.tets)
-        self._mesh = _quadratic_mesh(elements)
+        self._mesh = _QuadraticMesh(elements)
         self._batches = np.array_split(np.arange(count), -(-count // _ELEMENTS_AT_ONCE))
         self._bases = in_parallel(partial(self._basis, STIFFNESS_ORDER), self._batches)
         self._stiffness = self._assembled()
@@ -115,15 +132,3 @@ class ScikitFemEngine:
 
     def solve(self, forces: np.ndarray, solver: Map) -> np.ndarray:
         return np.asarray(skfem.solve(self._stiffness, forces, solver=lambda _, load: solver(load)))
-
-
-def _quadratic_mesh(elements: Elements) -> Any:
-    """With our nodes as its degrees of freedom.
-
-    scikit-fem would number one for each pair of corners, and so merge two curved edges with the same ends.
-    """
-    # Centred, since the Jacobians of a part far from the origin would lose digits.
-    points, tets = (elements.points - elements.points.mean(axis=0)).T.copy(), elements.tets.T.copy()
-    mesh: Any = MeshTet2(points, tets[:4])
-    mesh.dofs.element_dofs, mesh.dofs.N = tets, len(elements.points)
-    return mesh
