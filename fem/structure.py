@@ -88,7 +88,8 @@ class Structure:
 
     def prepare(self) -> None:
         """Sets up the solver and the stress recovery side by side, since much of each is serial."""
-        together(lambda: self.system.prepare(), lambda: self.recovery)
+        # The engine is made first: its many short steps would only contend with them for Python's lock.
+        together(self.system.prepare, lambda: self.recovery)
 
     @serial_blas()
     def solve(

@@ -21,7 +21,7 @@ from .blocks import FieldMatrix, diagonal_blocks
 from .engine import Elements, Map
 
 _UPPER = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
-_ELEMENTS_AT_ONCE = 4000
+_ELEMENTS_AT_ONCE = 9000
 """Assembly takes 3 kB an element for each form, which is used again for the next batch."""
 
 

@@ -37,7 +37,16 @@ class _Space:
         return self.each(lambda field: self.equations.release(self._mass(field)), rows)
 
     def stiffness(self, rows: np.ndarray) -> np.ndarray:
-        return self.each(lambda field: self.equations.release(self.equations.internal_forces(field)), rows)
+        equations = self.equations
+
+        def product(field: np.ndarray) -> np.ndarray:
+            forces = equations.product(field)
+            # The round-off of an assembled matrix can rival the energy of a slender part's lowest modes.
+            rounding = np.finfo(float).eps * np.vdot(field, equations.node_stiffness[:, None] * field)
+            is_swamped = rounding > 0.1 * TOLERANCE * np.vdot(field, forces)
+            return equations.release(equations.internal_forces(field) if is_swamped else forces)
+
+        return self.each(product, rows)
 
     def each(self, operator: Any, rows: np.ndarray) -> np.ndarray:
         result = np.empty_like(rows)
