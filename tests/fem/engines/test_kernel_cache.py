@@ -49,6 +49,20 @@ def test_a_cache_that_others_can_write_to_is_not_read(cache, capsys):
     assert "NUMBA_CACHE_DIR" in capsys.readouterr().err
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems keep caches elsewhere")
+def test_a_read_only_install_caches_in_the_users_folder(cache, monkeypatch):
+    def unless_installed(path, *arguments, make=os.makedirs, **options):
+        if "__pycache__" in str(path):
+            raise PermissionError
+        make(path, *arguments, **options)
+
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(cache))
+    monkeypatch.setattr(os, "makedirs", unless_installed)
+    assert (loaded_from_the_cache(), loaded_from_the_cache()) == (0, 2)
+    assert cache in Path(kernel.compiled_kernel().stats.cache_path).parents
+
+
 def test_with_no_folder_to_write_to_it_is_compiled_each_time(cache, monkeypatch, capsys):
     def refuse(*_, **__):
         raise PermissionError
