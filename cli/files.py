@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..core.errors import InputError
 from ..core.mesh.mesh import Mesh
+from ..geometry import write_mesh
 from ..study.analysis.preview import first_mesh
 from ..study.analysis.runner import faults_located
 from ..study.case.model import CaseModel, PartModel
@@ -15,7 +16,6 @@ from .messages import show_warnings
 
 
 def mesh(arguments: Namespace) -> int:
-    from ..geometry import write_mesh
 
     return _write(
         arguments,

@@ -12,6 +12,7 @@ from rich.text import Text
 from ..core.errors import InputError, suggestion
 from ..core.quantities import kinds as k
 from ..core.quantities.display import DisplayUnits
+from ..core.tables.introspection import quantities_of
 from ..core.tables.material_library import MATERIALS
 from ..study.case.case import bundled_cases
 from ..study.case.reference import about, heading, json_schema, keys_of, tables
@@ -54,8 +55,6 @@ def _describe(name: str) -> None:
     if hand := HAND_CALCULATIONS.get(name):
         _show(hand.title, [("range", hand.validity), ("quantities", ", ".join(hand.quantities))])
     if entry := next((entry for key, entry in MATERIALS.items() if key.lower() == name.lower()), None):
-        from ..core.tables.introspection import quantities_of
-
         values = {key: q for key, q in quantities_of(entry.material).items() if isinstance(q, k.Quantity)}
         rows = [(key, DisplayUnits().text(quantity.value, quantity.kind)) for key, quantity in values.items()]
         _show(f"{entry.material.name}: {entry.description}", rows, entry.source)

@@ -7,6 +7,7 @@ from pathlib import Path
 from ..core.errors import ComputeError, InputError
 from ..core.quantities.display import DisplayUnits
 from ..core.quantities.kinds import AREA, LENGTH
+from ..report.viewer import draw_faces, view_case, view_result
 from ..study.analysis.preview import case_view, first_mesh
 from ..study.analysis.runner import faults_located
 from ..study.case.case import Case, bundled_cases
@@ -17,7 +18,6 @@ from .starter_cases import case_for_file, is_part_file
 
 
 def view(arguments: Namespace) -> int:
-    from ..report.viewer import view_case, view_result
 
     source = Path(arguments.source)
     is_saved = source.is_file() and (source.name == "report.html" or source.name.startswith("result."))
@@ -72,8 +72,6 @@ def faces(arguments: Namespace) -> int:
         if len(parts) > 1:
             picture = picture.with_stem(f"{picture.stem}_{''.join(filter(str.isalnum, part.name))}")
         try:
-            from ..report.viewer import draw_faces
-
             draw_faces(mesh, [str(face.index + 1) for face in found], picture)
             print(
                 f"The faces are numbered in {picture}. Paste a selector into [regions] as name = {{ ... }}."

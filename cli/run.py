@@ -6,9 +6,9 @@ from argparse import Namespace
 from collections import Counter
 from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ..core.errors import ClutchfeaError, InputError
+from ..report.render.renderer import Renderer
 from ..study.analysis.runner import run_model
 from ..study.case.case import Case
 from ..study.case.model import CaseModel
@@ -16,9 +16,6 @@ from ..study.case.reader import read_model
 from ..study.result import Result
 from .cases import case_from
 from .messages import as_our_error, progress_for, show_error, show_notes, show_warnings
-
-if TYPE_CHECKING:
-    from ..report.render.renderer import Renderer
 
 
 def run(arguments: Namespace) -> int:
@@ -38,7 +35,7 @@ def run(arguments: Namespace) -> int:
             raise InputError(f'{count} cases are called "{name}", and would share a folder', "Rename one")
 
     draws = not arguments.no_html and any(model.parts for _, model, _ in ready)
-    with _renderer() if draws else nullcontext() as renderer:
+    with Renderer() if draws else nullcontext() as renderer:
         for case, model, reading in ready:
             try:
                 outcomes[case.name] = _run_one(case, model, reading, arguments, renderer)
@@ -54,15 +51,10 @@ def run(arguments: Namespace) -> int:
     return max(outcome.exit_code for outcome in outcomes.values())
 
 
-def _renderer() -> "Renderer":
-    from ..report.render.renderer import Renderer
-
-    return Renderer()
-
-
 def _run_one(
-    case: Case, model: CaseModel, reading: float, arguments: Namespace, renderer: "Renderer | None"
+    case: Case, model: CaseModel, reading: float, arguments: Namespace, renderer: Renderer | None
 ) -> Result:
+    # Imported only now, so that it loads while the renderer does.
     from ..report.folder import check_writable, write_results
 
     folder: Path = arguments.out / case.name

@@ -5,21 +5,17 @@ import os
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..core.errors import InputError
 from ..core.mesh.mesh import Mesh
-from ..geometry import CAD_FORMATS, MESH_SUFFIXES, PARTS
+from ..geometry import CAD_FORMATS, MESH_SUFFIXES, PARTS, FaceInfo
 from ..study.analysis.preview import first_mesh
 from ..study.analysis.runner import faults_located
 from ..study.case.case import Case, bundled_cases, open_case, with_origin
 from ..study.case.reader import read_model
 from ..study.case.reference import keys_of
-
-if TYPE_CHECKING:
-    from ..geometry import FaceInfo
 
 # In mm, for the dimensions that have no default. Any other is 20.
 _EXAMPLE_SIZES = {
@@ -181,7 +177,7 @@ def files_beside(name: str) -> list[Path]:
     )
 
 
-def _filled(name: str, part: Sequence[str], mesh: Mesh, faces: Sequence["FaceInfo"]) -> str:
+def _filled(name: str, part: Sequence[str], mesh: Mesh, faces: Sequence[FaceInfo]) -> str:
     """Held at one end of its longest side and pushed across it at the other, if it has flat faces there."""
     size = np.ptp(mesh.points, axis=0)
     # A turned part is as wide as it is high, and its axis is the third one even if that is the shortest.

@@ -14,7 +14,7 @@ from ..core.mesh.mesh import Mesh
 from ..core.tables.schema import Vector
 from .modelling.part import Part
 from .part_model import FirstMesh
-from .quality import element_sizes as element_sizes
+from .quality import element_sizes
 from .regions.face_survey import FaceSurvey
 from .regions.faces import FaceInfo, list_faces
 from .regions.selection import carry_regions, select_regions

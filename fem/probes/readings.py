@@ -10,9 +10,7 @@ from ..model.solution import Solution
 from .cells import Samples
 from .locate import locate
 from .sampler import Sampler, linear_parts
-from .section import Cut, cut
-
-__all__ = ["Reading", "cut", "linearise", "locate", "read", "stress_at"]
+from .section import Cut
 
 _SEARCHED_CELLS = 300
 

@@ -13,7 +13,7 @@ from ...core.mesh.mesh import Mesh, Region
 from ...core.mesh.surface import centres
 from ..modelling.part import Part
 from ..part_model import FirstMesh, PartGeometry
-from ..quality import element_sizes as element_sizes
+from ..quality import element_sizes
 from ..quality.jacobian import USABLE, volumes
 from ..quality.repair import straightened
 from ..regions.face_measures import find_edges, inner_triangles, place_text

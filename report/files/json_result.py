@@ -11,8 +11,11 @@ from ...clutch.design import DesignCheck
 from ...core.quantities.kinds import Kind, Quantity
 from ...core.quantities.plot import Plot
 from ...core.quantities.units import in_unit
-from ...study.result import RESULT_FORMAT, Estimate, Result, Singularity, Strength, Worked
-from ...verify.comparison import Comparison
+from ...study.result import RESULT_FORMAT, Result
+from ...verify.comparison import Comparison, Worked
+from ...verify.convergence import Estimate
+from ...verify.strength.findings import Singularity
+from ...verify.strength.verdict import Strength
 from ..summary.contents import theory_tally
 
 Json = dict[str, Any]

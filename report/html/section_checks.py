@@ -9,8 +9,10 @@ from ...core.quantities.display import DisplayUnits
 from ...core.quantities.kinds import Kind
 from ...core.quantities.plot import Curve, Plot
 from ...study.case.tables import Published
-from ...study.result import Estimate, ProbeResult, Result, Worked
-from ...verify.comparison import Comparison
+from ...study.result import Result
+from ...verify.comparison import Comparison, Worked
+from ...verify.convergence import Estimate
+from ...verify.probe_check import ProbeResult
 from ..summary import wording as w
 from ..summary.contents import all_probes, solved
 from .charts import charts

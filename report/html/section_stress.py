@@ -4,7 +4,8 @@ from markupsafe import Markup
 
 from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits, significant
-from ...study.result import Result, Singularity
+from ...study.result import Result
+from ...verify.strength.findings import Singularity
 from ..summary import wording as w
 from ..summary.contents import Solved, solved
 from .charts import charts

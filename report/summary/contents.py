@@ -3,7 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from ...study.result import ProbeResult, Result
+from ...study.result import Result
+from ...verify.probe_check import ProbeResult
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from ...core.quantities import kinds as k
 from ...core.quantities.display import significant
-from ...study.result import Result, Strength, Worked
+from ...study.result import Result
+from ...verify.comparison import Worked
+from ...verify.strength.verdict import Strength
 from . import wording as w
 from .contents import governing, solved, theory_tally
 

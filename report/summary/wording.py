@@ -9,7 +9,11 @@ from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits, banded, significant
 from ...core.quantities.kinds import Kind, Quantity
 from ...core.tables.loads import Load
-from ...study.result import Estimate, Mode, ProbeResult, Result, Strength, Worked
+from ...study.result import Mode, Result
+from ...verify.comparison import Worked
+from ...verify.convergence import Estimate
+from ...verify.probe_check import ProbeResult
+from ...verify.strength.verdict import Strength
 
 Tone = Literal["good", "bad", "doubt", "plain"]
 

@@ -2,16 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from ...core.mesh.mesh import Mesh
 from ...core.tables.loads import Load
 from ...core.tables.supports import Support
+from ...geometry import FaceInfo, Mesher
 from ..case.model import PartModel
 from .runner import check_regions
-
-if TYPE_CHECKING:
-    from ...geometry import FaceInfo
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +23,8 @@ class CaseView:
     """For each face of `Mesh.triangle_face`, the selector to paste into a case."""
 
 
-def first_mesh(part: PartModel) -> tuple[Mesh, tuple["FaceInfo", ...]]:
+def first_mesh(part: PartModel) -> tuple[Mesh, tuple[FaceInfo, ...]]:
     """The mesh that a run starts from, and its faces."""
-    from ...geometry import Mesher
 
     with Mesher(part.part, part.regions) as mesher:
         mesh = mesher.first(part.mesh.size)

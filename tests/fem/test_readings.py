@@ -26,7 +26,9 @@ from clutchfea.core.tables.loads import ForceLoad, MomentLoad, PressureLoad, Tor
 from clutchfea.core.tables.probes import Place
 from clutchfea.core.tables.supports import Displacement, Fixed, Roller
 from clutchfea.fem.probes.cells import Samples
-from clutchfea.fem.probes.readings import cut, linearise, locate, read, stress_at
+from clutchfea.fem.probes.locate import locate
+from clutchfea.fem.probes.readings import linearise, read, stress_at
+from clutchfea.fem.probes.section import cut
 from clutchfea.fem.structure import Structure
 from clutchfea.geometry.parts.tube import Tube
 

@@ -21,8 +21,7 @@ from clutchfea.report.html.index import write_index
 from clutchfea.report.html.mathml import equation_html
 from clutchfea.report.html.page import PageTable, report_html, simple_page
 from clutchfea.study.case.tables import ReportSettings
-from clutchfea.study.result import Worked
-from clutchfea.verify.comparison import Comparison
+from clutchfea.verify.comparison import Comparison, Worked
 
 
 class Page(HTMLParser):

@@ -18,7 +18,7 @@ from clutchfea.report.files.junit import write_junit
 from clutchfea.report.summary import wording
 from clutchfea.report.summary.findings import findings, key_figures
 from clutchfea.report.terminal import summary, verification_table
-from clutchfea.study.result import Worked
+from clutchfea.verify.comparison import Worked
 
 
 def printed(renderable, encoding="utf-8", width=80):

@@ -13,7 +13,8 @@ from clutchfea.core.quantities.kinds import STRESS
 from clutchfea.study.case.case import bundled_cases
 from clutchfea.study.case.case_files import is_case_file
 from clutchfea.study.regression.baseline import drifts, read_baseline
-from clutchfea.study.result import ProbeResult, Result
+from clutchfea.study.result import Result
+from clutchfea.verify.probe_check import ProbeResult
 
 CLUTCH_TEXT = bundled_cases()[CLUTCH].read_text("utf-8")
 
