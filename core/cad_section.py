@@ -7,8 +7,6 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class CadSection:
-    position: float
-    """Along the normal, from the origin that was given."""
     pieces: tuple[tuple[np.ndarray, ...], ...]
     """For each separate piece, its outer ring and then its holes, as (points, xyz) on the true outline.
 

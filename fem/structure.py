@@ -151,12 +151,10 @@ class Structure:
         external = [*applied.values(), *([] if inertia is None else [-inertia])]
         residual = self.system.internal_forces(displacement) - sum(external)
         reactions = self.constraints.reactions(residual, displacement)
-        governing = self._governing_copies(recovered.stress)
         return Solution(
             mesh=self.mesh,
             displacement=displacement,
-            stress=recovered.stress[governing],
-            stress_jump=recovered.jump[governing],
+            stress=recovered.stress[self._governing_copies(recovered.stress)],
             split_nodes=self.recovery.split_nodes,
             split_stress=recovered.stress,
             split_jump=recovered.jump,
@@ -244,8 +242,6 @@ class Structure:
     def _rigid_duals(self) -> np.ndarray:
         """(r, n, 3): the inertia forces that do unit work on one free motion and none on the others."""
         fields, solid = self.free_motions.fields, self.solid
-        if not len(fields):
-            return fields
         density = np.ones_like(solid.volumes) if self.mass is None else solid.per_element("density", "Mass")
         inertia = np.array([self.system.mass_product(density, field) for field in fields])
         return np.tensordot(np.linalg.inv(np.tensordot(inertia, fields, ([1, 2], [1, 2]))), inertia, 1)

@@ -30,4 +30,4 @@ class PartGeometry:
     def sections(self, origin: np.ndarray, normal: np.ndarray, positions: list[float]) -> list[CadSection]:
         points = [origin + position * normal for position in positions]
         cuts = zip(positions, points, self.outlines(points, normal), strict=True)
-        return [CadSection(position, pieces_of(outline, point, normal)) for position, point, outline in cuts]
+        return [CadSection(pieces_of(outline, point, normal)) for _, point, outline in cuts]

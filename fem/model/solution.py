@@ -40,12 +40,11 @@ class Solution:
     """(n, 3)."""
     stress: np.ndarray
     """(n, 6), recovered. Where materials meet, that of the one with the greater von Mises stress."""
-    stress_jump: np.ndarray
-    """(n,), in MPa: how far the elements' own stresses at a node lie from the recovered one."""
     split_nodes: SplitNodes
     split_stress: np.ndarray
     """(split nodes, 6): as `stress`, but kept apart where materials meet."""
     split_jump: np.ndarray
+    """(split nodes,), in MPa: how far the elements' own stresses at a node lie from the recovered one."""
     element_error: np.ndarray
     """(m,): the squared energy norm of the recovered less the element's own stress."""
     energy: float

@@ -17,5 +17,5 @@ def without_round_off(solution: Solution, materials: Sequence[Material]) -> Solu
     strain = np.abs(solution.displacement).max() / solution.mesh.diagonal
     if np.abs(solution.split_stress).max() > _ROUND_OFF * strain * min(m.youngs_modulus for m in materials):
         return solution
-    fields = ("stress", "stress_jump", "split_stress", "split_jump", "element_error", "reaction_forces")
+    fields = ("stress", "split_stress", "split_jump", "element_error", "reaction_forces")
     return replace(solution, **{name: np.zeros_like(getattr(solution, name)) for name in fields})

@@ -105,8 +105,8 @@ def _banded(value: float, error: float | None, kind: Kind, units: DisplayUnits) 
     return units.text(value, kind, None if error is None else max(error, FINEST_BAND * abs(value)), digits=3)
 
 
-def percent(share: float, digits: int = 2) -> str:
-    return f"{significant(100 * share, digits)} %"
+def percent(share: float) -> str:
+    return f"{significant(100 * share, 2)} %"
 
 
 def difference_text(probe: ProbeResult, units: DisplayUnits) -> str:

@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from ...geometry import Mesher
 
 
-def run_case(case: Case, progress: Progress = silent) -> Result:
+def run_case(case: Case) -> Result:
     started = time.perf_counter()
-    return run_model(case, read_model(case), progress, started)
+    return run_model(case, read_model(case), started=started)
 
 
 def run_model(
@@ -65,7 +65,7 @@ def meshers_for(model: CaseModel) -> Iterator[list["Mesher"]]:
 
 
 def study_part(
-    model: CaseModel, part: PartModel, mesher: "Mesher", progress: Progress = silent, to_view: bool = True
+    model: CaseModel, part: PartModel, mesher: "Mesher", progress: Progress, to_view: bool
 ) -> dict[str, SolvedLoadCase]:
     """By load case. The only one of a part is called ""."""
     # Imported only now, so that fem loads while the meshers do.

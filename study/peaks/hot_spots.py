@@ -126,8 +126,8 @@ def _spot_on_lines(
         return None
     tensors = np.add(*linearise(solution, starts, ends))
     places, lines = starts, np.array([(starts, ends)] * 2)
-    if edge.pairs is not None and edge.pairs.size:
-        feet, at_edge = _extrapolated(solution, edge, edge.pairs)
+    if edge.pairs.size:
+        feet, at_edge = _extrapolated(solution, edge)
         places, tensors = np.concatenate([places, feet]), np.concatenate([tensors, at_edge])
         lines = np.concatenate([lines, edge.pairs], axis=2)
     starts, ends = lines[:, 0], lines[:, 1]
@@ -149,13 +149,13 @@ def _spot_on_lines(
     return HotSpot(float(values[best]), at, tensors[best], body, 0.0, elements, is_refinable=is_refinable)
 
 
-def _extrapolated(solution: Solution, edge: SingularEdge, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _extrapolated(solution: Solution, edge: SingularEdge) -> tuple[np.ndarray, np.ndarray]:
     """Points on the edge, and the linearised stress that each pair of lines leads to there.
 
     A bending moment goes on rising through the zone, but a line at the edge is too disturbed to show it.
     """
-    first, second = (np.add(*linearise(solution, *lines)) for lines in pairs)
-    (near, far), feet = edge.samples.query(pairs[:, 0])
+    first, second = (np.add(*linearise(solution, *lines)) for lines in edge.pairs)
+    (near, far), feet = edge.samples.query(edge.pairs[:, 0])
     # Between two edges the second line may be no further from both than the first.
     reach = np.where(far > 1.4 * near, near / np.maximum(far - near, 1e-300), 0.0)
     return edge.samples.data[feet[0]], first + reach[:, None] * (first - second)

@@ -60,13 +60,13 @@ class SingularEdge:
     """Of the zone round each sample."""
     lines: tuple[np.ndarray, np.ndarray]
     """Starts and ends of the lines beside it along which stress is linearised."""
-    end_face: np.ndarray | None = None
+    end_face: np.ndarray | None
     """The outward normal, if the support is a flat face."""
-    thickness: float = 0.0
+    thickness: float
     """Of the wall, along that face."""
-    is_square: bool = False
+    is_square: bool
     """Whether the part rises squarely from that face all round, with no chamfer."""
-    pairs: np.ndarray | None = None
+    pairs: np.ndarray
     """(2, 2, pairs, 3): lines at the zone's border and twice as far out, to extrapolate to the edge from."""
 
     def nearness(self, points: np.ndarray) -> np.ndarray:

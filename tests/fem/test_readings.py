@@ -67,7 +67,7 @@ def test_patch_test_on_a_distorted_mesh():
 
 def test_a_linear_stress_is_exact_with_one_element_through_the_wall(bent):
     assert bent.stress == pytest.approx(1.2 * bent.mesh.points[:, 2:] * [1, 0, 0, 0, 0, 0], abs=1e-6)
-    assert bent.stress_jump.max() < 1e-6
+    assert bent.split_jump.max() < 1e-6
 
 
 def test_rigid_motion_of_a_curved_part_leaves_no_stress():

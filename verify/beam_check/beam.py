@@ -165,11 +165,8 @@ class Beam:
             resultants[within] = np.nan_to_num(resultants[within])
         return resultants
 
-    def is_determinate(
-        self, components: tuple[int, ...], start: float = -math.inf, end: float = math.inf
-    ) -> bool:
-        between = (start <= self.stations) & (self.stations <= end)
-        return bool(np.isfinite(self._resultants[between][:, components]).all())
+    def is_determinate(self, components: tuple[int, ...]) -> bool:
+        return bool(np.isfinite(self._resultants[:, components]).all())
 
     @cached_property
     def _displacement(self) -> tuple[np.ndarray, bool]:
