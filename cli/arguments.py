@@ -146,12 +146,7 @@ _SHARED: dict[str, dict[str, Any]] = {
     "--result": _repeated("NAME", "a result to give; with a clutch's alone, nothing is meshed"),
     "--jobs": {"type": int, "metavar": "N", "help": "worker processes; default: one for each core"},
     "--scheduler": {"metavar": "ADDRESS", "help": "solve on the Dask cluster of this scheduler"},
-    "--set": {
-        "action": "append",
-        "default": [],
-        "metavar": "KEY=VALUE",
-        "help": 'change a key of the case, as in --set "part.length=30 mm"',
-    },
+    "--set": _repeated("KEY=VALUE", 'change a key of the case, as in --set "part.length=30 mm"'),
     "--allow-code": {"action": "store_true", "help": "let a script part run its Python file"},
     "--out": {"type": Path, "default": Path("results"), "metavar": "DIR", "help": "default: results"},
     "--part": {"metavar": "NAME", "help": "the part, in a case with several"},

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ...core.mesh.element import TET_FACES
-from ...core.mesh.topology import face_keys
+from ...core.mesh.element import OPPOSITE_CORNER
+from ...core.mesh.surface import bows
+from ...core.mesh.topology import opposite_corners
 from ...core.tables.loads import GravityLoad, Load, PressureLoad, RotationLoad
 from ..model.boundary import region_triangles, surface_patch
 from ..structure import Structure
@@ -17,12 +18,8 @@ def static_loads(
 ) -> Iterator[str]:
     """They replace those of the step before. `is_heated` says that some step has a temperature."""
     mesh = structure.mesh
-    forces, rise, pressure = (
-        np.zeros_like(mesh.points),
-        np.zeros(len(mesh.points)),
-        np.zeros(len(mesh.triangles)),
-    )
-    gravity, spin = np.zeros(3), []
+    forces, rise = np.zeros_like(mesh.points), np.zeros(len(mesh.points))
+    pressure, gravity, spin = np.zeros(len(mesh.triangles)), np.zeros(3), []
     for label, load in loads.items():
         factor = factors.get(label, 1.0)
         yield comment(f"{factor:g} x {load.kind} {label}")
@@ -40,8 +37,7 @@ def static_loads(
             forces += factor * nodal.forces
     # CalculiX integrates a pressure with three points, which on a curved triangle disturbs the stress by
     # several per cent. Those triangles get their exact nodal forces instead.
-    positions = mesh.points[mesh.triangles]
-    bulge = positions[:, 3:] - (positions[:, :3] + np.roll(positions[:, :3], -1, axis=1)) / 2
+    bulge = bows(mesh.points[mesh.triangles])
     curved = np.flatnonzero((pressure != 0) & (np.abs(bulge).max(axis=(1, 2)) > 1e-9 * mesh.diagonal))
     patch = surface_patch(mesh, curved)
     forces += patch.nodal_forces(-pressure[curved, None, None] * patch.normals, len(forces))
@@ -50,10 +46,8 @@ def static_loads(
     yield from nodal_forces(forces)
     yield "*DLOAD,OP=NEW"
     pressed = np.flatnonzero(pressure)
-    elements = mesh.triangle_tet[pressed]
-    keys = face_keys(mesh, mesh.tets[elements][:, TET_FACES])
-    faces = (keys == face_keys(mesh, mesh.triangles[pressed])[:, None]).argmax(axis=1)
-    for element, face, value in zip(elements, faces, pressure[pressed], strict=True):
+    faces = np.argsort(OPPOSITE_CORNER)[opposite_corners(mesh)[pressed]]
+    for element, face, value in zip(mesh.triangle_tet[pressed], faces, pressure[pressed], strict=True):
         yield f"{element + 1},P{face + 1},{number(value)}"
     if size := float(np.linalg.norm(gravity)):
         yield "EALL,GRAV," + ",".join(map(number, [size, *gravity / size]))

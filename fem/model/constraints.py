@@ -182,11 +182,11 @@ def _face_node_keys(mesh: Mesh, triangles: np.ndarray) -> np.ndarray:
 
 
 def _along_normals(mesh: Mesh, triangles: np.ndarray) -> NodalConstraints:
-    normals = true_normals(mesh, triangles)
+    normals, tolerances = true_normals(mesh, triangles)
     keys, first = np.unique(_face_node_keys(mesh, triangles), return_index=True)
-    directions = normals.vectors.reshape(-1, 3)[first]
+    directions = normals.reshape(-1, 3)[first]
     return NodalConstraints(
-        keys % len(mesh.points), directions, np.zeros(len(keys)), normals.angle_tolerance.ravel()[first]
+        keys % len(mesh.points), directions, np.zeros(len(keys)), tolerances.ravel()[first]
     )
 
 

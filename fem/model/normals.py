@@ -20,14 +20,6 @@ _ON_FACE = 2e-5
 
 
 @dataclass(frozen=True, eq=False)
-class Normals:
-    vectors: np.ndarray
-    """(triangles, 6, 3): outward, at each node of each triangle."""
-    angle_tolerance: np.ndarray
-    """(triangles, 6): the angle by which each may be wrong."""
-
-
-@dataclass(frozen=True, eq=False)
 class Cylinder:
     centre: np.ndarray
     axis: np.ndarray
@@ -45,11 +37,12 @@ def by_face(mesh: Mesh, triangles: np.ndarray) -> list[np.ndarray]:
     return groups(mesh.triangle_face[triangles])
 
 
-def true_normals(mesh: Mesh, triangles: np.ndarray) -> Normals:
+def true_normals(mesh: Mesh, triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Outward (triangles, 6, 3), at each node of each triangle; and the angle by which each may be wrong."""
     vectors, angle_tolerance = np.empty((len(triangles), 6, 3)), np.empty((len(triangles), 6))
     for rows in by_face(mesh, triangles):
         vectors[rows], angle_tolerance[rows] = _face_normals(mesh.points, mesh.triangles[triangles[rows]])
-    return Normals(vectors, angle_tolerance)
+    return vectors, angle_tolerance
 
 
 def cylinder_of(mesh: Mesh, triangles: np.ndarray, name: str) -> Cylinder:

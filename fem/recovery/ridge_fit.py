@@ -11,9 +11,9 @@ import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
 from scipy.spatial import KDTree
 
-from ...core.arrays import sum_at, unit
+from ...core.arrays import perpendicular, sum_at, unit
 from ...core.mesh.element import TRIANGLE_NODES
-from ...core.mesh.surface import area_vectors
+from ...core.mesh.surface import unit_normals
 from ...core.stress import stress_measure
 from ..model.solution import Solution
 from .stress_jump import split_triangles
@@ -97,7 +97,7 @@ def _nodes(
     keys = mesh.triangle_face[triangles, None].astype(np.int64) * count + split_triangles(solution)[triangles]
     keys, index = np.unique(keys, return_inverse=True)
     lengths = np.linalg.norm(corners[:, :3] - corners[:, [1, 2, 0]], axis=-1).mean(axis=1)
-    normals = unit(sum_at(index, unit(area_vectors(corners, TRIANGLE_NODES)), len(keys)))
+    normals = unit(sum_at(index, unit_normals(corners, TRIANGLE_NODES), len(keys)))
     sizes = np.bincount(index.ravel(), np.repeat(lengths, 6)) / np.bincount(index.ravel())
     faces, split_nodes = np.divmod(keys, count)
     kept = slice(None) if excluded is None else ~excluded[solution.split_nodes.nodes[split_nodes]]
@@ -118,12 +118,9 @@ def _window(nodes: _Nodes, tree: KDTree, centre: int) -> tuple[np.ndarray, np.nd
     near = near[(nodes.faces[near] == nodes.faces[centre]) & (nodes.normals[near] @ normal > _FACING)]
     if len(near) < _LEAST_NODES:
         return None
-    first = unit(np.cross(normal, np.eye(3)[np.abs(normal).argmin()]))
-    flat = (
-        (nodes.points[near] - nodes.points[centre])
-        @ np.stack([first, np.cross(normal, first)], axis=1)
-        / size
-    )
+    first = perpendicular(normal)
+    axes = np.stack([first, np.cross(normal, first)], axis=1)
+    flat = (nodes.points[near] - nodes.points[centre]) @ axes / size
     heading = _ridge_heading(flat, nodes.values[near])
     cos, sin = np.cos(heading), np.sin(heading)
     for half_length in _HALF_LENGTHS:

@@ -106,10 +106,9 @@ class SurfaceStress:
         """
         if not self._groups:
             return
-        expansion = (
-            None if rise is None else self._solid.per_element("thermal_expansion", "A temperature load")
-        )
-        heat = None if rise is None or expansion is None else (expansion, rise)
+        heat = None
+        if rise is not None:
+            heat = self._solid.per_element("thermal_expansion", "A temperature load"), rise
         weighted = in_parallel(
             lambda group: self._weighted(group, displacement, traction, heat), self._groups
         )

@@ -102,19 +102,16 @@ def predicted_unknowns(mesh: Mesh, factors: np.ndarray, gradations: np.ndarray |
     """Scales the mesh's own counts of elements and triangles by how much denser each place becomes."""
     present, wanted = wanted_sizes(mesh, factors, gradations)
 
-    def growth(cells: np.ndarray, power: int) -> np.ndarray:
+    def density(sizes: np.ndarray, cells: np.ndarray) -> np.ndarray:
         corners = cells.shape[1]
         samples = 0.55 * np.eye(corners) + 0.45 / corners
-        return ((wanted[cells] @ samples) ** -power).mean(axis=1) / (
-            (present[cells] @ samples) ** -power
-        ).mean(axis=1)
+        return ((sizes[cells] @ samples) ** (1 - corners)).mean(axis=1)
 
     def inner(sizes: np.ndarray) -> float:
-        samples = 0.55 * np.eye(4) + 0.45 / 4
-        density = ((sizes[mesh.tets[:, :4]] @ samples) ** -3).mean(axis=1)
-        return float(density @ straight_jacobians(mesh.points, mesh.tets)) / 6 / _TET_VOLUME
+        jacobians = straight_jacobians(mesh.points, mesh.tets)
+        return float(density(sizes, mesh.tets[:, :4]) @ jacobians) / 6 / _TET_VOLUME
 
-    triangles = growth(mesh.triangles[:, :3], 2).sum()
+    triangles = (density(wanted, mesh.triangles[:, :3]) / density(present, mesh.triangles[:, :3])).sum()
 
     # Each element brings about 1.33 nodes, and each surface triangle about one more.
     def nodes(inner: float, triangles: float) -> float:

@@ -55,9 +55,9 @@ def list_faces(survey: FaceSurvey, points: np.ndarray) -> tuple[FaceInfo, ...]:
                 survey.shapes[face].kind,
                 area,
                 survey.size_in_words(face),
-                _vector(centre),
-                _vector(points[face]),
-                _vector(outward[face]),
+                tuple(centre.tolist()),
+                tuple(points[face].tolist()),
+                tuple(outward[face].tolist()),
                 tuple(name for name in holds if holds[name][face]),
                 next((text for text in texts if _selects(selection, text, triangles)), texts[-1]),
             )
@@ -88,7 +88,3 @@ def _selects(selection: Selection, text: str, triangles: np.ndarray) -> bool:
     except InputError:
         return False
     return np.array_equal(found.triangles, triangles)
-
-
-def _vector(values: np.ndarray) -> Vector:
-    return (float(values[0]), float(values[1]), float(values[2]))

@@ -24,15 +24,8 @@ def shot_of(appearance: Appearance, camera: Camera, hidden_labels: bool = True) 
     )
     callouts = [callout_of(label, sight) for label in appearance.labels if sight]
     shown = tuple(callout for callout in callouts if hidden_labels or not callout.hidden)
-    return Shot(
-        camera.fitted(extent, width / height),
-        appearance.layers,
-        None,
-        shown,
-        appearance.legend,
-        "",
-        appearance.footnote,
-    )
+    camera = camera.fitted(extent, width / height)
+    return Shot(camera, appearance.layers, None, shown, appearance.legend, footnote=appearance.footnote)
 
 
 def callout_of(label: Label, sight: Sight) -> Callout:
@@ -100,15 +93,9 @@ def section(appearance: Appearance, camera: Camera, point: np.ndarray) -> tuple[
     kept = np.concatenate([mesh.points[(mesh.points - origin) @ normal <= 0], cut.nodes.reshape(-1, 3)])
     through = bool(abs((point - origin) @ normal) < 1e-6 * mesh.diagonal)
     callouts = tuple(Callout(point, label.text) for label in appearance.labels if through)
-    return Shot(
-        view.fitted(kept, width / height),
-        appearance.layers,
-        cut,
-        callouts,
-        appearance.legend,
-        "",
-        appearance.footnote,
-    ), through
+    view = view.fitted(kept, width / height)
+    shot = Shot(view, appearance.layers, cut, callouts, appearance.legend, footnote=appearance.footnote)
+    return shot, through
 
 
 def _section_plane(appearance: Appearance, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

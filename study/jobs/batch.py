@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -93,11 +93,11 @@ def _merged(parts: Sequence[PartModel]) -> PartModel:
 def _as_multiples(case: LoadCase, known: list[Load]) -> LoadCase:
     """With each load as a factor on an earlier one where it can be: the solver then only scales and adds."""
     loads: dict[str, Load] = {}
-    factors: Mapping[str, float] = {}
+    factors: dict[str, float] = {}
     for label, load in case.loads.items():
         multiples = ((base, scale) for base in known if (scale := _multiple(load, base)))
         loads[label], scale = next(multiples, (load, 1.0))
-        factors = {**factors, label: scale * case.factors[label]}
+        factors[label] = scale * case.factors[label]
         if loads[label] is load:
             known.append(load)
     return replace(case, loads=loads, factors=factors)

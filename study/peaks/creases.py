@@ -40,10 +40,6 @@ def creases_of(mesh: Mesh) -> Creases:
     return Creases(nodes, triangles, positions, 180 - np.degrees(kink))
 
 
-def centre_normals(mesh: Mesh) -> np.ndarray:
-    return unit_normals(mesh.points[mesh.triangles])
-
-
 def hollow_radii(mesh: Mesh) -> np.ndarray:
     """For each triangle, the radius of the fillet, hole or groove that it lies on; else infinite."""
     nodes = mesh.points[mesh.triangles]

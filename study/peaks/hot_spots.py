@@ -4,7 +4,6 @@ import numpy as np
 
 from ...core.mesh.element import lattice, shape_values
 from ...core.stress import as_matrices, stress_measure
-from ...core.tables.schema import Vector
 from ...fem import Solution, linearise, locate, split_triangles, with_ridge_fit
 from ...verify.convergence import JUMP_FACTOR
 from ...verify.strength.governing import HotSpot
@@ -75,7 +74,13 @@ def clear_spot(
     wanted[-1] = True
     body = int(mesh.tet_body[owner])
     return HotSpot(
-        float(value), _vector(at), tensor, body, spread * bool(value), cell_elements[wanted], shares[wanted]
+        float(value),
+        tuple(at.tolist()),
+        tensor,
+        body,
+        spread * bool(value),
+        cell_elements[wanted],
+        shares[wanted],
     )
 
 
@@ -114,7 +119,12 @@ def _spot_on_support(
     elements = None if distances is None else np.flatnonzero(distances <= window)
     body = int(mesh.tet_body[locate(mesh, at[None]).elements[0]])
     return HotSpot(
-        float(stress_measure(tensor, measure) * weights[body]), _vector(at), tensor, body, 0.0, elements
+        float(stress_measure(tensor, measure) * weights[body]),
+        tuple(at.tolist()),
+        tensor,
+        body,
+        0.0,
+        elements,
     )
 
 
@@ -145,7 +155,7 @@ def _spot_on_lines(
     path = np.linspace(starts[0, best], ends[0, best], 25)
     lines = [other for other in zones.edges if other.kind in ("line_support", "line_load")]
     is_refinable = all(line.nearness(path).min() > 0.25 for line in lines)
-    at, body = _vector(places[best]), int(bodies[best])
+    at, body = tuple(places[best].tolist()), int(bodies[best])
     return HotSpot(float(values[best]), at, tensors[best], body, 0.0, elements, is_refinable=is_refinable)
 
 
@@ -168,8 +178,3 @@ def is_only_twisted(solution: Solution, edge: SingularEdge, nodes: np.ndarray) -
     stress = solution.stress[nodes]
     normal = np.abs(as_matrices(stress) @ edge.end_face @ edge.end_face).max()
     return bool(normal <= 0.05 * stress_measure(stress, "von_mises").max())
-
-
-def _vector(point: np.ndarray) -> Vector:
-    x, y, z = point.tolist()
-    return (x, y, z)

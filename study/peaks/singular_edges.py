@@ -11,21 +11,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...core.mesh.mesh import Mesh
-from ...core.mesh.topology import components
+from ...core.mesh.surface import unit_normals
+from ...core.mesh.topology import components, groups
 from ...core.tables.loads import BearingLoad, Load, PressureLoad, SurfaceLoad, TorqueLoad
 from ...core.tables.materials import Material
 from ...core.tables.supports import Cylindrical, Displacement, Elastic, Fixed, Support
 from ...fem import Solid, region_triangles, surface_patch
 from ...verify.strength.governing import EdgeKind
-from .creases import (
-    Creases,
-    centre_normals,
-    creases_of,
-    hollow_radii,
-    points_along,
-    wall_lines,
-    wall_lines_apart,
-)
+from .creases import Creases, creases_of, hollow_radii, points_along, wall_lines, wall_lines_apart
 
 ZONE_SHARE: Mapping[EdgeKind, float] = {
     "support_rim": 0.5,
@@ -98,7 +91,7 @@ class _Surface:
 def find_singular_edges(
     mesh: Mesh, materials: Sequence[Material], supports: Sequence[Support], loads: Sequence[Load]
 ) -> tuple[SingularEdge, ...]:
-    normals = centre_normals(mesh)
+    normals = unit_normals(mesh.points[mesh.triangles])
     rigid = [support for support in supports if not isinstance(support, Elastic)]
     hold = np.zeros(len(mesh.triangles), int)
     for support in rigid:
@@ -223,8 +216,8 @@ def _load_rims(surface: _Surface, loads: Sequence[SurfaceLoad]) -> Iterator[Sing
 def _material_joints(surface: _Surface, materials: Sequence[Material]) -> Iterator[SingularEdge]:
     mesh = surface.mesh
     elements = mesh.triangle_tet[surface.creases.triangles]
-    bodies, groups = mesh.tet_body[elements], Solid(mesh, materials).material_groups()[elements]
-    for chain in _chains(surface.creases, np.flatnonzero(groups[:, 0] != groups[:, 1])):
+    bodies, laws = mesh.tet_body[elements], Solid(mesh, materials).material_groups()[elements]
+    for chain in _chains(surface.creases, np.flatnonzero(laws[:, 0] != laws[:, 1])):
         names = " and ".join(mesh.bodies[body] for body in np.unique(bodies[chain]))
         yield _edge(surface, "material_joint", names, chain)
 
@@ -235,7 +228,7 @@ def _chains(creases: Creases, sides: np.ndarray) -> list[np.ndarray]:
         return []
     ends = np.unique(creases.nodes[sides, :2], return_inverse=True)[1].reshape(-1, 2)
     labels = components(ends.max() + 1, ends)[ends[:, 0]]
-    return [sides[labels == label] for label in np.unique(labels)]
+    return [sides[members] for members in groups(labels)]
 
 
 def _edge(

@@ -197,7 +197,7 @@ def test_one_node_stops_what_a_doubtful_face_leaves_free():
 def test_true_normals_of_a_sphere_and_of_a_rounded_mesh_file():
     mesh = shell(SURFACES["sphere"][0])
     triangles = mesh.regions["x1"].triangles
-    assert true_normals(mesh, triangles).vectors == pytest.approx(
+    assert true_normals(mesh, triangles)[0] == pytest.approx(
         mesh.points[mesh.triangles[triangles]] / 15, abs=1e-9
     )
     rounded = moved(ring(), (5, 6, 7))

@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from ...core.mesh.mesh import Mesh
-from ..statics.patches import Frame, triangle_normals
+from ...core.mesh.surface import area_vectors
+from ..statics.patches import Frame
 
 # Sines of a face's angle to the axis. Above the first it is no side of a bar; below the second it is level.
 _STEEP, _LEVEL = 0.2, 0.03
@@ -39,7 +40,7 @@ class Feature:
 def split_along(mesh: Mesh, frame: Frame) -> tuple[list[Length], list[Feature]]:
     along = frame.points(mesh.points)[mesh.triangles, 0]
     first, last, hair = along.min(axis=1), along.max(axis=1), 1e-6 * np.ptp(along)
-    normals = frame.vectors(triangle_normals(mesh))
+    normals = frame.vectors(area_vectors(mesh.points[mesh.triangles]) / 2)
     areas = np.linalg.norm(normals, axis=1)
     slopes = np.abs(normals[:, 0]) / areas
 

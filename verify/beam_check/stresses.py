@@ -8,7 +8,6 @@ from itertools import groupby
 import numpy as np
 
 from ...core.quantities import kinds as k
-from ...core.quantities.kinds import Quantity
 from .beam import INDETERMINATE, Beam, Segment
 from .beam_section import BeamSection
 from .lengths import Feature
@@ -120,8 +119,7 @@ def _show_working(plan: Plan, section: BeamSection, resultant: np.ndarray) -> No
     for letter in plan.frame.letters[1:]:
         wanted |= {f"I_{letter}": f"second_moment_{letter}", f"A_s{letter}": f"shear_area_{letter}"}
         wanted |= {f"V_{letter}": f"shear_force_{letter}", f"M_{letter}": f"bending_moment_{letter}"}
-    values: dict[str, Quantity] = {wanted[s.symbol]: s.result for s in plan.steps if s.symbol in wanted}
-    plan.values = values
+    plan.values = {wanted[s.symbol]: s.result for s in plan.steps if s.symbol in wanted}
 
 
 def _add_von_mises(

@@ -10,7 +10,6 @@ import numpy as np
 
 from ...core.mesh.element import shape_gradients, shape_values
 from ...core.mesh.mesh import Mesh
-from ...core.mesh.surface import area_vectors
 
 _POINTS_ON_REGION = 20_000
 _POINTS_IN_BODY = 60_000
@@ -84,11 +83,6 @@ def region_points(mesh: Mesh, name: str, frame: Frame) -> RegionPoints:
     if np.ptp(nodes[:, 0]) < 1e-8 * mesh.diagonal:
         points[:, 0] = nodes[:, 0] = nodes[0, 0]
     return RegionPoints(points, weights, normals, nodes)
-
-
-def triangle_normals(mesh: Mesh) -> np.ndarray:
-    """At the centre of each surface triangle: outward, and about as long as its area."""
-    return area_vectors(mesh.points[mesh.triangles]) / 2
 
 
 def mass_points(mesh: Mesh, densities: np.ndarray, frame: Frame) -> tuple[np.ndarray, np.ndarray]:
