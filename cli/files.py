@@ -17,12 +17,8 @@ from .messages import show_warnings
 
 def mesh(arguments: Namespace) -> int:
 
-    return _write(
-        arguments,
-        (".msh", ".vtu", ".inp"),
-        lambda _model, _part, made, path: write_mesh(made, path),
-        to_solve=False,
-    )
+    suffixes = (".msh", ".vtu", ".inp")
+    return _write(arguments, suffixes, lambda _m, _p, made, path: write_mesh(made, path), to_solve=False)
 
 
 def export(arguments: Namespace) -> int:

@@ -50,18 +50,10 @@ def faces(arguments: Namespace) -> int:
             mesh, found = first_mesh(part)
         low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
         size = " x ".join(f"{side:.4g}" for side in high - low)
-        print(
-            plain(
-                f"{part.name or case.name}: {size} {units.unit(LENGTH)}, "
-                f"from {units.point(low)} to {units.point(high)}"
-            )
-        )
-        print(
-            plain(
-                f"{len(found)} faces; solids: {', '.join(mesh.bodies)}; "
-                f"regions: {', '.join(mesh.regions) or 'none'}"
-            )
-        )
+        extent = f"from {units.point(low)} to {units.point(high)}"
+        print(plain(f"{part.name or case.name}: {size} {units.unit(LENGTH)}, {extent}"))
+        regions = ", ".join(mesh.regions) or "none"
+        print(plain(f"{len(found)} faces; solids: {', '.join(mesh.bodies)}; regions: {regions}"))
         for face in found:
             centre = (c if abs(c) > 1e-4 * mesh.diagonal else 0.0 for c in face.centre)
             named = f"  [{', '.join(face.regions)}]" if face.regions else ""

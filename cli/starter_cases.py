@@ -170,11 +170,8 @@ def _for_kind(kind: str) -> str:
 
 def files_beside(name: str) -> list[Path]:
     """The files that a bundled case of this name reads."""
-    return (
-        list(read_model(open_case(bundled_cases()[name]), plots=False).files.values())
-        if name in bundled_cases()
-        else []
-    )
+    path = bundled_cases().get(name)
+    return list(read_model(open_case(path), plots=False).files.values()) if path else []
 
 
 def _filled(name: str, part: Sequence[str], mesh: Mesh, faces: Sequence[FaceInfo]) -> str:

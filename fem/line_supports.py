@@ -10,7 +10,6 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from ..core.arrays import sum_at
 from ..core.tables.loads import Load
 from .model.solution import Solution
 from .structure import Structure
@@ -29,16 +28,10 @@ def on_narrower_supports(
     solution: Solution,
 ) -> Solution:
     """The solution, to first order, if the elements under the supports on `regions` were halved."""
-    mesh, sinking = structure.mesh, np.zeros_like(solution.displacement)
-    for support, constraint in zip(
-        structure.constraints.supports, structure.constraints.by_support, strict=True
-    ):
+    constraints, sinking = structure.constraints, np.zeros_like(solution.displacement)
+    for support, own in zip(constraints.supports, constraints.by_support, strict=True):
         if support.on in regions:
-            along = (solution.reaction_forces[constraint.nodes] * constraint.directions).sum(
-                axis=1, keepdims=True
-            )
-            forces = sum_at(constraint.nodes, along * constraint.directions, len(mesh.points))
-            sinking += _sinking(structure, support.on, forces)
+            sinking += _sinking(structure, support.on, own.part_of(solution.reaction_forces))
     displacement = solution.displacement + structure.system.solve(np.zeros_like(sinking), sinking)
     nodal = {label: structure.nodal_load(label, load) for label, load in loads.items()}
     return structure.solution(displacement, nodal, factors)

@@ -45,11 +45,8 @@ class Structure:
         self.mesh = mesh
         self._engine: EngineChoice = engine
         self.free_motions = find_free_motions(mesh, by_support, allow_free)
-        self.constraints = combine_constraints(
-            mesh,
-            supports,
-            [aligned_to_free_motions(constraint, self.free_motions) for constraint in by_support],
-        )
+        aligned = [aligned_to_free_motions(constraint, self.free_motions) for constraint in by_support]
+        self.constraints = combine_constraints(mesh, supports, aligned)
         self.solid = Solid(mesh, materials)
         self._nodal_loads: dict[Load, NodalLoad] = {}
         self._solved: list[tuple[dict[Load | None, float], np.ndarray]] = []
@@ -189,9 +186,8 @@ class Structure:
         # A pressure's nodal forces on a curved face lean a little from the true normals.
         leaning = 0.05 if isinstance(load, PressureLoad | BearingLoad) else 1e-3
         if np.linalg.norm(free) < leaning * np.linalg.norm(held):
-            holder = constraints.supports[
-                int(np.argmax([np.isin(loaded, g.nodes).sum() for g in constraints.by_support]))
-            ]
+            held_counts = [np.isin(loaded, own.nodes).sum() for own in constraints.by_support]
+            holder = constraints.supports[int(np.argmax(held_counts))]
             raise InputError(
                 f'The load on "{load.on}" goes straight into the {holder.kind} support on "{holder.on}", '
                 "and would strain nothing",
@@ -267,9 +263,8 @@ class Structure:
             return 0.0, 0.0
         total = sum(forces, np.zeros_like(mesh.points))
         moment = np.cross(mesh.points - mesh.points.mean(axis=0), total).sum(axis=0)
-        return float(np.linalg.norm(total.sum(axis=0)) / size), float(
-            np.linalg.norm(moment) / size / mesh.diagonal
-        )
+        force = total.sum(axis=0)
+        return float(np.linalg.norm(force) / size), float(np.linalg.norm(moment) / size / mesh.diagonal)
 
 
 def _acceleration(points: np.ndarray, load: GravityLoad | RotationLoad) -> np.ndarray:

@@ -35,14 +35,8 @@ def view_result(folder: Path, field: str | None = None, screenshot: Path | None 
 def view_case(views: Sequence[CaseView], field: str | None = None, screenshot: Path | None = None) -> None:
     """Parts before solving. The fields are setup, regions, mesh and quality."""
     models = [
-        Scene(
-            title=view.name,
-            mesh=view.mesh,
-            supports=view.supports,
-            loads=view.loads,
-            selectors=view.selectors,
-        )
-        for view in views
+        Scene(title=v.name, mesh=v.mesh, supports=v.supports, loads=v.loads, selectors=v.selectors)
+        for v in views
     ]
     view_models(models, field, screenshot)
 
@@ -78,10 +72,8 @@ def shots_of(model: Scene, field: str | None) -> list[Shot]:
     first, *rest = (
         both_sides(appearance, camera) if name in ("setup", "regions") else [shot_of(appearance, camera)]
     )
-    return [
-        replace(first, title=model.title),
-        *(replace(shot, title="From the opposite side") for shot in rest),
-    ]
+    behind = (replace(shot, title="From the opposite side") for shot in rest)
+    return [replace(first, title=model.title), *behind]
 
 
 def draw_faces(mesh: Mesh, labels: Sequence[str], path: Path) -> None:

@@ -37,10 +37,8 @@ def find_modes(structure: Structure, count: int) -> Modes:
         # Any mixture of twins is a mode. Those along the axes are chosen, so that every mesh gives the same.
         mixing = np.asarray(qr(participation[twins], pivoting=True)[0])
         mixing = mixing[:, np.argsort(circular[twins] @ mixing**2)].T
-        shapes[twins], participation[twins] = (
-            np.tensordot(mixing, shapes[twins], 1),
-            mixing @ participation[twins],
-        )
+        shapes[twins] = np.tensordot(mixing, shapes[twins], 1)
+        participation[twins] = mixing @ participation[twins]
     errors, energies = [], []
     for shape in shapes[:count]:
         recovered = structure.recovery.recover(shape)

@@ -28,6 +28,11 @@ class NodalConstraints:
     angle_tolerance: np.ndarray
     """The angle by which each direction may be wrong."""
 
+    def part_of(self, forces: np.ndarray) -> np.ndarray:
+        """(n, 3): the components of nodal forces along these directions."""
+        sizes = (forces[self.nodes] * self.directions).sum(axis=1, keepdims=True)
+        return sum_at(self.nodes, sizes * self.directions, len(forces))
+
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
@@ -62,12 +67,9 @@ class Constraints:
             residual = residual - pull
         shares = np.zeros_like(residual)
         shares[self.nodes] = np.einsum("kij,kj->ki", self.sharing, residual[self.nodes])
-        for support, constraint in zip(self.supports, self.by_support, strict=True):
+        for support, own in zip(self.supports, self.by_support, strict=True):
             if not isinstance(support, Elastic):
-                sizes = (shares[constraint.nodes] * constraint.directions).sum(axis=1, keepdims=True)
-                by_region[support.on] += sum_at(
-                    constraint.nodes, sizes * constraint.directions, len(residual)
-                )
+                by_region[support.on] += own.part_of(shares)
         return by_region
 
 
@@ -98,9 +100,7 @@ def combine_constraints(
     mesh: Mesh, supports: Sequence[Support], by_support: Sequence[NodalConstraints]
 ) -> Constraints:
     """Combines the supports at each node, and refuses those that contradict one another."""
-    rigid = joined(
-        [constraint for s, constraint in zip(supports, by_support, strict=True) if not isinstance(s, Elastic)]
-    )
+    rigid = joined([own for s, own in zip(supports, by_support, strict=True) if not isinstance(s, Elastic)])
     nodes, row_node = np.unique(rigid.nodes, return_inverse=True)
     outer = (rigid.directions[:, :, None] * rigid.directions[:, None, :]).reshape(-1, 9)
     strength, axes = np.linalg.eigh(sum_at(row_node, outer, len(nodes)).reshape(-1, 3, 3))
@@ -127,11 +127,8 @@ def _refuse_contradiction(
 ) -> None:
     missed = np.abs((prescribed[rigid.nodes] * rigid.directions).sum(axis=1) - rigid.values)
     moved = np.linalg.norm(prescribed[rigid.nodes], axis=1)
-    excess = (
-        missed
-        - (_SAME_DIRECTION + 2 * rigid.angle_tolerance) * moved
-        - 1e-9 * np.abs(rigid.values).max(initial=0)
-    )
+    allowed = (_SAME_DIRECTION + 2 * rigid.angle_tolerance) * moved
+    excess = missed - allowed - 1e-9 * np.abs(rigid.values).max(initial=0)
     if excess.max(initial=0) > 0:
         node = rigid.nodes[excess.argmax()]
         there = [

@@ -75,13 +75,10 @@ def aligned_to_free_motions(constraint: NodalConstraints, motions: FreeMotions) 
     local = motions.fields[:, constraint.nodes] / np.abs(motions.fields).max(axis=(1, 2), keepdims=True)
     strength, axes = np.linalg.eigh(np.einsum("rki,rkj->kij", local, local))
     along = np.einsum("ki,kij->kj", constraint.directions, axes)
-    slight = (strength > 1e-12) & (
-        np.abs(along) < np.minimum(10 * constraint.angle_tolerance[:, None] + 1e-3, 0.5)
-    )
-    return replace(
-        constraint,
-        directions=unit(constraint.directions - np.einsum("kij,kj->ki", axes, along * slight)),
-    )
+    tolerance = np.minimum(10 * constraint.angle_tolerance[:, None] + 1e-3, 0.5)
+    slight = (strength > 1e-12) & (np.abs(along) < tolerance)
+    directions = constraint.directions - np.einsum("kij,kj->ki", axes, along * slight)
+    return replace(constraint, directions=unit(directions))
 
 
 def _unresisted(pieces: _Pieces, constraint: NodalConstraints, joints: list[sp.csr_array]) -> np.ndarray:
@@ -89,10 +86,7 @@ def _unresisted(pieces: _Pieces, constraint: NodalConstraints, joints: list[sp.c
 
     Sure directions are taken first, so that one of them is not drowned by the tolerance of many others.
     """
-    rows, sure = (
-        pieces.rows(constraint.nodes, constraint.directions),
-        constraint.angle_tolerance < _SLACK,
-    )
+    rows, sure = pieces.rows(constraint.nodes, constraint.directions), constraint.angle_tolerance < _SLACK
     firm = sp.csr_array(sp.vstack([rows[sure], *joints]))
     felt, axes = np.linalg.eigh((firm.T @ firm).toarray())
     basis = axes[:, felt <= _SLACK**2 * felt[-1]]
@@ -180,10 +174,8 @@ def _describe(mesh: Mesh, motion: np.ndarray, centre: np.ndarray) -> str:
     translation, rotation = motion[:3], motion[3:]
     if not rotation.any():
         return f"translate along {direction_text(translation)}"
-    axis, through = (
-        direction_text(rotation),
-        point_text(mesh, centre + mesh.diagonal * np.cross(rotation, translation)),
-    )
+    axis = direction_text(rotation)
+    through = point_text(mesh, centre + mesh.diagonal * np.cross(rotation, translation))
     verb = "screw" if abs(translation @ rotation) > 1e-2 else "rotate"
     return f"{verb} about the {f'{axis} axis' if len(axis) == 1 else f'axis {axis}'} through {through}"
 

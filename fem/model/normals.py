@@ -73,9 +73,8 @@ def _face_normals(points: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, np
     if np.abs(agreement).min() < 0.7:
         mean, wobble = _averaged(points, own, nodes)
         sound = np.abs(agreement) >= 0.7
-        return np.where(sound, fitted * np.sign(agreement), mean), np.where(
-            sound[..., 0], angle_tolerance, wobble
-        )
+        normals = np.where(sound, fitted * np.sign(agreement), mean)
+        return normals, np.where(sound[..., 0], angle_tolerance, wobble)
     return fitted * np.sign(agreement), angle_tolerance
 
 

@@ -90,11 +90,8 @@ def _build_index(mesh: Mesh) -> _Index:
     chords = mesh.points[mesh.tets[mesh.triangle_tet][:, TET_EDGES]].mean(axis=2)
     is_faceted = np.abs(mesh.points[mesh.tets[mesh.triangle_tet, 4:]] - chords).max() < 1e-6 * mesh.diagonal
     bulge = on_curve[mesh.tets].any(axis=1) * sizes * (0.15 if is_faceted else 0.02)
-    return _Index(
-        [(KDTree(centres[g], balanced_tree=False), g) for g in groups],
-        element_neighbours(mesh),
-        bulge + 1e-4 * mesh.diagonal,
-    )
+    trees = [(KDTree(centres[group], balanced_tree=False), group) for group in groups]
+    return _Index(trees, element_neighbours(mesh), bulge + 1e-4 * mesh.diagonal)
 
 
 def _ranked_candidates(mesh: Mesh, index: _Index, points: np.ndarray, neighbours: int) -> np.ndarray:

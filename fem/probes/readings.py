@@ -45,9 +45,8 @@ def read(solution: Solution, quantity: str, place: Place | Cut, reduction: str) 
 def stress_at(solution: Solution, points: np.ndarray) -> np.ndarray:
     """(p, 6). A point outside the part has NaN."""
     found = locate(solution.mesh, points)
-    stress = Samples(found.elements, found.local[:, None]).interpolate(
-        solution.split_stress, solution.split_nodes.tets
-    )
+    samples = Samples(found.elements, found.local[:, None])
+    stress = samples.interpolate(solution.split_stress, solution.split_nodes.tets)
     return np.where(found.inside[:, None], stress[:, 0], np.nan)
 
 

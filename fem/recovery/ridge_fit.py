@@ -79,11 +79,8 @@ def with_ridge_fit(
         is_open[members] = False
         best = max(best, fitted.max())
     evened = np.flatnonzero((trust > 0) & (nodes.values * total > 0))
-    stress, jump, split_nodes = (
-        solution.split_stress.copy(),
-        solution.split_jump.copy(),
-        nodes.split_nodes[evened],
-    )
+    stress, jump = solution.split_stress.copy(), solution.split_jump.copy()
+    split_nodes = nodes.split_nodes[evened]
     stress[split_nodes] *= (total[evened] / trust[evened] / values[evened])[:, None]
     jump[split_nodes] *= _BIAS_SHARE
     return replace(solution, split_stress=stress, split_jump=jump)
@@ -102,10 +99,8 @@ def _nodes(
     faces, split_nodes = np.divmod(keys, count)
     kept = slice(None) if excluded is None else ~excluded[solution.split_nodes.nodes[split_nodes]]
     split_nodes = split_nodes[kept]
-    points, values = (
-        mesh.points[solution.split_nodes.nodes[split_nodes]],
-        sense * stress_measure(solution.split_stress[split_nodes], measure),
-    )
+    points = mesh.points[solution.split_nodes.nodes[split_nodes]]
+    values = sense * stress_measure(solution.split_stress[split_nodes], measure)
     return _Nodes(
         split_nodes, faces[kept], points, normals[kept], sizes[kept], values, solution.split_jump[split_nodes]
     )
@@ -140,9 +135,8 @@ def _window(nodes: _Nodes, tree: KDTree, centre: int) -> tuple[np.ndarray, np.nd
                 return members[middle], fitted[middle], ((1 - s**2) * (1 - t**2))[middle] ** 2
             # Bends the window along the ridge, by the sideways shift that explains the lengthwise terms.
             slope = polyval(t, polyder(factors[:5]))
-            skew, bend = np.linalg.lstsq(np.stack([slope * s, slope * s**2], axis=1), lengthwise)[0].clip(
-                -1, 1
-            )
+            shifts = np.stack([slope * s, slope * s**2], axis=1)
+            skew, bend = np.linalg.lstsq(shifts, lengthwise)[0].clip(-1, 1)
             across = across + skew * along + bend * along**2
     return None
 
@@ -154,8 +148,6 @@ def _ridge_heading(flat: np.ndarray, values: np.ndarray) -> float:
     terms = np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], axis=1)
     factors = np.linalg.lstsq(terms, values[close], rcond=1e-6)[0]
     x, y = 3 * np.cos(_HEADINGS), 3 * np.sin(_HEADINGS)
-    slope, bend = (
-        factors[1] * x + factors[2] * y,
-        factors[3] * x * x + factors[4] * x * y + factors[5] * y * y,
-    )
+    slope = factors[1] * x + factors[2] * y
+    bend = factors[3] * x * x + factors[4] * x * y + factors[5] * y * y
     return float(_HEADINGS[(slope**2 + bend**2).argmin()])

@@ -37,8 +37,6 @@ def with_smoothed_jump(solution: Solution) -> Solution:
 def _averaged(values: np.ndarray, cells: np.ndarray, passes: int) -> np.ndarray:
     counts = np.maximum(np.bincount(cells.ravel(), minlength=len(values)), 1)
     for _ in range(passes):
-        values = (
-            np.bincount(cells.ravel(), np.repeat(values[cells].mean(axis=1), cells.shape[1]), len(values))
-            / counts
-        )
+        means = np.repeat(values[cells].mean(axis=1), cells.shape[1])
+        values = np.bincount(cells.ravel(), means, len(values)) / counts
     return values

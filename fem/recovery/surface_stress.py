@@ -131,10 +131,8 @@ class SurfaceStress:
         modulus, ratio = solid.youngs_modulus[elements], solid.poisson_ratio[elements]
         gradients = _gradients(group.flat, group.fit @ displacement[nodes])
         gradients -= np.einsum("pnai,pni->pna", gradients, normal)[..., None] * normal[:, :, None]
-        strain, across = (
-            symmetric_product(group.duals, gradients).sum(axis=2),
-            symmetric_product(normal, normal),
-        )
+        strain = symmetric_product(group.duals, gradients).sum(axis=2)
+        across = symmetric_product(normal, normal)
         stress = (modulus / (1 + ratio))[..., None] * strain
         # The part of the stress that is alike in every direction within the surface.
         even = modulus * ratio / (1 - ratio**2) * strain[..., :3].sum(axis=-1)

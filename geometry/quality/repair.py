@@ -46,9 +46,8 @@ def repaired_mesh(
     tets = place[tets]
     triangles, triangle_tet = outer_surface(tets)
     faces = np.zeros(len(triangles), dtype=int)
-    return Mesh(points[kept], tets, tet_body, bodies, triangles, triangle_tet, faces, {}, quality), place[
-        :given
-    ]
+    mesh = Mesh(points[kept], tets, tet_body, bodies, triangles, triangle_tet, faces, {}, quality)
+    return mesh, place[:given]
 
 
 def straightened(mesh: Mesh) -> Mesh:

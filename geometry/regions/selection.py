@@ -100,11 +100,7 @@ class Selection:
         return region
 
     def _joined(self, selector: Selector, among: np.ndarray) -> Region:
-        members = (
-            [self.select(s) for s in selector.union]
-            if selector.union
-            else [self.named(selector.region or "")]
-        )
+        members = [self.select(s) for s in selector.union or ()] or [self.named(selector.region or "")]
         triangles, edges, nodes = (
             np.concatenate([getattr(m, key) for m in members]) for key in ("triangles", "edges", "nodes")
         )
@@ -177,13 +173,9 @@ class Selection:
     def _off_plane(self, selector: Selector, among: np.ndarray) -> Callable[[np.ndarray], float]:
         normal = np.array(selector.plane)
         heights = self._survey.nodes @ normal
-        at = (
-            heights[among].min()
-            if selector.at == "min"
-            else heights[among].max()
-            if selector.at == "max"
-            else selector.at
-        )
+        at = selector.at
+        if at in ("min", "max"):
+            at = heights[among].min() if at == "min" else heights[among].max()
         tolerance = _SIZE_TOLERANCE * np.ptp(heights) + 1e-6 * self._survey.diagonal
         return lambda points: float(np.abs(points @ normal - at).max() / tolerance)
 

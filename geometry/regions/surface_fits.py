@@ -152,8 +152,5 @@ def _fit_axis(
         gradients = np.array([gaps(x + 1e-7 * step) - now for step in np.eye(4)]).T / 1e-7
         x = x - np.linalg.lstsq(gradients, now, rcond=1e-6)[0]
     axis, origin = placed(x)
-    return (
-        (_upright(axis), origin)
-        if np.abs(misfit(_meridian(points, axis, origin))).max() < tolerance
-        else None
-    )
+    fits = np.abs(misfit(_meridian(points, axis, origin))).max() < tolerance
+    return (_upright(axis), origin) if fits else None

@@ -12,6 +12,7 @@ from ..summary.checks import checks_of
 from ..summary.wording import printable, spoken
 
 _OUTCOMES = {"fail": "failure", "inconclusive": "failure", "not_applicable": "skipped"}
+_COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
 
 
 def write_junit(rows: Sequence[tuple[str, Result | ClutchfeaError]], path: Path) -> None:
@@ -51,11 +52,6 @@ def _test(case: str, name: str, outcome: str, message: str) -> Element:
 
 
 def _count(parent: Element) -> Element:
-    for key, tag in {
-        "tests": "testcase",
-        "failures": "failure",
-        "errors": "error",
-        "skipped": "skipped",
-    }.items():
+    for key, tag in _COUNTED.items():
         parent.set(key, str(len(parent.findall(f".//{tag}"))))
     return parent

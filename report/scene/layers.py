@@ -67,14 +67,10 @@ def appearance_of(
 def _field_appearance(model: Scene, field: Field, edges: bool, scale: float) -> Appearance:
     surface, points = model.surface, model.mesh.points
     positions = points + scale * field.displacement if scale and field.displacement is not None else points
-    inner = tones_of(
-        (field.values - field.low) / (field.high - field.low),
-        0.0 if field.set_aside is None else field.set_aside,
-    )
-    layers = [
-        _surface(model, positions, surface.from_nodes(inner), d.BANDS),
-        *_lines(model, positions, edges),
-    ]
+    places = (field.values - field.low) / (field.high - field.low)
+    inner = tones_of(places, 0.0 if field.set_aside is None else field.set_aside)
+    coloured = _surface(model, positions, surface.from_nodes(inner), d.BANDS)
+    layers = [coloured, *_lines(model, positions, edges)]
     keys, labels = [], []
     if scale:
         layers.append(Lines(surface.segments(points, surface.edges[surface.is_outline]), "#8a94a0", 1.2))

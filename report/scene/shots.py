@@ -17,11 +17,8 @@ def shot_of(appearance: Appearance, camera: Camera, hidden_labels: bool = True) 
     nodes = appearance.model.surface.nodes
     glyphs = [layer.points for layer in appearance.layers[1:] if isinstance(layer, Triangles)]
     extent = np.concatenate([appearance.positions[nodes], appearance.model.mesh.points[nodes], *glyphs])
-    sight = (
-        Sight(replace(appearance.model.mesh, points=appearance.positions), camera)
-        if appearance.labels
-        else None
-    )
+    drawn = replace(appearance.model.mesh, points=appearance.positions)
+    sight = Sight(drawn, camera) if appearance.labels else None
     callouts = [callout_of(label, sight) for label in appearance.labels if sight]
     shown = tuple(callout for callout in callouts if hidden_labels or not callout.hidden)
     camera = camera.fitted(extent, width / height)
@@ -48,15 +45,11 @@ def main_view(appearance: Appearance) -> Camera:
 
 def both_sides(appearance: Appearance, camera: Camera) -> list[Shot]:
     """Two opposite views. A label that neither can see is in the first, with a dashed leader."""
-    front, back = (
-        shot_of(appearance, camera),
-        shot_of(appearance, opposite(camera, appearance.model.mesh), hidden_labels=False),
-    )
+    front = shot_of(appearance, camera)
+    back = shot_of(appearance, opposite(camera, appearance.model.mesh), hidden_labels=False)
     behind = {callout.text for callout in back.callouts}
-    return [
-        replace(front, callouts=tuple(c for c in front.callouts if not (c.hidden and c.text in behind))),
-        back,
-    ]
+    in_front = tuple(c for c in front.callouts if not (c.hidden and c.text in behind))
+    return [replace(front, callouts=in_front), back]
 
 
 def close_up(appearance: Appearance, camera: Camera, point: np.ndarray) -> Shot:
@@ -82,11 +75,10 @@ def section(appearance: Appearance, camera: Camera, point: np.ndarray) -> tuple[
     normal = normal if normal @ camera.toward >= 0 else -normal
     aside = camera.toward - (camera.toward @ normal) * normal
     axis = round_axis(mesh)
-    up = (
-        upright(mesh)
-        if axis is None
-        else np.cross(normal, axis) * np.copysign(1, np.cross(normal, axis) @ camera.axes[1])
-    )
+    if axis is None:
+        up = upright(mesh)
+    else:
+        up = np.cross(normal, axis) * np.copysign(1, np.cross(normal, axis) @ camera.axes[1])
     view = Camera.looking(normal + 0.25 * unit(aside), up)
     width, height = view_size(True)
     cut = appearance.cut(origin, normal)
@@ -105,11 +97,8 @@ def _section_plane(appearance: Appearance, point: np.ndarray) -> tuple[np.ndarra
     centre = (low + high) / 2
     if (axis := round_axis(mesh)) is not None:
         normal = np.cross(axis, point - centre)
-        return (
-            (point, unit(normal))
-            if np.linalg.norm(normal) > 1e-3 * mesh.diagonal
-            else (point, np.roll(axis, 1))
-        )
+        is_off_axis = np.linalg.norm(normal) > 1e-3 * mesh.diagonal
+        return point, unit(normal) if is_off_axis else np.roll(axis, 1)
     origin = np.where(np.abs(point - centre) < 0.45 * (high - low), point, centre)
 
     def variety(normal: np.ndarray) -> float:

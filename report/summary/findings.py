@@ -27,13 +27,8 @@ class Finding:
 
 def findings(result: Result) -> list[Finding]:
     """The separate verdicts: the clutch's design, FE against theory, strength and fatigue."""
-    answers = [
-        design_finding(result),
-        theory_finding(result),
-        strength_finding(result),
-        fatigue_finding(result),
-    ]
-    return [answer for answer in answers if answer is not None]
+    finders = (design_finding, theory_finding, strength_finding, fatigue_finding)
+    return [answer for find in finders if (answer := find(result)) is not None]
 
 
 def design_finding(result: Result) -> Finding | None:
@@ -44,12 +39,10 @@ def design_finding(result: Result) -> Finding | None:
     if not checks:
         return Finding(question, "Not checked", "This clutch has no design check.", "plain")
     if failed:
-        return Finding(
-            question, "No", f"Failed, of {w.counted(len(checks), 'check')}: {'; '.join(failed)}.", "bad"
-        )
-    return Finding(
-        question, "Yes", f"{len(checks)} of {w.counted(len(checks), 'design check')} passed.", "good"
-    )
+        detail = f"Failed, of {w.counted(len(checks), 'check')}: {'; '.join(failed)}."
+        return Finding(question, "No", detail, "bad")
+    detail = f"{len(checks)} of {w.counted(len(checks), 'design check')} passed."
+    return Finding(question, "Yes", detail, "good")
 
 
 def theory_finding(result: Result) -> Finding | None:
@@ -128,13 +121,8 @@ def key_figures(result: Result, most_loads: int = 3, for_page: bool = False) -> 
     withheld = stress is not None and stress.convergence == "singular"
     for corner in [each for each in result.singularities if each.governs and withheld][:1]:
         if corner.linearised is not None:
-            figures.append(
-                (
-                    "Linearised stress",
-                    w.estimate_text(corner.linearised, k.STRESS, units),
-                    "beside the corner",
-                )
-            )
+            linearised = w.estimate_text(corner.linearised, k.STRESS, units)
+            figures.append(("Linearised stress", linearised, "beside the corner"))
         if corner.nominal is not None:
             figures.append(("Nominal stress", units.text(corner.nominal, k.STRESS, digits=3), "from statics"))
     strength = result.strength

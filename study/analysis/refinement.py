@@ -69,9 +69,8 @@ class _Series:
         coarseness = tracked.energy_error
         if tracked.elements is not None and len(tracked.elements):
             weights = np.broadcast_to(tracked.shares, tracked.elements.shape) + 1e-12
-            coarseness = float(
-                np.exp(2 * np.average(np.log(element_sizes[tracked.elements]), weights=weights))
-            )
+            log_size = np.average(np.log(element_sizes[tracked.elements]), weights=weights)
+            coarseness = float(np.exp(2 * log_size))
         self.last = tracked
         self.levels.append(Level(tracked.value, coarseness, tracked.energy_error, tracked.jump))
 
@@ -199,9 +198,8 @@ def _next_step(state: Refinement) -> tuple[np.ndarray, np.ndarray]:
             wanted = min(aim / excess, _GENTLEST_STEP**2) / np.maximum(tracked.shares, 1e-9)
             own = np.broadcast_to(np.clip(np.sqrt(wanted), _STRONGEST_STEP, 1.0), tracked.elements.shape)
             np.minimum.at(factors, tracked.elements, own)
-            np.minimum.at(
-                gradations, tracked.elements[own < 0.9], _GRADATION * _GRADATION_DECAY**series.steps
-            )
+            gradation = _GRADATION * _GRADATION_DECAY**series.steps
+            np.minimum.at(gradations, tracked.elements[own < 0.9], gradation)
             series.steps += 1
     for_energy = _equidistributed(state.indicators, max(energy_ratio, 0.12), whole_mesh_is_open)
     return np.minimum(factors, for_energy), gradations

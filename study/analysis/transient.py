@@ -65,10 +65,8 @@ def _time_history(
     response: Response, case: LoadCase, zones: Zones, criterion: StrengthCriterion
 ) -> _TimeHistory:
     envelope = response.peak_stress_history(criterion.measure, zones.mask())
-    instants = (
-        _crests(envelope)[:_INSTANTS_TRIED].tolist()
-        + _crests(response.peak_stress_history(criterion.measure))[:1].tolist()
-    )
+    in_zones_too = response.peak_stress_history(criterion.measure)
+    instants = _crests(envelope)[:_INSTANTS_TRIED].tolist() + _crests(in_zones_too)[:1].tolist()
     tried: list[tuple[float, StressState]] = []
     for time in response.times[list(dict.fromkeys(instants))].tolist():
         solution = response.at(time)

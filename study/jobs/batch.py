@@ -29,18 +29,12 @@ def shared_model(model: CaseModel) -> str | None:
     """Equal for cases that one mesh and one stiffness can serve. None for a case that must run alone."""
     if model.analysis.kind != "static":
         return None
-    parts = [
-        (
-            replace(part, load_cases=()),
-            # A loaded region's rim shapes the mesh, so the loads must at least act in the same places.
-            [
-                (load.kind, getattr(load, "on", None))
-                for case in part.load_cases
-                for load in case.loads.values()
-            ],
-        )
-        for part in model.parts
-    ]
+    parts = []
+    for part in model.parts:
+        # A loaded region's rim shapes the mesh, so the loads must at least act in the same places.
+        loads = [load for case in part.load_cases for load in case.loads.values()]
+        places = [(load.kind, getattr(load, "on", None)) for load in loads]
+        parts.append((replace(part, load_cases=()), places))
     return repr((parts, model.analysis, model.strength, model.fatigue))
 
 

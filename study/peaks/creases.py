@@ -91,10 +91,8 @@ def wall_lines_apart(
         own, candidates = mesh.triangle_face[triangles] == face, np.flatnonzero(mesh.triangle_face == face)
         points = shape_values(_INNER_LATTICE) @ mesh.points[mesh.triangles[candidates]]
         nearest = KDTree(points.reshape(-1, 3)).query(feet[own] + distance * away[own])[1]
-        found[own], local[own] = (
-            candidates[nearest // len(_INNER_LATTICE)],
-            _INNER_LATTICE[nearest % len(_INNER_LATTICE)],
-        )
+        candidate, point = np.divmod(nearest, len(_INNER_LATTICE))
+        found[own], local[own] = candidates[candidate], _INNER_LATTICE[point]
     return _lines_from(mesh, found, local)
 
 

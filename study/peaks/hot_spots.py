@@ -47,29 +47,22 @@ def clear_spot(
         found[np.isnan(points[..., 0])] = -np.inf
         best = np.unravel_index(found.argmax(), found.shape)
         if found[best] > value:
-            value, at, tensor, owner = (
-                found[best],
-                points[best],
-                tensors[best],
-                mesh.triangle_tet[rivals[best[0]]],
-            )
+            value, at, tensor = found[best], points[best], tensors[best]
+            owner = mesh.triangle_tet[rivals[best[0]]]
 
     # A lower stress that is poorly resolved may yet turn out to be the highest, so it widens the band too.
     # Peaks lie on the surface, whose stress is recovered far better than that of the nodes below it.
     cells = np.concatenate([on_surface, split_nodes.tets[int(owner), None, :6]])
     cell_elements = np.append(mesh.triangle_tet, owner)
     counted = is_clear[cells]
-    jump = ((solution.split_jump * split_weight)[cells] * counted).sum(axis=1) / np.maximum(
-        counted.sum(axis=1), 1
-    )
+    jumps = (solution.split_jump * split_weight)[cells] * counted
+    jump = jumps.sum(axis=1) / np.maximum(counted.sum(axis=1), 1)
     shortfall = np.maximum(value - np.where(counted, values[cells], 0).max(axis=1), 0)
     shortfall[cell_elements == owner] = 0
     spread = max(float((jump - shortfall / JUMP_FACTOR).max()), 1e-300)
     allowance = accuracy * abs(value) + 1e-300
-    shares = np.minimum(
-        jump / spread * allowance / (allowance + np.maximum(shortfall - JUMP_FACTOR * jump, 0) / 3),
-        1.0,
-    )
+    out_of_reach = np.maximum(shortfall - JUMP_FACTOR * jump, 0)
+    shares = np.minimum(jump / spread * allowance / (allowance + out_of_reach / 3), 1.0)
     wanted = shares > 0.05
     wanted[-1] = True
     body = int(mesh.tet_body[owner])

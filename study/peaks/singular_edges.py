@@ -323,9 +323,8 @@ def _lines_beside(
     length, gap = np.linalg.norm([first, pairs[1, 0] - pairs[0, 0]], axis=-1)
     is_one_wall = (np.linalg.norm(second - first, axis=1) < 0.2 * length) & (gap > radius / 2)
     # One that only clips a corner would read the singular stress itself.
-    return lines[:, np.linalg.norm(lines[1] - lines[0], axis=1) > radius], pairs[
-        :, :, is_one_wall & (length > radius)
-    ]
+    is_long = np.linalg.norm(lines[1] - lines[0], axis=1) > radius
+    return lines[:, is_long], pairs[:, :, is_one_wall & (length > radius)]
 
 
 def _thickness(lengths: np.ndarray, mesh: Mesh) -> float:
@@ -349,7 +348,6 @@ def _room(surface: _Surface, kind: EdgeKind, chain: np.ndarray) -> float:
         # A fillet peaks 10 to 20 degrees from where it runs out, so a load's zone may cover only its first 5,
         # and a journal's its first 10.
         smooth = surface.creases.triangles[chain[np.abs(surface.creases.angle[chain] - 180) < _KINK]]
-        room[np.isin(mesh.triangle_face[hollow], mesh.triangle_face[smooth])] /= (
-            6 if kind == "load_rim" else 3
-        )
+        runs_out = np.isin(mesh.triangle_face[hollow], mesh.triangle_face[smooth])
+        room[runs_out] /= 6 if kind == "load_rim" else 3
     return float(room.min())

@@ -72,10 +72,8 @@ def _on_foot(
     stress, mean_shear, twist_shear = fit.over(patch.centroid, np.inf, rim)
     mean_stress = np.full(len(rim), forces.sum(axis=0) @ normal / patch.size)
     along = (twist_shear * tangents).sum(axis=1)[:, None] * tangents
-    points, tensors = (
-        [rim, rim],
-        [_tensor(normal, stress, along), _tensor(normal, mean_stress, along + mean_shear)],
-    )
+    points = [rim, rim]
+    tensors = [_tensor(normal, stress, along), _tensor(normal, mean_stress, along + mean_shear)]
 
     if np.linalg.norm(np.ptp(rim, axis=0)) > _WALL * edge.thickness:
         spans = np.linalg.norm(np.ptp(mesh.points[patch.nodes], axis=1), axis=1)
@@ -83,9 +81,8 @@ def _on_foot(
         for i in np.unique(np.linspace(0, len(rim) - 1, _MAX_WINDOWS).astype(int)):
             # A window must hold several elements; the mesh is refined until that no longer widens it.
             local_size = spans[np.linalg.norm(centres - rim[i], axis=1).argmin()]
-            stress, mean_shear, twist_shear = fit.over(
-                rim[i], max(_WINDOW * edge.thickness, 1.5 * local_size), rim[[i]]
-            )
+            radius = max(_WINDOW * edge.thickness, 1.5 * local_size)
+            stress, mean_shear, twist_shear = fit.over(rim[i], radius, rim[[i]])
             points.append(rim[[i]])
             along = ((mean_shear + twist_shear) @ tangents[i])[:, None] * tangents[i]
             # A wall is a plate: it cannot contract along its root.

@@ -29,9 +29,8 @@ class Zones:
         found = []
         for edge in self.edges:
             points, reach = self.mesh.points, edge.radii.max()
-            boxed = ((points >= edge.samples.mins - reach) & (points <= edge.samples.maxes + reach)).all(
-                axis=1
-            )
+            low, high = edge.samples.mins - reach, edge.samples.maxes + reach
+            boxed = ((points >= low) & (points <= high)).all(axis=1)
             found.append(np.flatnonzero(boxed)[edge.nearness(points[boxed]) < 1])
         return found
 

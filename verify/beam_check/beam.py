@@ -194,7 +194,6 @@ class Beam:
     def displacement(self, stations: np.ndarray) -> np.ndarray:
         """(stations, 6): the translation of each section's centroid, and its rotation."""
         displacement = self._displacement[0].copy()
-        displacement[:, :3] += np.cross(
-            displacement[:, 3:], np.c_[np.zeros(len(displacement)), self._along[1]]
-        )
+        centroids = np.c_[np.zeros(len(displacement)), self._along[1]]
+        displacement[:, :3] += np.cross(displacement[:, 3:], centroids)
         return np.stack([np.interp(stations, self.stations, column) for column in displacement.T], axis=-1)

@@ -138,9 +138,8 @@ def analysed(rings: Sequence[np.ndarray], nu: float, max_corners: int) -> BeamSe
     exact = Polygon((rings[0] - offset) / scale, [(ring - offset) / scale for ring in rings[1:]])
     wall = 2 * exact.area / exact.length
     outlines: Any = (exact.simplify(2e-4 * wall * 2**step) for step in range(9))
-    outline = next((o for o in outlines if get_num_coordinates(o) <= max_corners), None) or exact.simplify(
-        wall / 20
-    )
+    simple_enough = (each for each in outlines if get_num_coordinates(each) <= max_corners)
+    outline = next(simple_enough, None) or exact.simplify(wall / 20)
     geometry = Geometry(cast(Polygon, outline), Material("part", 1.0, nu, 1.0, 1.0, "grey"))
     geometry.create_mesh(min(exact.area / _ELEMENTS, max(wall**2 / 4, exact.area / (4 * max_corners))))
     section = section_class(geometry)

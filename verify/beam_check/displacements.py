@@ -110,11 +110,7 @@ def _stands_clear(beam: Beam, run: Sequence[Sample], component: int, tolerance: 
         return True
     # Where it may not warp, a bar hardly twists for about its warping length.
     reach = max(section.warping_length, 0.05 * section.size)
-    edges = [
-        length.start,
-        length.end,
-        *(e for held in beam.statics.restraints for e in (held.start, held.end)),
-    ]
+    edges = [edge for each in (length, *beam.statics.restraints) for edge in (each.start, each.end)]
     gap = min(abs(edge - station) for edge in edges for station in (start, end))
     return 2 * reach * np.exp(-gap / max(reach, section.size / 4)) < tolerance / 3 * (end - start)
 
@@ -149,27 +145,16 @@ def _add_deflection(
 
     fe_stations = _fe_stations(beam, stations)
     station = min(max(float(stations[sizes.argmax()]), fe_stations[0]), fe_stations[-1])
-    hand, is_judged = (
-        float(beam.displacement(np.array([station]))[0, 1:3] @ way),
-        _is_plain_cantilever(beam, tolerance),
-    )
+    hand = float(beam.displacement(np.array([station]))[0, 1:3] @ way)
+    is_judged = _is_plain_cantilever(beam, tolerance)
     label = worded(f"Deflection {direction} at ", plan.where(station))
     allowed, note = (tolerance * abs(hand), "") if is_judged else (None, _NOT_JUDGED)
     plan.lines.append(Line(label, k.LENGTH, hand, request(station, is_judged), allowed, note))
     curve = tuple((displacement[:, 1:3] @ way).tolist())
     readings = {each: request(each) for each in fe_stations}
     note = "Bending and shear, at the centroid of each section."
-    plan.graphs.append(
-        Graph(
-            "Deflection along the axis",
-            f"Deflection {direction}",
-            k.LENGTH,
-            tuple(stations.tolist()),
-            curve,
-            readings,
-            note,
-        )
-    )
+    title, axis_label = "Deflection along the axis", f"Deflection {direction}"
+    plan.graphs.append(Graph(title, axis_label, k.LENGTH, tuple(stations.tolist()), curve, readings, note))
 
 
 def _is_plain_cantilever(beam: Beam, tolerance: float) -> bool:
