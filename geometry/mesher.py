@@ -1,4 +1,4 @@
-"""From a part to meshes with named regions. This is the package's front door."""
+"""From a part to meshes with named regions."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Models into a result folder's .vtu files and back, so that the viewer needs no second solve."""
+"""Scenes into a result folder's .vtu files and back, so that the viewer needs no second solve."""
 
 import json
 import zlib
@@ -26,7 +26,7 @@ _AS_THEY_ARE = (
 
 
 def view_data(model: Scene) -> dict[str, Any]:
-    """What a model holds beside its mesh and fields. Only the viewer reads it; it is no public format."""
+    """What a scene holds beside its mesh and fields. Only the viewer reads it; it is no public format."""
     mesh = model.mesh
     regions = {name: np.unique(mesh.triangle_face[region.triangles]) for name, region in mesh.regions.items()}
     whole_faces = {

@@ -1,4 +1,4 @@
-"""How a model looks with one of its fields on it, from any side: its layers, legend and labels."""
+"""How a scene looks with one of its fields on it, from any side: its layers, legend and labels."""
 
 from dataclasses import dataclass, replace
 

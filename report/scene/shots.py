@@ -1,4 +1,4 @@
-"""The pictures of a model: from which side, how near, cut where, and with which labels."""
+"""The pictures of a scene: from which side, how near, cut where, and with which labels."""
 
 from dataclasses import replace
 
