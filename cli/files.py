@@ -16,7 +16,6 @@ from .messages import show_warnings
 
 
 def mesh(arguments: Namespace) -> int:
-
     suffixes = (".msh", ".vtu", ".inp")
     return _write(arguments, suffixes, lambda _m, _p, made, path: write_mesh(made, path), to_solve=False)
 

@@ -18,7 +18,6 @@ from .starter_cases import case_for_file, is_part_file
 
 
 def view(arguments: Namespace) -> int:
-
     source = Path(arguments.source)
     is_saved = source.is_file() and (source.name == "report.html" or source.name.startswith("result."))
     if (is_saved and source.suffix != ".toml") or (

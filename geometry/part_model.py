@@ -29,5 +29,5 @@ class PartGeometry:
 
     def sections(self, origin: np.ndarray, normal: np.ndarray, positions: list[float]) -> list[CadSection]:
         points = [origin + position * normal for position in positions]
-        cuts = zip(positions, points, self.outlines(points, normal), strict=True)
-        return [CadSection(pieces_of(outline, point, normal)) for _, point, outline in cuts]
+        cuts = zip(points, self.outlines(points, normal), strict=True)
+        return [CadSection(pieces_of(outline, point, normal)) for point, outline in cuts]

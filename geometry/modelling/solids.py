@@ -75,13 +75,13 @@ def slot(floor: float, top: float, centres: tuple[float, float], width: float) -
     return _only_solid(occ.extrude([(2, section)], top - floor, 0, 0))
 
 
-def around(solid: int, count: int, radius: float = 0.0, start: float = 0.0) -> list[int]:
-    """`count` of the solid on a circle about z, the first at the angle `start` from x."""
+def around(solid: int, count: int, radius: float = 0.0) -> list[int]:
+    """`count` of the solid on a circle about z, the first on the x axis."""
     occ = _occ()
     occ.translate([(3, solid)], radius, 0, 0)
     copies = [solid] + [_only_solid(occ.copy([(3, solid)])) for _ in range(count - 1)]
     for index, copy in enumerate(copies):
-        occ.rotate([(3, copy)], 0, 0, 0, 0, 0, 1, start + 2 * math.pi * index / count)
+        occ.rotate([(3, copy)], 0, 0, 0, 0, 0, 1, 2 * math.pi * index / count)
     return copies
 
 

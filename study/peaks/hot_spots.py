@@ -65,16 +65,8 @@ def clear_spot(
     shares = np.minimum(jump / spread * allowance / (allowance + out_of_reach / 3), 1.0)
     wanted = shares > 0.05
     wanted[-1] = True
-    body = int(mesh.tet_body[owner])
-    return HotSpot(
-        float(value),
-        tuple(at.tolist()),
-        tensor,
-        body,
-        spread * bool(value),
-        cell_elements[wanted],
-        shares[wanted],
-    )
+    value, at, body = float(value), tuple(at.tolist()), int(mesh.tet_body[owner])
+    return HotSpot(value, at, tensor, body, spread * bool(value), cell_elements[wanted], shares[wanted])
 
 
 def _clear_samples(solution: Solution, zones: Zones, triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -111,14 +103,8 @@ def _spot_on_support(
     distances = np.linalg.norm(mesh.points[mesh.tets] - at, axis=-1).min(axis=1) if window else None
     elements = None if distances is None else np.flatnonzero(distances <= window)
     body = int(mesh.tet_body[locate(mesh, at[None]).elements[0]])
-    return HotSpot(
-        float(stress_measure(tensor, measure) * weights[body]),
-        tuple(at.tolist()),
-        tensor,
-        body,
-        0.0,
-        elements,
-    )
+    value = float(stress_measure(tensor, measure) * weights[body])
+    return HotSpot(value, tuple(at.tolist()), tensor, body, 0.0, elements)
 
 
 def _spot_on_lines(
