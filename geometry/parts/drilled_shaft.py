@@ -38,11 +38,8 @@ class DrilledShaft(TurnedPart):
         return (*self.outline().faces(), "hole")
 
     def bar(self) -> Bar:
-        middle, radius, shaft = (
-            self.length / 2,
-            self.hole_diameter / 2,
-            Round(self.diameter, self.inner_diameter),
-        )
+        middle, radius = self.length / 2, self.hole_diameter / 2
+        shaft = Round(self.diameter, self.inner_diameter)
         spans = (Span(0.0, middle - radius, shaft), Span(middle + radius, self.length, shaft))
         return Bar(2, spans, (Notch("cross_hole", "hole", middle, shaft, radius),))
 

@@ -84,11 +84,8 @@ class FingerHub(TurnedPart):
 
     def face_at(self, point: Vector) -> str:
         height = point[2] - self.hub_length
-        finger = (
-            "fillets"
-            if height < self.fillet_radius
-            else "tips"
-            if math.isclose(height, self.finger_length)
-            else "sides"
-        )
+        if height < self.fillet_radius:
+            finger = "fillets"
+        else:
+            finger = "tips" if math.isclose(height, self.finger_length) else "sides"
         return self.outline().face_at(point) or finger

@@ -46,12 +46,8 @@ class GroovedShaft(TurnedPart):
         return Bar(2, (Span(0.0, middle - half, shaft), Span(middle + half, self.length, shaft)), (notch,))
 
     def outline(self) -> Outline:
-        outside, bottom, middle, half = (
-            self.diameter / 2,
-            self.groove_diameter / 2,
-            self.length / 2,
-            self._half_width,
-        )
+        outside, bottom = self.diameter / 2, self.groove_diameter / 2
+        middle, half = self.length / 2, self._half_width
         centre = (bottom + self.groove_radius, middle)
         wall = min(centre[0], outside)
         return (

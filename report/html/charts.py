@@ -107,10 +107,8 @@ def _linear_axis(values: np.ndarray, rounded: bool) -> _Axis:
     if rounded:
         low, high = (0.0 if abs(end) < 1e-3 * step else end for end in (low, high))
         # With a little room, so that no point lies on the frame, unless it is at zero.
-        low, high = (
-            step * math.floor(low / step - 0.05 * bool(low)),
-            step * math.ceil(high / step + 0.05 * bool(high)),
-        )
+        low = step * math.floor(low / step - 0.05 * bool(low))
+        high = step * math.ceil(high / step + 0.05 * bool(high))
     places = max(0, -math.floor(math.log10(step) + 1e-9))
     ticks = [step * n for n in range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)]
     plain = places < 7 and max(abs(low), abs(high)) < 1e7

@@ -68,13 +68,8 @@ def report_html(result: Result, pictures: Pictures | None = None) -> str:
 
 
 def _header(result: Result) -> Markup:
-    kind = (
-        "Clutch report"
-        if result.design
-        else "Vibration report"
-        if result.governing is None
-        else "Stress report"
-    )
+    of_part = "Vibration report" if result.governing is None else "Stress report"
+    kind = "Clutch report" if result.design else of_part
     origin = result.provenance
     stamp = (
         f"{origin.name} · {w.date_text(origin.created)} · input {origin.input_hash[:12]}" if origin else ""

@@ -52,11 +52,8 @@ def record_of_the_run(result: Result) -> Markup:
         ("Run on", f"{w.date_text(origin.created)}, in {result.timing.total:.1f} s"),
         ("Versions", ", ".join(f"{name}\u00a0{version}" for name, version in origin.versions.items())),
     ]
-    cut = (
-        note("The rest of this long file is left out.")
-        if len(origin.case_text) > MAX_CASE_CHARACTERS
-        else None
-    )
+    is_long = len(origin.case_text) > MAX_CASE_CHARACTERS
+    cut = note("The rest of this long file is left out.") if is_long else None
     text = origin.case_text[:MAX_CASE_CHARACTERS].strip()
     return joined([facts(rows), titled("Case file", tag("pre", text) if text else None, cut)])
 

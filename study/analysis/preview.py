@@ -25,7 +25,6 @@ class CaseView:
 
 def first_mesh(part: PartModel) -> tuple[Mesh, tuple[FaceInfo, ...]]:
     """The mesh that a run starts from, and its faces."""
-
     with Mesher(part.part, part.regions) as mesher:
         mesh = mesher.first(part.mesh.size)
         check_regions(part, mesh.regions)

@@ -262,11 +262,8 @@ def _refuse_counts(problem: _Problem, start: np.ndarray) -> None:
 
 def _warnings(problem: _Problem, found: Found, point: Point) -> Iterator[str]:
     if found.stop:
-        lead = (
-            "The targets are met, but the search stopped early"
-            if found.trial.miss == 0
-            else "A target is not met"
-        )
+        is_met = found.trial.miss == 0
+        lead = "The targets are met, but the search stopped early" if is_met else "A target is not met"
         yield f"{lead}: {found.stop}."
     factor = min((v.value for v in named(point.values, "safety_factor").values() if v.value), default=None)
     for target in problem.targets:

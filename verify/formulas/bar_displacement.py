@@ -73,10 +73,8 @@ class _ElasticBar:
         own = self.at(displacement, location.points[:, 0])
         translation = own[:, :3] + np.cross(own[:, 3:], location.points * [0, 1, 1])
         if strains is not None and not (location.is_section and self.question.reduction == "mean"):
-            (stretch, *_, about_u, about_v), (u, v) = (
-                self.at(strains, location.points[:, 0]).T,
-                location.points[:, 1:].T,
-            )
+            stretch, *_, about_u, about_v = self.at(strains, location.points[:, 0]).T
+            u, v = location.points[:, 1:].T
             along_u = stretch * u + about_u * u * v - about_v * (u**2 - v**2) / 2
             along_v = stretch * v - about_v * u * v + about_u * (v**2 - u**2) / 2
             translation[:, 1:] -= self.question.material.poisson_ratio * np.c_[along_u, along_v]

@@ -201,10 +201,8 @@ def _shear_terms(sheet: BarWorking, point: np.ndarray, direction: int, scale: fl
             sheet.found("Factor for torsion at this point", symbol, factor, k.NUMBER, "Saint-Venant's series")
             terms.append(f"{symbol} * T / ({long} * {short}^2)")
         else:
-            symbol, factor = (
-                f"k_{letters[component - 1]}{letters[direction]}",
-                per_unit * sections.area(shape),
-            )
+            symbol = f"k_{letters[component - 1]}{letters[direction]}"
+            factor = per_unit * sections.area(shape)
             usual = "3/2 in a rectangle, 4/3 in a circle and 2 in a thin tube"
             note = (
                 f"Saint-Venant's solution. The elementary value, a mean across the neutral axis, is {usual}"

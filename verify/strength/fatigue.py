@@ -220,11 +220,8 @@ def _size_factor(sheet: Worksheet, loading: str | None, diameter: float | None, 
     if diameter is None:
         notes.append("The size factor is that of a very large part. Give diameter for a better one.")
     sheet.given(k.LENGTH, d=diameter or _LARGEST_DIAMETER, mm=1)
-    formula = (
-        "min(1, 1.24 * (d / mm)^-0.107)"
-        if (diameter or _LARGEST_DIAMETER) <= 51
-        else "1.51 * (d / mm)^-0.157"
-    )
+    is_small = (diameter or _LARGEST_DIAMETER) <= 51
+    formula = "min(1, 1.24 * (d / mm)^-0.107)" if is_small else "1.51 * (d / mm)^-0.157"
     if loading is None:
         note = 'No more than the factor for axial load, unless loading = "bending" is given'
         sheet.step("Size factor", "k_b", f"min({_AXIAL_FACTOR}, {formula})", note=note)

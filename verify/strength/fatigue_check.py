@@ -78,11 +78,9 @@ def _diameter(bar: Bar | None, at: Vector | None) -> float | None:
         if span.start - hair <= station <= span.end + hair:
             shape = shape_at(span, station)
             # The round bar that has as much highly stressed material as the rectangle in bending.
-            return (
-                shape.outer_diameter
-                if isinstance(shape, Round)
-                else 0.808 * math.sqrt(math.prod(shape.sides))
-            )
+            if isinstance(shape, Round):
+                return shape.outer_diameter
+            return 0.808 * math.sqrt(math.prod(shape.sides))
     return max((notch.large_diameter for notch in bar.notches), default=None) or None
 
 
