@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numba import njit
+from numba import config, njit
 
 LANES = 32
 """The number of elements that the kernel works on at once."""
@@ -155,6 +155,8 @@ def element_forces(
 @cache
 def compiled_kernel() -> Any:
     """`element_forces` in single and double precision. Compiling takes seconds, so numba keeps the code."""
+    if vars(config)["DISABLE_JIT"]:
+        raise OSError("NUMBA_DISABLE_JIT is set")
     with suppress(Exception):  # No folder can be written to, or the disk is full.
         kernel: Any = njit(element_forces, cache=True, nogil=True, **_OPTIONS)
         if _is_private(Path(kernel.stats.cache_path)):

@@ -16,7 +16,7 @@ from clutchfea.core.tables import supports as sp
 from clutchfea.core.tables.materials import Material
 from clutchfea.fem.dynamics.modal import find_modes
 from clutchfea.fem.dynamics.transient import respond
-from clutchfea.fem.engines import choice
+from clutchfea.fem.engines import choice, matrix_free
 from clutchfea.fem.structure import Structure
 
 PROMISED = 1e-6  # Each engine is solved to 2e-8.
@@ -117,6 +117,13 @@ def test_without_numba_scikit_fem_takes_over(monkeypatch):
         ComputeError, match=r'^The matrix-free engine cannot .*\. Set analysis\.engine = "sci'
     ):
         engine_of_a_bar("matrix-free")
+
+
+def test_with_numba_turned_off_scikit_fem_takes_over(monkeypatch):
+    monkeypatch.setattr(choice, "MOST_ASSEMBLED", 0)
+    monkeypatch.setattr("numba.config.DISABLE_JIT", 1)
+    monkeypatch.setattr(matrix_free, "compiled_kernel", matrix_free.compiled_kernel.__wrapped__)
+    assert engine_of_a_bar() == "scikit-fem"
 
 
 def test_a_part_far_from_the_origin():
