@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 
 from ...core.errors import ComputeError
+from ..engines.engine import Map
 from .equations import Equations
 
 ENERGY_TOLERANCE = 2e-8
@@ -13,6 +14,9 @@ ENERGY_TOLERANCE = 2e-8
 FORCE_TOLERANCE = 2e-8
 """The unbalanced forces, as a share of the loads and reactions. This guards the stress in small or stiff
 parts that hold little of the energy."""
+DISPLACEMENT_TOLERANCE = 1e-6
+"""The error before the last step, as a share of the greatest displacement. This guards a soft direction that
+holds little of the energy, such as the bending of a slender bar in tension."""
 
 _EPSILON = float(np.finfo(float).eps)
 _RESTARTS = 3
@@ -20,7 +24,7 @@ _RESTARTS = 3
 
 def pcg(
     equations: Equations,
-    precondition: Callable[[np.ndarray], np.ndarray],
+    precondition: Map,
     forces: np.ndarray,
     u: np.ndarray,
     too_slow: Callable[[int], bool],
@@ -38,7 +42,8 @@ def pcg(
     product = equations.internal_forces if exact else equations.product
     internal = product(u) if u.any() else np.zeros_like(u)
     residual = equations.project(forces - internal)
-    for _ in range(_RESTARTS):
+    least = 1.0  # The least eigenvalue seen, by which a correction may understate the error.
+    for restarts_left in reversed(range(_RESTARTS)):
         direction, lengths, sizes = np.zeros_like(u), [], []
         while unbalanced := _norm(residual):
             # Scaled, because the preconditioner works in single precision.
@@ -70,7 +75,8 @@ def pcg(
                 left <= FORCE_TOLERANCE * _norm(internal) + _EPSILON * _norm(rounded)
                 and error <= allowed
                 and _is_balanced(equations, forces, residual, rounded)
-                and error <= allowed * ritz_values(lengths, sizes)[0]
+                and error <= allowed * (least := min(least, ritz_values(lengths, sizes)[0]))
+                and _is_negligible(length / least * direction, u)
             ):
                 break
             if too_slow(iterations):
@@ -82,11 +88,16 @@ def pcg(
         internal = equations.add_springs(solid, u)
         residual = equations.project(forces - internal)
         rounding = 8 * _EPSILON * (_norm(stiffness * u) + _norm(forces))
-        # The work of the residual is the error in the compliance.
-        is_exact = exact or abs(np.vdot(u, residual)) <= ENERGY_TOLERANCE * np.vdot(u, internal)
-        if is_exact and _norm(residual) <= 2 * FORCE_TOLERANCE * _norm(internal) + rounding:
-            return True, iterations
-        exact, product = True, equations.internal_forces
+        left = _norm(residual)
+        if left <= 2 * FORCE_TOLERANCE * _norm(internal) + rounding:
+            if not restarts_left or not left:  # What two exact passes leave is round-off.
+                return True, iterations
+            # The work of the residual is the error in the compliance.
+            does_no_work = abs(np.vdot(u, residual)) <= ENERGY_TOLERANCE * np.vdot(u, internal)
+            correction = left / least * equations.project(precondition(residual / left))
+            if does_no_work and _is_negligible(correction, u):
+                return True, iterations
+        product = equations.internal_forces
     return False, iterations
 
 
@@ -97,6 +108,10 @@ def ritz_values(lengths: Sequence[float], sizes: Sequence[float]) -> np.ndarray:
     if not len(ratios):
         return diagonal
     return np.asarray(eigvalsh_tridiagonal(diagonal, np.sqrt(ratios) * inverse[:-1]))
+
+
+def _is_negligible(correction: np.ndarray, u: np.ndarray) -> bool:
+    return bool(np.abs(correction).max() <= DISPLACEMENT_TOLERANCE * np.abs(u).max())
 
 
 def _is_balanced(equations: Equations, forces: np.ndarray, residual: np.ndarray, rounded: np.ndarray) -> bool:

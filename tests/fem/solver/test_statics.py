@@ -117,6 +117,16 @@ def test_a_rod_a_thousand_times_as_long_as_it_is_thick(first_method):
     assert u[:, 2].max() == pytest.approx(1e-3 * 1000**3 / (3 * 210e3 / 12), rel=2e-3)
 
 
+@pytest.mark.parametrize("length", [1000, 3000])
+def test_the_bending_of_a_rod_in_tension_is_not_lost(first_method, length):
+    """It holds next to none of the energy. The reference is superposition, with the bending solved alone."""
+    mesh = block((length, 1, 1), (300, 1, 1))
+    system = ElasticSystem(mesh, *steel(mesh), clamp(mesh, at_root))
+    stretched = mesh.points * (5e-4, 0, 0) * (1 + np.sin(mesh.points[:, :1] / length))
+    pull, push = system.internal_forces(stretched), tip_load(mesh, (0, 0, 1e5 / length**3))
+    assert difference(system.solve(pull + push), stretched + system.solve(push)) < PROMISED
+
+
 def bed(mesh, stiffness):
     return sp.diags_array(np.repeat(stiffness * at_root(mesh.points), 3)).tocsr()
 
