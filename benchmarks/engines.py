@@ -7,7 +7,7 @@ from speed_models import prepare
 from speed_programs import Settings, run_ours
 
 from clutchfea.core.machine.threads import thread_count
-from clutchfea.fem.engines.kernel import compiled_kernel
+from clutchfea.fem.engines.kernels import compiled_kernels
 
 SIZES = (25_000, 50_000, 80_000, 120_000, 160_000, 200_000)
 MOST_RATIO = 1.5
@@ -19,7 +19,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5, help="the best of this many runs counts")
     parser.add_argument("--work", type=Path, default=Path("build/speed"), help="the folder for the meshes")
     options = parser.parse_args()
-    compiled_kernel()
+    compiled_kernels()
     settings, largest = Settings(thread_count(), 120, options.repeats, ""), 0
     print("| DOF | scikit-fem | matrix-free | ratio | differ by |\n|---|---|---|---|---|")
     for size in SIZES:

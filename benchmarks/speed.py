@@ -23,7 +23,7 @@ from speed_tables import markdown
 
 from clutchfea.core.errors import ClutchfeaError
 from clutchfea.core.machine.threads import thread_count
-from clutchfea.fem.engines.kernel import compiled_kernel
+from clutchfea.fem.engines.kernels import compiled_kernels
 
 _LARGEST_FLANGE = 2_500_000
 _EXTRAS = ("meshing", "modes", "commands")
@@ -35,7 +35,7 @@ def main() -> int:
     work.mkdir(parents=True, exist_ok=True)
     settings = Settings(options.threads, options.time_limit, options.repeats, _program_path(options.ccx))
     setting, rows = _setting(settings), []
-    compiled_kernel()
+    compiled_kernels()
     for row in _rows(options, work, settings):
         rows.append(row)
         outcome = row.fault or f"{row.seconds:.2f} s"

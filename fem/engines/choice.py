@@ -1,5 +1,7 @@
 """Which engine solves a mesh."""
 
+import gc
+
 import numpy as np
 
 from ...core.engines import EngineChoice
@@ -22,6 +24,8 @@ def engine_for(
     may_assemble = choice == "auto" and mesh.unknowns <= affordable_unknowns("scikit-fem")
     if choice == "scikit-fem" or (may_assemble and mesh.unknowns <= MOST_ASSEMBLED):
         return ScikitFemEngine(elements)
+    is_collecting = gc.isenabled()
+    gc.disable()  # numba's start makes so many objects that the collector would add a third to its time.
     try:
         from .matrix_free import MatrixFreeEngine
 
@@ -31,3 +35,6 @@ def engine_for(
             return ScikitFemEngine(elements)
         remedy = 'Set analysis.engine = "scikit-fem", or install numba again'
         raise ComputeError(f"The matrix-free engine cannot start ({error})", remedy) from None
+    finally:
+        if is_collecting:
+            gc.enable()

@@ -63,6 +63,10 @@ class Engine(Protocol):
         """K u from the strains, so that the large rigid motion of a slender part's tip does not swamp it."""
         ...
 
+    def multiplier(self, matrix: Any) -> Map:
+        """The product with another matrix of 3 x 3 blocks, in single precision, for the multigrid."""
+        ...
+
     def matrix(self) -> Any:
         """K in 3 x 3 blocks."""
         ...

@@ -16,10 +16,10 @@ from ...core.mesh.element import shape_gradients, shape_values
 from ..model.quadrature import MASS_ORDER, quadrature
 from ..model.solid import GAUSS_GRADIENTS, GAUSS_WEIGHTS, determinants, inverse_jacobians
 from .engine import Elements, Map
-from .kernel import LANES, compiled_kernel
+from .kernels import LANES, compiled_kernels
 from .scikit_fem import ScikitFemEngine
 
-_LEAST_BATCHES = 48
+_LEAST_BATCHES, _LEAST_BLOCKS = 48, 45_000
 """Less work than this is not worth waking a thread for."""
 _CHUNK = 32
 """Batches that numpy takes at once, so that its temporary arrays stay in the cache."""
@@ -39,7 +39,8 @@ class MatrixFreeEngine:
     name: EngineName = "matrix-free"
 
     def __init__(self, elements: Elements) -> None:
-        self.elements, self._kernel = elements, compiled_kernel()
+        self.elements = elements
+        self._kernel, self._block_product = compiled_kernels()
         # The last batch is filled up with copies of the last element that have no stiffness.
         padding = -len(elements.tets) % LANES
         self._sources = np.pad(elements.tets, ((0, padding), (0, 0)), mode="edge")
@@ -72,6 +73,18 @@ class MatrixFreeEngine:
         return self._gathered(forces)
 
     internal_forces = product
+
+    def multiplier(self, matrix: Any) -> Map:
+        indices = (matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32))
+        arrays, rows = (*indices, matrix.data.astype(np.float32).ravel()), len(matrix.indptr) - 1
+        spans, size = shares(rows, max(1, rows * _LEAST_BLOCKS // len(matrix.data))), matrix.shape[1]
+
+        def product(x: np.ndarray) -> np.ndarray:
+            x, y = np.ascontiguousarray(x.reshape(size)), np.empty(3 * rows, np.float32)
+            in_parallel(lambda span: self._block_product(*span, *arrays, x, y), spans)
+            return y.reshape(-1, 3)
+
+        return product
 
     def matrix(self) -> Any:
         """Only the direct solver asks for it, and factorising takes far longer than assembly."""

@@ -120,6 +120,9 @@ class ScikitFemEngine:
 
         return np.sum(in_parallel(of_batch, self._bases), axis=0)
 
+    def multiplier(self, matrix: Any) -> Map:
+        return FieldMatrix(matrix)
+
     def matrix(self) -> Any:
         return self._stiffness.copy()
 

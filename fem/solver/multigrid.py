@@ -1,13 +1,11 @@
 """Multigrid cycles in single precision: Chebyshev smoothing round a correction from a coarser problem."""
 
-from typing import Any
-
 import numpy as np
 
 from ...core.arrays import invert
 from ...core.machine.threads import together
 from ..engines.blocks import FieldMatrix, block_diagonal, block_matmul, diagonal_blocks
-from ..engines.engine import Map
+from ..engines.engine import Engine, Map
 from .cholesky import Cholesky, Elimination
 from .coarse import CornerProblem, rigid_clusters
 from .conjugate_gradients import ritz_values
@@ -23,9 +21,9 @@ _DAMPING = 1.5
 class Smoother:
     """Damps the errors whose eigenvalues, scaled by the diagonal blocks, are within `_SPAN` of the top."""
 
-    def __init__(self, product: Map, inverses: np.ndarray) -> None:
+    def __init__(self, engine: Engine, product: Map, inverses: np.ndarray) -> None:
         self.product = product
-        self._jacobi = FieldMatrix(block_diagonal(inverses, np.arange(len(inverses)), len(inverses)))
+        self._jacobi = engine.multiplier(block_diagonal(inverses, np.arange(len(inverses)), len(inverses)))
         self.top = self._top_eigenvalue(np.sqrt(np.einsum("nii->n", inverses), dtype=np.float32)[:, None])
         # The estimate is from below, and an eigenvalue well above the range would be amplified.
         high = 1.1 * self.top
@@ -78,7 +76,7 @@ def fine_smoother(equations: Equations) -> Smoother:
     inverses = invert(blocks)[0]
     inverses[nodes] = free @ inverses[nodes] @ free
     inverses[nodes[np.einsum("kii->k", free) < 0.5]] = 0
-    return Smoother(equations.product, inverses)
+    return Smoother(equations.engine, equations.product, inverses)
 
 
 def fine_cycle(equations: Equations, smoother: Smoother, corners: CornerProblem, solve_corners: Map) -> Map:
@@ -91,12 +89,13 @@ def fine_cycle(equations: Equations, smoother: Smoother, corners: CornerProblem,
     return lambda residual: smoother.cycle(residual.astype(np.float32), correction).astype(float)
 
 
-def cluster_cycle(corners: CornerProblem) -> Map:
+def cluster_cycle(engine: Engine, corners: CornerProblem) -> Map:
     """An approximate solver of the corner problem, by smoothed aggregation with a direct solve below it."""
     matrix, count = corners.matrix, len(corners.points)
     inverses = invert(diagonal_blocks(matrix))[0]
     smoother, (rigid, centres) = together(
-        lambda: Smoother(FieldMatrix(matrix), inverses), lambda: rigid_clusters(matrix, corners.points)
+        lambda: Smoother(engine, engine.multiplier(matrix), inverses),
+        lambda: rigid_clusters(matrix, corners.points),
     )
     damping = block_diagonal(inverses * (_DAMPING / smoother.top), np.arange(count), count)
     basis = rigid - damping @ block_matmul(matrix, rigid)
@@ -104,11 +103,7 @@ def cluster_cycle(corners: CornerProblem) -> Map:
     reduced = block_matmul(transposed, block_matmul(matrix, basis))
     factor, up, down = together(
         lambda: Cholesky(Elimination(reduced, dissect(reduced, centres, leaf=24)), np.float32),
-        lambda: _in_square_blocks(basis),
-        lambda: _in_square_blocks(transposed),
+        lambda: engine.multiplier(basis.tocsr().tobsr((3, 3))),
+        lambda: engine.multiplier(transposed.tocsr().tobsr((3, 3))),
     )
     return lambda b: smoother.cycle(b, lambda residual: up(factor.solve(down(residual))))
-
-
-def _in_square_blocks(matrix: Any) -> FieldMatrix:
-    return FieldMatrix(matrix.tocsr().tobsr((3, 3)))

@@ -80,7 +80,7 @@ class SolverStrategy:
 
     def _corner_solver(self) -> Map:
         if self.method == THREE_LEVEL:
-            return cluster_cycle(self._corners)
+            return cluster_cycle(self._equations.engine, self._corners)
         return Cholesky(self._corner_plan, np.float32).solve
 
     @cached_property

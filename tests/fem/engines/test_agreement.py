@@ -122,7 +122,7 @@ def test_without_numba_scikit_fem_takes_over(monkeypatch):
 def test_with_numba_turned_off_scikit_fem_takes_over(monkeypatch):
     monkeypatch.setattr(choice, "MOST_ASSEMBLED", 0)
     monkeypatch.setattr("numba.config.DISABLE_JIT", 1)
-    monkeypatch.setattr(matrix_free, "compiled_kernel", matrix_free.compiled_kernel.__wrapped__)
+    monkeypatch.setattr(matrix_free, "compiled_kernels", matrix_free.compiled_kernels.__wrapped__)
     assert engine_of_a_bar() == "scikit-fem"
 
 

@@ -10,25 +10,28 @@ import numpy as np
 import pytest
 
 from clutchfea.fem import warm_up
-from clutchfea.fem.engines import kernel
+from clutchfea.fem.engines import kernels
 
 
-def small_kernel(first, last, lanes, sources, targets, geometry, gradients, u, forces):
-    forces[0] = 7
+def seven(values):
+    values[0] = 7
+
+
+def small_kernel():
+    return kernels.compiled(seven, ["void(float32[::1])", "void(float64[::1])"])
 
 
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
     """An empty cache, and a kernel that compiles at once."""
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(kernel, "element_forces", small_kernel)
-    monkeypatch.setattr(kernel, "compiled_kernel", kernel.compiled_kernel.__wrapped__)
+    monkeypatch.setattr(kernels, "compiled_kernels", lambda: [small_kernel()])
     return tmp_path
 
 
 def loaded_from_the_cache():
-    compiled, forces = kernel.compiled_kernel(), np.zeros(1)
-    compiled(0, 0, 0, *[np.zeros(1, np.int32)] * 2, *[forces] * 4)
+    compiled, forces = small_kernel(), np.zeros(1)
+    compiled(forces)
     assert forces[0] == 7
     return sum(compiled.stats.cache_hits.values())
 
@@ -43,7 +46,7 @@ def test_a_damaged_cache_is_compiled_again_and_then_used(cache, damaged):
 
 @pytest.mark.skipif(os.name != "posix", reason="uses permission bits")
 def test_a_cache_that_others_can_write_to_is_not_read(cache, capsys):
-    Path(kernel.compiled_kernel().stats.cache_path).chmod(0o777)
+    Path(small_kernel().stats.cache_path).chmod(0o777)
     assert loaded_from_the_cache() == 0
     assert warm_up.main() == 3
     assert "NUMBA_CACHE_DIR" in capsys.readouterr().err
@@ -60,7 +63,7 @@ def test_a_read_only_install_caches_in_the_users_folder(cache, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(cache))
     monkeypatch.setattr(os, "makedirs", unless_installed)
     assert (loaded_from_the_cache(), loaded_from_the_cache()) == (0, 2)
-    assert cache in Path(kernel.compiled_kernel().stats.cache_path).parents
+    assert cache in Path(small_kernel().stats.cache_path).parents
 
 
 def test_with_no_folder_to_write_to_it_is_compiled_each_time(cache, monkeypatch, capsys):
@@ -76,4 +79,4 @@ def test_with_no_folder_to_write_to_it_is_compiled_each_time(cache, monkeypatch,
 def test_the_command_fills_the_cache():
     run = subprocess.run([sys.executable, "-m", "clutchfea.fem.warm_up"], capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
-    assert len(list(Path(run.stdout.split(", in ")[1].strip()).glob("kernel.element_forces-*.nbc"))) >= 2
+    assert len(list(Path(run.stdout.split(", in ")[1].strip()).glob("kernels.element_forces-*.nbc"))) >= 2

@@ -123,12 +123,13 @@ def test_the_corner_problem_of_a_curved_mesh_keeps_the_rigid_motions(curved):
     assert np.abs(forces).max() < 1e-13 * corners.matrix.data.max()
 
 
-def test_products_of_sparse_matrices(curved, monkeypatch):
-    mesh, _, _, stiffness, mass = curved
+def test_products_of_sparse_matrices(curved, engine, monkeypatch):
+    mesh, material, _, stiffness, mass = curved
     monkeypatch.setenv("NUMBA_NUM_THREADS", "3")
     monkeypatch.setattr(blocks, "_LEAST_VALUES", 300)
+    monkeypatch.setattr(matrix_free, "_LEAST_BLOCKS", 30)
     u = field(mesh)
-    product = blocks.FieldMatrix(stiffness.tobsr((3, 3)))(u.astype(np.float32))
+    product = engine_for(mesh, *material, engine).multiplier(stiffness.tobsr((3, 3)))(u.astype(np.float32))
     assert difference(product.ravel(), stiffness @ u.ravel()) < ROUND_OFF[np.float32]
     for precision, tolerance in ROUND_OFF.items():
         product = blocks.FieldMatrix(mass[::3, ::3], precision)(u.astype(precision))

@@ -1,4 +1,4 @@
-"""The matrix-free engine's inner loop, compiled by numba. Its arrays are flat, and no index is checked."""
+"""The matrix-free engine's inner loops, compiled by numba. Their arrays are flat, and no index is checked."""
 
 import os
 import stat
@@ -152,26 +152,53 @@ def element_forces(
                 _store(forces, at, 1, _plus(_load(forces, at, 1), force))
 
 
+def block_product(
+    first: int,
+    last: int,
+    starts: np.ndarray,
+    columns: np.ndarray,
+    blocks: np.ndarray,
+    x: np.ndarray,
+    y: np.ndarray,
+) -> None:
+    """Some rows of y = A x, for 3 x 3 blocks. scipy's, for blocks of any size, is half as quick."""
+    zero = np.float32(0)
+    for row in range(first, last):
+        a, b, c = zero, zero, zero
+        for k in range(starts[row], starts[row + 1]):
+            by_columns = (_load(blocks, 9 * k, 3), _load(blocks, 9 * k + 1, 3), _load(blocks, 9 * k + 2, 3))
+            a, b, c = _plus((a, b, c), _mix_rows(_load(x, 3 * columns[k], 1), by_columns))
+        _store(y, 3 * row, 1, (a, b, c))
+
+
 @cache
-def compiled_kernel() -> Any:
-    """`element_forces` in single and double precision. Compiling takes seconds, so numba keeps the code."""
+def compiled_kernels() -> tuple[Any, Any]:
+    """`element_forces` in single and double precision, and `block_product` in single."""
     if vars(config)["DISABLE_JIT"]:
         raise OSError("NUMBA_DISABLE_JIT is set")
+    indices = "int32[::1], " * 2
+    forces = [f"void({'int64, ' * 3}{indices}{f'{real}[::1], ' * 4})" for real in ("float32", "float64")]
+    product = f"void({'int64, ' * 2}{indices}{'float32[::1], ' * 3})"
+    return compiled(element_forces, forces), compiled(block_product, [product])
+
+
+def compiled(function: Any, signatures: list[str]) -> Any:
+    """Compiling takes seconds, so numba keeps the code if it safely can."""
+
+    def ready(kernel: Any) -> Any:
+        for signature in signatures:
+            kernel.compile(signature)
+        kernel.disable_compile()
+        return kernel
+
     with suppress(Exception):  # No folder can be written to, or the disk is full.
-        kernel: Any = njit(element_forces, cache=True, nogil=True, **_OPTIONS)
+        kernel: Any = njit(function, cache=True, nogil=True, **_OPTIONS)
         if _is_private(Path(kernel.stats.cache_path)):
             with suppress(Exception):  # A damaged cache raises whatever pickle does.
-                return _compiled(kernel)
+                return ready(kernel)
             kernel.recompile()  # This empties the cache.
-            return _compiled(kernel)
-    return _compiled(njit(element_forces, nogil=True, **_OPTIONS))
-
-
-def _compiled(kernel: Any) -> Any:
-    for real in ("float32", "float64"):
-        kernel.compile(f"void({'int64, ' * 3}{'int32[::1], ' * 2}{f'{real}[::1], ' * 4})")
-    kernel.disable_compile()
-    return kernel
+            return ready(kernel)
+    return ready(njit(function, nogil=True, **_OPTIONS))
 
 
 def _is_private(folder: Path) -> bool:
