@@ -1,4 +1,4 @@
-"""Time the two engines on the same meshes, from Python's start to stresses. It sets where `auto` changes."""
+"""Time the two engines on the same meshes, from Python's start to stresses. For where `auto` changes."""
 
 import argparse
 from pathlib import Path
@@ -10,8 +10,6 @@ from clutchfea.core.machine.threads import thread_count
 from clutchfea.fem.engines.kernels import compiled_kernels
 
 SIZES = (25_000, 50_000, 80_000, 120_000, 160_000, 200_000)
-MOST_RATIO = 1.5
-"""`auto` is scikit-fem up to the size at which that takes this many times as long."""
 
 
 def main() -> None:
@@ -20,17 +18,15 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=Path("build/speed"), help="the folder for the meshes")
     options = parser.parse_args()
     compiled_kernels()
-    settings, largest = Settings(thread_count(), 120, options.repeats, ""), 0
+    settings = Settings(thread_count(), 120, options.repeats, "")
     print("| DOF | scikit-fem | matrix-free | ratio | differ by |\n|---|---|---|---|---|")
     for size in SIZES:
         model = prepare("flange", size, options.work.resolve(), None)
         (assembled, u), (free, v) = (run_ours(model, job, settings) for job in ("scikit-fem", "matrix-free"))
         ratio = assembled.seconds / free.seconds
-        largest = size if ratio <= MOST_RATIO else largest
         cells = [f"{row.seconds:.2f} s, {row.peak_bytes / 1e6:.0f} MB" for row in (assembled, free)]
         difference = abs(u - v).max() / abs(v).max()
         print(f"| {model.unknowns:,} | {' | '.join(cells)} | {ratio:.2f} | {difference:.0e} |", flush=True)
-    print(f"\nscikit-fem takes at most {MOST_RATIO} times as long up to about {largest:,} DOF.")
 
 
 if __name__ == "__main__":
