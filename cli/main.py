@@ -1,10 +1,12 @@
 """The entry point: runs a command, and turns every fault into a message and an exit code."""
 
+import _thread
 import atexit
 import gc
 import io
 import os
 import sys
+import threading
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -26,6 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     arguments = read_arguments(argv)
+    earlier_hook, sys.unraisablehook = sys.unraisablehook, _repeat_lost_interrupt
     try:
         # Each command's module loads only when it is called, which keeps --help quick.
         module, function = arguments.handler.split(":")
@@ -43,8 +46,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         show_error(ours)
         return ours.exit_code
     finally:
+        sys.unraisablehook = earlier_hook
         try:
             sys.stdout.flush()
         except OSError:  # Python would try again at exit, and put its own exit code in place of ours.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return code
+
+
+def _repeat_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops a Ctrl-C that lands in a finaliser, and every import runs one."""
+    if lost.exc_type is KeyboardInterrupt:
+        threading.Timer(0.05, _thread.interrupt_main).start()
+    else:
+        sys.__unraisablehook__(lost)

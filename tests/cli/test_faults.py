@@ -121,6 +121,15 @@ def test_ctrl_c(tmp_path, earlier, step):
     assert contents(tmp_path) == earlier
 
 
+def test_a_ctrl_c_that_lands_in_a_finaliser_is_not_lost(tmp_path, earlier):
+    finalising = "class Lost:\n    def __del__(self): raise KeyboardInterrupt\n"
+    before = finalising + STEPS["solving"].replace("    while True", "    Lost()\n    while True")
+    with started(tmp_path, *command(*QUICK, "--no-html", before=before)) as process:
+        code, errors = ended(process)
+    assert (code, "Interrupted" in errors) == (130, True)
+    assert contents(tmp_path) == earlier
+
+
 def test_a_killed_run_takes_its_mesher_and_renderer_with_it(tmp_path, earlier):
     with_part_script(tmp_path, HANGING_PART)
     with started(tmp_path, *command(*QUICK, "--allow-code")) as process:
