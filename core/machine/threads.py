@@ -56,12 +56,10 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[R
 
     count = min(thread_count(), len(waiting)) - 1 if len(waiting) > 1 else 0
     # A copy of the context carries numpy's error state to the other threads.
-    futures = [_pool(os.getpid()).submit(copy_context().run, drain) for _ in range(count)]
+    futures = [_pool(os.getpid(), thread_count()).submit(copy_context().run, drain) for _ in range(count)]
     drain()
     for future in futures:
-        if (
-            not future.cancel()
-        ):  # A thread that has not started, because the cores are busy, is not waited for.
+        if not future.cancel():  # A thread that is busy elsewhere is not waited for.
             future.result()
     return results
 
@@ -100,9 +98,12 @@ def _blas_libraries() -> Any:
 
 
 @cache
-def _pool(_process: int) -> ThreadPoolExecutor:
-    """One for each process, because a forked child inherits the pool without its threads."""
-    return ThreadPoolExecutor(_MOST_THREADS, "clutchfea-solver")
+def _pool(_process: int, threads: int) -> ThreadPoolExecutor:
+    """One for each process, because a forked child inherits the pool without its threads.
+
+    Nested calls get no more threads than that: they would take the cores from the longest job.
+    """
+    return ThreadPoolExecutor(threads - 1, "clutchfea-solver")
 
 
 @cache
