@@ -58,7 +58,7 @@ class Mesh:
     @property
     def diagonal(self) -> float:
         """Of the bounding box."""
-        return float(np.linalg.norm(np.ptp(self.points, axis=0)))
+        return float(np.linalg.norm([np.ptp(axis) for axis in self.points.T]))
 
     def region(self, name: str) -> Region:
         if name not in self.regions:

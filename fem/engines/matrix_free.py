@@ -47,14 +47,12 @@ class MatrixFreeEngine:
         self._targets, self._shares = _share_out(self._sources, len(elements.points))
         self._geometry = np.empty((len(self._sources) // LANES, 37, LANES))
         """For each element: its four inverse Jacobians times sqrt(mu x volume), and lambda / mu."""
-        self._geometry[:, 36] = np.pad(elements.lame / elements.shear_modulus, (0, padding)).reshape(
-            -1, LANES
-        )
+        self._single_geometry = np.empty_like(self._geometry, np.float32)
         diagonal = np.zeros((6, self._shares[-1].spare.stop))
-        moduli = np.pad(elements.shear_modulus, (0, padding))
+        moduli = np.zeros((2, len(self._sources)))
+        moduli[:, : len(elements.tets)] = elements.shear_modulus, elements.lame / elements.shear_modulus
         in_parallel(lambda share: self._measure(share, moduli, diagonal), self._shares)
         self.diagonal = self._gathered(diagonal.T)[:, [[0, 3, 4], [3, 1, 5], [4, 5, 2]]]
-        self._single_geometry = self._geometry.astype(np.float32)
 
     def product(self, u: np.ndarray) -> np.ndarray:
         # The kernel checks no index.
@@ -110,15 +108,18 @@ class MatrixFreeEngine:
         """Fill in one share of the geometry and of the six distinct diagonal entries."""
         for batches, elements in _chunks(share):
             inverses, sizes = inverse_jacobians(self.elements.points, self._sources[elements])
-            scale = np.sqrt(GAUSS_WEIGHTS[:, None] * sizes * moduli[elements])
+            shear, ratio = moduli[:, elements]
+            scale = np.sqrt(GAUSS_WEIGHTS[:, None] * sizes * shear)
             inverses = inverses.transpose(2, 0, 3, 1) * scale[:, None]
             self._geometry[batches, :36] = inverses.swapaxes(0, 1).reshape(36, -1, LANES).swapaxes(0, 1)
+            self._geometry[batches, 36] = ratio.reshape(-1, LANES)
+            self._single_geometry[batches] = self._geometry[batches]
 
             gradients = GAUSS_GRADIENTS.swapaxes(1, 2) @ inverses
             axes = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
             pairs = np.array([np.einsum("qae,qae->ae", gradients[i], gradients[j]) for i, j in axes])
             trace = pairs[0] + pairs[1] + pairs[2]
-            pairs *= self._geometry[batches, 36].ravel() + 1
+            pairs *= ratio + 1
             pairs[:3] += trace
             rows = self._targets[elements].T.astype(np.intp, order="C").ravel()
             for total, pair in zip(diagonal, pairs, strict=True):

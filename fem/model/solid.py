@@ -34,7 +34,7 @@ def local_gradients(field: np.ndarray, tets: np.ndarray, shapes: np.ndarray = GA
 
     Here and below elements are on the last axis, where numpy is quickest.
     """
-    nodal = np.ascontiguousarray(np.take(field, tets, axis=0).T)
+    nodal = np.take(field, 3 * tets.T.astype(np.intp, order="C") + np.arange(3)[:, None, None])
     gradients = shapes.swapaxes(0, 1).reshape(-1, 10) @ (nodal - nodal[:, :1])
     return gradients.reshape(3, 3, len(shapes), -1).swapaxes(0, 1)
 
