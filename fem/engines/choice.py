@@ -36,5 +36,8 @@ def engine_for(
         remedy = 'Set analysis.engine = "scikit-fem", or install numba again'
         raise ComputeError(f"The matrix-free engine cannot start ({error})", remedy) from None
     finally:
+        if not gc.get_freeze_count():  # Ages those objects at once, or each generation would walk them.
+            gc.freeze()
+            gc.unfreeze()
         if is_collecting:
             gc.enable()
