@@ -26,6 +26,17 @@ def test_shared_work_keeps_its_order_nests_and_passes_errors_on(monkeypatch):
         threads.in_parallel(lambda i: 1 / (i - 5), range(40))
 
 
+def test_nested_work_takes_no_more_threads_than_were_asked_for(monkeypatch):
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "3")
+
+    def own_thread(_):
+        threading.Event().wait(0.002)
+        return threading.get_ident()
+
+    used = threads.in_parallel(lambda _: threads.in_parallel(own_thread, range(6)), range(6))
+    assert len({thread for inner in used for thread in inner}) <= 3
+
+
 @pytest.mark.parametrize(
     ("line", "folder", "names"),
     [
