@@ -32,6 +32,12 @@ def sum_at(index: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
     return np.stack([np.bincount(index.ravel(), column, count) for column in columns], axis=1).astype(float)
 
 
+def force_and_moment(arms: np.ndarray, forces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The resultant of forces (n, 3) at `arms` (n, 3)."""
+    products = arms.T @ forces
+    return np.einsum("ni->i", forces), (products - products.T)[[1, 2, 0], [2, 0, 1]]
+
+
 def chunks(count: int, size: int = 4096) -> list[slice]:
     """Slices that keep temporary arrays small and in the processor's cache."""
     return [slice(start, start + size) for start in range(0, count, size)]

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..core.arrays import force_and_moment
 from ..core.engines import EngineChoice, EngineName
 from ..core.errors import InputError
 from ..core.machine.threads import serial_blas, together
@@ -249,7 +250,7 @@ class Structure:
         return np.lexsort((von_mises(stress), nodes))[np.cumsum(np.bincount(nodes)) - 1]
 
     def _resultant(self, forces: np.ndarray) -> Resultant:
-        force, moment = _force_and_moment(self.mesh.points, forces)
+        force, moment = force_and_moment(self.mesh.points, forces)
         return Resultant(tuple(force.tolist()), tuple(moment.tolist()))
 
     def _balance(self, forces: Sequence[np.ndarray]) -> tuple[float, float]:
@@ -262,13 +263,8 @@ class Structure:
         if not size:
             return 0.0, 0.0
         total = sum(forces, np.zeros_like(mesh.points))
-        force, moment = _force_and_moment(mesh.points - mesh.points.mean(axis=0), total)
+        force, moment = force_and_moment(mesh.points - mesh.points.mean(axis=0), total)
         return float(np.linalg.norm(force) / size), float(np.linalg.norm(moment) / size / mesh.diagonal)
-
-
-def _force_and_moment(arms: np.ndarray, forces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    products = arms.T @ forces
-    return np.einsum("ni->i", forces), (products - products.T)[[1, 2, 0], [2, 0, 1]]
 
 
 def _acceleration(points: np.ndarray, load: GravityLoad | RotationLoad) -> np.ndarray:

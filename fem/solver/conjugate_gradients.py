@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 
+from ...core.arrays import force_and_moment
 from ...core.errors import ComputeError
 from ..engines.engine import Map
 from .equations import Equations
@@ -17,6 +18,9 @@ parts that hold little of the energy."""
 DISPLACEMENT_TOLERANCE = 1e-6
 """The error before the last step, as a share of the greatest displacement. This guards a soft direction that
 holds little of the energy, such as the bending of a slender bar in tension."""
+RESULTANT_TOLERANCE, _LEAST_IMBALANCE = 5e-7, 1e-13
+"""The sum of the unbalanced forces, as a share of the loads' resultant; but no less than the second, as a
+share of their size. This guards the reaction to a small load beside heat or pressure, which cancel out."""
 
 _EPSILON = float(np.finfo(float).eps)
 _RESTARTS = 3
@@ -117,7 +121,11 @@ def _is_negligible(correction: np.ndarray, u: np.ndarray) -> bool:
 def _is_balanced(equations: Equations, forces: np.ndarray, residual: np.ndarray, rounded: np.ndarray) -> bool:
     """Whether the reactions add up to the loads, which in a slender part are far below the nodal forces."""
     loads = np.abs(equations.release(forces.copy())).sum()
-    allowed = FORCE_TOLERANCE * loads + 1e-6 * _EPSILON * _norm(rounded)
+    arms = equations.engine.elements.points - equations.engine.elements.points[0]
+    force, moment = force_and_moment(arms, forces)
+    resultant = _norm(force) + _norm(moment) / np.abs(arms).max()
+    allowed = np.clip(RESULTANT_TOLERANCE * resultant, _LEAST_IMBALANCE * loads, FORCE_TOLERANCE * loads)
+    allowed += 1e-6 * _EPSILON * _norm(rounded)
     return not loads or bool(np.abs(np.einsum("ni->i", residual)).max() <= allowed)
 
 

@@ -23,7 +23,7 @@ from scipy.spatial.transform import Rotation
 
 from clutchfea.core.errors import InputError
 from clutchfea.core.stress import as_matrices
-from clutchfea.core.tables.loads import ForceLoad, MomentLoad, PressureLoad, TorqueLoad
+from clutchfea.core.tables.loads import ForceLoad, MomentLoad, PressureLoad, TemperatureLoad, TorqueLoad
 from clutchfea.core.tables.supports import Cylindrical, Displacement, Elastic, Fixed, Roller
 from clutchfea.fem.model.normals import true_normals
 from clutchfea.fem.structure import Structure
@@ -58,6 +58,18 @@ def test_the_reactions_of_a_cantilever():
     assert solution.reactions["x0"].moment == pytest.approx((0, -1e4, 0), abs=1e-3)
     assert solution.reaction_forces.sum(axis=0) == pytest.approx((0, 0, 100), abs=1e-5)
     assert max(solution.balance) < 1e-7
+
+
+@pytest.mark.parametrize(
+    "cancelling",
+    [[TemperatureLoad(value=200)], [PressureLoad(on=side, value=100) for side in ("y0", "y1")]],
+    ids=["heat", "pressure"],
+)
+def test_a_small_load_keeps_its_reaction_beside_large_ones_that_cancel(cancelling, engine):
+    block, tip = bar((12, 5, 4), 300, 100, 50), ForceLoad(on="x1", value=(0, 0, 10))
+    solution = solve(block, [Fixed(on="x0")], tip, *cancelling)
+    # The solver leaves 1e-13 of the nodal forces, which add up to some 1e8 N.
+    assert solution.reactions["x0"].force == pytest.approx((0, 0, -10), abs=2e-5)
 
 
 def test_supports_that_share_nodes_count_them_once():
