@@ -1,6 +1,7 @@
 """Which engine solves a mesh."""
 
 import gc
+import sys
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def engine_for(
     may_assemble = choice == "auto" and mesh.unknowns <= affordable_unknowns("scikit-fem")
     if choice == "scikit-fem" or (may_assemble and mesh.unknowns <= MOST_ASSEMBLED):
         return ScikitFemEngine(elements)
-    is_collecting = gc.isenabled()
+    is_collecting, is_starting = gc.isenabled(), "numba" not in sys.modules
     gc.disable()  # numba's start makes so many objects that the collector would add a third to its time.
     try:
         from .matrix_free import MatrixFreeEngine
@@ -36,8 +37,8 @@ def engine_for(
         remedy = 'Set analysis.engine = "scikit-fem", or install numba again'
         raise ComputeError(f"The matrix-free engine cannot start ({error})", remedy) from None
     finally:
-        if not gc.get_freeze_count():  # Ages those objects at once, or each generation would walk them.
-            gc.freeze()
+        if is_starting and not gc.get_freeze_count():
+            gc.freeze()  # With the next line, ages those objects at once, or each generation would walk them.
             gc.unfreeze()
         if is_collecting:
             gc.enable()

@@ -34,6 +34,7 @@ def local_gradients(field: np.ndarray, tets: np.ndarray, shapes: np.ndarray = GA
 
     Here and below elements are on the last axis, where numpy is quickest.
     """
+    # (component, node, element), taken from the flat field, which spares a transposed copy.
     nodal = np.take(field, 3 * tets.T.astype(np.intp, order="C") + np.arange(3)[:, None, None])
     gradients = shapes.swapaxes(0, 1).reshape(-1, 10) @ (nodal - nodal[:, :1])
     return gradients.reshape(3, 3, len(shapes), -1).swapaxes(0, 1)
