@@ -46,6 +46,8 @@ class Mesh:
     regions: Mapping[str, Region]
     quality: np.ndarray
     """Each element's least scaled Jacobian: 1 if it is straight-sided, 0 at the point of inversion."""
+    normals: np.ndarray | None = None
+    """(triangles, 6, 3): the CAD face's own outward unit normal at each node. None without a CAD model."""
 
     @property
     def corner_count(self) -> int:

@@ -6,7 +6,8 @@
 import numpy as np
 
 from ..arrays import unit
-from .element import lattice, shape_gradients, shape_values
+from .element import TRIANGLE_NODES, lattice, shape_gradients, shape_values
+from .mesh import Mesh
 
 QUARTERS = np.array([(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)])
 """A 6-node triangle as four flat ones."""
@@ -26,6 +27,11 @@ def area_vectors(nodes: np.ndarray, local: np.ndarray = _CENTRE) -> np.ndarray:
 
 def unit_normals(nodes: np.ndarray, local: np.ndarray = _CENTRE) -> np.ndarray:
     return unit(area_vectors(nodes, local))
+
+
+def surface_normals(mesh: Mesh) -> np.ndarray:
+    """(triangles, 6, xyz): outward at each node, of the CAD faces if there are any, else of the triangles."""
+    return unit_normals(mesh.points[mesh.triangles], TRIANGLE_NODES) if mesh.normals is None else mesh.normals
 
 
 def flat_area_vectors(corners: np.ndarray) -> np.ndarray:

@@ -8,8 +8,10 @@ from dataclasses import dataclass, replace
 import gmsh
 import numpy as np
 
+from ...core.arrays import unit
 from ...core.errors import ComputeError
 from ...core.mesh.mesh import TRIANGLE_EDGES, Mesh
+from ...core.mesh.surface import surface_normals
 from ...core.mesh.topology import find_rows, number_edges
 from ..quality.element_sizes import GRADATION, MAX_ELEMENTS, SizeField
 from ..quality.repair import open_cusps, repaired_mesh
@@ -166,6 +168,7 @@ def _curved_mesh(bodies: Bodies) -> Mesh:
     gmsh.model.mesh.setOrder(2)
     drawn, drawn_face = _elements(_TRIANGLE6, 6, [*bodies.faces, *bodies.interfaces])
     drawn_edges = find_rows(drawn[:, np.array(TRIANGLE_EDGES)].reshape(-1, 2), edges).reshape(-1, 3)
+    normals = _face_normals(bodies.faces, drawn, drawn_face)
     middles = points[edges].mean(axis=1)
     middles[drawn_edges] = _nodes()[drawn[:, 3:]]
     tets, drawn[:, 3:] = np.hstack([corners, len(points) + tet_edges]), len(points) + drawn_edges
@@ -176,7 +179,33 @@ def _curved_mesh(bodies: Bodies) -> Mesh:
     match = find_rows(mesh.triangles[:, :3] + 1, place[drawn[:, :3]] + 1)
     if len(match) != len(drawn) or match.min() < 0:
         raise RuntimeError("the elements do not fill the part's surface")
-    return replace(mesh, triangle_face=drawn_face[match])
+    same_node = (mesh.triangles[:, :, None] == place[drawn[match]][:, None]).argmax(axis=2)
+    mesh = replace(mesh, triangle_face=drawn_face[match])
+    return _with_normals(mesh, normals[match[:, None], same_node])
+
+
+def _face_normals(faces: Sequence[int], triangles: np.ndarray, triangle_face: np.ndarray) -> np.ndarray:
+    """At gmsh's nodes of the triangles, in or out. Zero at a pole or an apex, which has none."""
+    normals, row = np.zeros((*triangles.shape, 3)), np.zeros(int(gmsh.model.mesh.getMaxNodeTag()) + 1, int)
+    for index, tag in enumerate(faces):
+        if gmsh.model.getType(2, tag) == "Plane":
+            normals[triangle_face == index] = gmsh.model.getNormal(tag, [0, 0])
+            continue
+        nodes, _, parameters = gmsh.model.mesh.getNodes(2, tag, includeBoundary=True)
+        found = np.cross(*np.reshape(gmsh.model.getDerivative(2, tag, parameters), (-1, 2, 3)).swapaxes(0, 1))
+        lengths = np.linalg.norm(found, axis=1)
+        found[~(lengths > 1e-6 * np.nanmax(lengths))] = 0
+        row[nodes] = np.arange(len(nodes))
+        normals[triangle_face == index] = unit(found)[row[triangles[triangle_face == index]]]
+    return normals
+
+
+def _with_normals(mesh: Mesh, normals: np.ndarray) -> Mesh:
+    """Turns each face's normals outward, and takes the triangle's own where the face has none."""
+    own = surface_normals(mesh)
+    outward = np.sign(np.bincount(mesh.triangle_face, np.einsum("tni,tni->t", normals, own)))
+    normals = normals * outward[mesh.triangle_face, None, None]
+    return replace(mesh, normals=np.where(normals.any(axis=2, keepdims=True), normals, own))
 
 
 def _elements(kind: int, nodes: int, entities: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from ...core.arrays import chunks, unit
 from ...core.mesh.element import TRIANGLE_NODES, TRIANGLE_SIDES, lattice, shape_gradients, shape_values
 from ...core.mesh.mesh import Mesh
-from ...core.mesh.surface import QUARTERS, bows, flat_area_vectors, unit_normals
+from ...core.mesh.surface import QUARTERS, bows, flat_area_vectors, surface_normals, unit_normals
 from ...core.mesh.topology import shared_sides
 
 # A line through the wall starts this far into its triangle, so that it does not graze the next face.
@@ -33,7 +33,7 @@ class Creases:
 
 def creases_of(mesh: Mesh) -> Creases:
     triangles, positions = shared_sides(mesh.triangles)
-    normals = unit_normals(mesh.points[mesh.triangles], TRIANGLE_NODES[3:])[triangles, positions]
+    normals = surface_normals(mesh)[triangles, 3 + positions]
     nodes = mesh.triangles[triangles[:, :1], TRIANGLE_SIDES[positions[:, 0]]]
     into_first = np.cross(normals[:, 0], unit(mesh.points[nodes[:, 1]] - mesh.points[nodes[:, 0]]))
     kink = np.arctan2(-(normals[:, 1] * into_first).sum(axis=1), (normals[:, 0] * normals[:, 1]).sum(axis=1))
