@@ -289,6 +289,7 @@ MODELS: dict[str, tuple[Callable[..., Tables], dict[str, Any], float, bool]] = {
     "rib_pushed": (rib, {"sideways": 1000}, 0.8, False),
     "rib_tension": (rib, {"tension": 40000}, 0.8, False),
     "keyway_torsion": (keyway, {"loading": "torsion"}, 0.6, False),
+    # With this radius the rim of the keyseat is 4 % more stressed than its fillet.
     "keyway_bending": (keyway, {"loading": "bending"}, 0.6, False),
     "keyway_bending_tight": (keyway, {"loading": "bending"}, 0.25, False),
     "keyway_torsion_tight": (keyway, {"loading": "torsion"}, 0.25, False),

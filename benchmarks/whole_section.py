@@ -149,7 +149,7 @@ def _mesh(section: Section, fineness: float) -> tuple[skfem.MeshTri1, skfem.Mesh
 
 def _strains(basis: skfem.CellBasis, n: int) -> tuple[np.ndarray, np.ndarray]:
     """The strains rr, θθ, zz, rz, rθ and θz as (element, point, strain, unknown), and those unknowns."""
-    over_r = np.stack([shape.value / basis.global_coordinates().value[0] for (shape,) in basis.basis], -1)
+    over_r = np.stack([shape / basis.global_coordinates()[0] for (shape,) in basis.basis], -1)
     by_r, by_z = np.stack([shape.grad for (shape,) in basis.basis], -1)
     zero = np.zeros_like(by_r)
     rows = [
@@ -167,7 +167,7 @@ def _strains(basis: skfem.CellBasis, n: int) -> tuple[np.ndarray, np.ndarray]:
 def _stiffness(basis: skfem.CellBasis, n: int, hooke: np.ndarray) -> sparse.csr_array:
     """The terms in 1 / r hold the axis, so it needs no constraint."""
     strains, unknowns = _strains(basis, n)
-    stresses = hooke @ strains * (basis.dx * basis.global_coordinates().value[0])[..., None, None]
+    stresses = hooke @ strains * (basis.dx * basis.global_coordinates()[0])[..., None, None]
     shape = (len(unknowns), -1, unknowns.shape[1])
     blocks = strains.reshape(shape).mT @ stresses.reshape(shape)
     rows, columns = np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None, :])
@@ -189,7 +189,7 @@ def _peak(mesh: skfem.MeshTri2, notch: np.ndarray, n: int, hooke: np.ndarray, fi
         basis = skfem.Basis(mesh, ELEMENT, elements=elements, quadrature=rule)
         strains, unknowns = _strains(basis, n)
         stress.append(np.einsum("epsu,eu->eps", hooke @ strains, field[unknowns]).reshape(-1, 3, 6))
-        place.append(np.tensordot([1, 1j], basis.global_coordinates().value, 1).reshape(-1, 3))
+        place.append(np.tensordot([1, 1j], basis.global_coordinates(), 1).reshape(-1, 3))
     turn = np.radians(np.arange(0, 181 if n else 91, 15))
     shares = np.repeat([np.cos(turn), np.sin(turn)], (4, 2), axis=0).T
     tensor = (np.concatenate(stress) * shares[:, None, None])[..., [[0, 4, 3], [4, 1, 5], [3, 5, 2]]]
