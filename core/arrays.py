@@ -41,3 +41,19 @@ def force_and_moment(arms: np.ndarray, forces: np.ndarray) -> tuple[np.ndarray, 
 def chunks(count: int, size: int = 4096) -> list[slice]:
     """Slices that keep temporary arrays small and in the processor's cache."""
     return [slice(start, start + size) for start in range(0, count, size)]
+
+
+def cubic_weights(targets: np.ndarray, knots: np.ndarray) -> np.ndarray:
+    """(targets, knots): interpolates by the cubic through the four nearest of the rising `knots`."""
+    order = min(4, len(knots))
+    columns = np.clip(np.searchsorted(knots, targets) - 2, 0, len(knots) - order)[:, None] + np.arange(order)
+    near, itself = knots[columns], np.eye(order, dtype=bool)
+    terms = (targets[:, None] - near)[:, None, :] / (near[:, :, None] - near[:, None, :] + itself)
+    weights = np.zeros((len(targets), len(knots)))
+    np.put_along_axis(weights, columns, np.where(itself, 1.0, terms).prod(axis=2), axis=1)
+    return weights
+
+
+def arc_lengths(points: np.ndarray) -> np.ndarray:
+    """Along a polyline, from 0."""
+    return np.concatenate([[0.0], np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))])

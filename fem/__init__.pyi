@@ -23,3 +23,6 @@ from .recovery.stress_jump import split_triangles as split_triangles
 from .recovery.stress_jump import with_smoothed_jump as with_smoothed_jump
 from .structure import MAX_IMBALANCE as MAX_IMBALANCE
 from .structure import Structure as Structure
+from .submodel.submodel import CORE as CORE
+from .submodel.submodel import SectionField as SectionField
+from .submodel.submodel import Submodel as Submodel

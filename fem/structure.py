@@ -140,17 +140,19 @@ class Structure:
         displacement: np.ndarray,
         loads: Mapping[str, NodalLoad],
         scales: Mapping[str, float],
-        inertia: np.ndarray | None = None,
+        inertia: NodalLoad | None = None,
     ) -> Solution:
-        """All that follows from a displacement. `inertia` is the force that the part's own motion takes."""
+        """All that follows from a displacement. `inertia` is d'Alembert's load of the part's own motion."""
         applied = {label: scales[label] * load.forces for label, load in loads.items()}
-        total = total_load(self.mesh, ((scales[label], load) for label, load in loads.items()))
+        terms = [(scales[label], load) for label, load in loads.items()]
+        total = total_load(self.mesh, terms if inertia is None else [*terms, (1.0, inertia)])
         recovered = self.recovery.recover(displacement, total)
-        external = [*applied.values(), *([] if inertia is None else [-inertia])]
+        external = [*applied.values(), *([] if inertia is None else [inertia.forces])]
         residual = self.system.internal_forces(displacement) - sum(external)
         reactions = self.constraints.reactions(residual, displacement)
         return Solution(
             mesh=self.mesh,
+            load=total,
             displacement=displacement,
             stress=recovered.stress[self._governing_copies(recovered.stress)],
             split_nodes=self.recovery.split_nodes,
@@ -167,7 +169,8 @@ class Structure:
     def _discretise(self, label: str, load: Load) -> NodalLoad:
         if isinstance(load, GravityLoad | RotationLoad):
             density = self.solid.per_element("density", f'The load "{label}"')
-            return NodalLoad(self.solid.body_forces(density, _acceleration(self.mesh.points, load)))
+            acceleration = _acceleration(self.mesh.points, load)
+            return NodalLoad(self.solid.body_forces(density, acceleration), acceleration=acceleration)
         try:
             if not isinstance(load, TemperatureLoad):
                 nodal = region_load(self.mesh, load)

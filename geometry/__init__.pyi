@@ -7,3 +7,9 @@ from .parts.file import MESH_SUFFIXES as MESH_SUFFIXES
 from .parts.script import ScriptPart as ScriptPart
 from .regions.faces import FaceInfo as FaceInfo
 from .regions.selectors import Selector as Selector
+from .regions.surface_fits import Shape as Shape
+from .sections.profile import Curve as Curve
+from .sections.profile import Loop as Loop
+from .sections.profile import Profile as Profile
+from .sections.rounding import Fillet as Fillet
+from .sections.rounding import rounded as rounded

@@ -19,6 +19,8 @@ def start_gmsh() -> Any:
             f"gmsh cannot load a system library ({error}). On Debian or Ubuntu, run: "
             f"sudo apt-get install --no-install-recommends {_LIBRARIES}"
         ) from None
+    if gmsh.isInitialized():
+        return gmsh
     gmsh.initialize(readConfigFiles=False, interruptible=False)
     gmsh.option.setNumber("General.Terminal", 0)
     gmsh.option.setNumber("General.NumThreads", 1)

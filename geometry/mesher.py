@@ -1,7 +1,8 @@
 """From a part to meshes with named regions."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..core.cad_section import CadSection
 from ..core.errors import ComputeError
 from ..core.machine.child_process import ONE_THREAD, ChildDiedError, ChildProcess, Failures
 from ..core.mesh.mesh import Mesh
+from ..core.mesh.section import Frame, SectionMesh
 from ..core.tables.schema import Vector
 from .modelling.part import Part
 from .part_model import FirstMesh
@@ -19,6 +21,9 @@ from .regions.face_survey import FaceSurvey
 from .regions.faces import FaceInfo, list_faces
 from .regions.selection import carry_regions, select_regions
 from .regions.selectors import Selector
+from .regions.surface_fits import Shape, recognise
+from .sections.profile import Curve, Loop, Profile, profile_of
+from .sections.section_meshing import section_mesh
 
 MEMORY_SHARE = 0.6
 """Of the machine's memory, that the child may use."""
@@ -99,6 +104,19 @@ class Mesher:
         """The cuts at `positions` from `origin` along `normal`: of the CAD model, or else of the mesh."""
         direction = np.array(normal) / np.linalg.norm(normal)
         return self._call("sections", np.array(origin, dtype=float), direction, list(map(float, positions)))
+
+    def shape(self, face: int) -> Shape:
+        mesh = self._surveyed().mesh
+        return recognise(mesh.points[mesh.triangles[mesh.triangle_face == face]], mesh.diagonal)
+
+    def profile(self, frame: Frame, size: float, slant: float) -> Profile:
+        """The part's outline in a frame's plane: see `profile_of`."""
+        return profile_of(self._surveyed().mesh, frame, size, slant, partial(self._call, "snapped"))
+
+    def section_mesh(
+        self, loops: Sequence[Loop], notch: Sequence[Curve], fine_points: np.ndarray, fineness: float
+    ) -> SectionMesh:
+        return section_mesh(loops, notch, fine_points, fineness, partial(self._call, "triangulated"))
 
     def _surveyed(self) -> FirstMesh:
         if self._first is None:

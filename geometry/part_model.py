@@ -7,7 +7,9 @@ import numpy as np
 
 from ..core.cad_section import CadSection
 from ..core.mesh.mesh import Mesh
-from .section_outlines import Outline, pieces_of
+from .gmsh_session import start_gmsh
+from .sections.plane_cuts import Outline, pieces_of
+from .sections.triangulation import triangulated
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,13 @@ class PartGeometry:
     def outlines(self, points: Sequence[np.ndarray], normal: np.ndarray) -> list[Outline]:
         """Of the cuts by parallel planes through the points."""
         raise NotImplementedError
+
+    def snapped(self, sets: Sequence[tuple[tuple[int, ...], np.ndarray]]) -> list[np.ndarray]:
+        """Each set of points, moved onto its face or the edge between its two. A mesh has no truer ones."""
+        return [points for _, points in sets]
+
+    def triangulated(self, loops: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        return triangulated(start_gmsh(), loops)
 
     def sections(self, origin: np.ndarray, normal: np.ndarray, positions: list[float]) -> list[CadSection]:
         points = [origin + position * normal for position in positions]

@@ -79,7 +79,8 @@ class Response:
         pull = np.tensordot(
             (2 * np.pi * self.frequencies) ** 2 * weights[first_mode:], displacements[first_mode:], 1
         )
-        inertia = -structure.system.mass_product(structure.solid.per_element("density", "Vibration"), pull)
+        forces = structure.system.mass_product(structure.solid.per_element("density", "Vibration"), pull)
+        inertia = NodalLoad(forces, acceleration=pull)
         scales = dict(zip(fields.loads, weights[1:first_mode].tolist(), strict=True))
         return structure.solution(np.tensordot(weights, displacements, 1), fields.loads, scales, inertia)
 

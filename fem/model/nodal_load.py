@@ -16,15 +16,17 @@ class NodalLoad:
     """(n,): the rise."""
     traction: np.ndarray | None = None
     """(triangles, 6, 4): a vector and a pressure at each node of each surface triangle."""
+    acceleration: np.ndarray | None = None
+    """(n, 3): the body force on each unit of mass."""
 
 
 def total_load(mesh: Mesh, terms: Iterable[tuple[float, NodalLoad]]) -> NodalLoad:
     """The sum of loads, each times its factor."""
     terms = list(terms)
-    rises = [factor * load.temperature for factor, load in terms if load.temperature is not None]
-    tractions = [factor * load.traction for factor, load in terms if load.traction is not None]
-    return NodalLoad(
-        sum((factor * load.forces for factor, load in terms), np.zeros_like(mesh.points)),
-        np.sum(rises, axis=0) if rises else None,
-        np.sum(tractions, axis=0) if tractions else None,
-    )
+
+    def total(name: str) -> np.ndarray | None:
+        given = [factor * getattr(load, name) for factor, load in terms if getattr(load, name) is not None]
+        return np.sum(given, axis=0) if given else None
+
+    forces = sum((factor * load.forces for factor, load in terms), np.zeros_like(mesh.points))
+    return NodalLoad(forces, total("temperature"), total("traction"), total("acceleration"))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.mesh.mesh import Mesh
 from ...core.resultant import Resultant
+from .nodal_load import NodalLoad
 from .solid import Solid
 
 
@@ -36,6 +37,8 @@ class SplitNodes:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Solution:
     mesh: Mesh
+    load: NodalLoad
+    """All together, with the part's own inertia."""
     displacement: np.ndarray
     """(n, 3)."""
     stress: np.ndarray

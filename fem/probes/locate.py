@@ -37,7 +37,8 @@ class _Index:
 _indexes: WeakKeyDictionary[Mesh, _Index] = WeakKeyDictionary()
 
 
-def locate(mesh: Mesh, points: np.ndarray) -> Located:
+def locate(mesh: Mesh, points: np.ndarray, is_near: bool = False) -> Located:
+    """`is_near` is quicker: a point that lies a hair outside an element then counts as found."""
     points = np.asarray(points, dtype=float).reshape(-1, 3)
     if mesh not in _indexes:
         _indexes[mesh] = _build_index(mesh)
@@ -66,7 +67,7 @@ def locate(mesh: Mesh, points: np.ndarray) -> Located:
         rows = np.arange(len(points))[part]
         walk(rows, _ranked_candidates(mesh, index, points[rows], 4)[:, 0], _WALK)
         # A walk can end at a gap in the part, so the rest start again from other elements near them.
-        rows = rows[gap[rows] > settled]
+        rows = rows[gap[rows] > (index.allowance[elements[rows]] if is_near else settled)]
         for starts in _ranked_candidates(mesh, index, points[rows], 24).T if len(rows) else ():
             if (left := gap[rows] > settled).any():
                 walk(rows[left], starts[left], 3)

@@ -192,7 +192,8 @@ def _face_normals(faces: Sequence[int], triangles: np.ndarray, triangle_face: np
             normals[triangle_face == index] = gmsh.model.getNormal(tag, [0, 0])
             continue
         nodes, _, parameters = gmsh.model.mesh.getNodes(2, tag, includeBoundary=True)
-        found = np.cross(*np.reshape(gmsh.model.getDerivative(2, tag, parameters), (-1, 2, 3)).swapaxes(0, 1))
+        tangents = np.reshape(gmsh.model.getDerivative(2, tag, parameters), (-1, 2, 3))
+        found = np.cross(tangents[:, 0], tangents[:, 1])
         lengths = np.linalg.norm(found, axis=1)
         found[~(lengths > 1e-6 * np.nanmax(lengths))] = 0
         row[nodes] = np.arange(len(nodes))

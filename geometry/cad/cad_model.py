@@ -18,7 +18,7 @@ from ..quality.jacobian import USABLE, volumes
 from ..quality.repair import straightened
 from ..regions.face_measures import find_edges, inner_triangles, place_text
 from ..regions.selection import edge_region
-from ..section_outlines import Outline, cut_cad, spare_model
+from ..sections.plane_cuts import Outline, cut_cad, spare_model
 from . import cad_meshing
 from .cad_bodies import gather_bodies
 
@@ -55,6 +55,18 @@ class CadGeometry(PartGeometry):
     def outlines(self, points: Sequence[np.ndarray], normal: np.ndarray) -> list[Outline]:
         with spare_model(gmsh):
             return [cut_cad(gmsh, point, normal) for point in points]
+
+    def snapped(self, sets: Sequence[tuple[tuple[int, ...], np.ndarray]]) -> list[np.ndarray]:
+        moved = []
+        for faces, points in sets:
+            first, *others = (self._bodies.faces[face] for face in faces)
+            places = [(2, first)]
+            if others:
+                own, other = (gmsh.model.getAdjacencies(2, tag)[1] for tag in (first, *others))
+                places = [(1, edge) for edge in np.intersect1d(own, other).tolist()] or places
+            found = (np.reshape(gmsh.model.getClosestPoint(*at, points.ravel())[0], (-1, 3)) for at in places)
+            moved.append(min(found, key=lambda each, points=points: float(np.abs(each - points).sum())))
+        return moved
 
     def _regions(self, mesh: Mesh, points: np.ndarray) -> dict[str, Region]:
         faces: dict[str, list[int]] = defaultdict(list)

@@ -17,7 +17,7 @@ from ..quality.element_sizes import MAX_ELEMENTS
 from ..quality.jacobian import scaled_jacobians, straight_jacobians
 from ..quality.repair import repaired_mesh
 from ..regions.face_measures import inner_triangles, place_text
-from ..section_outlines import Outline, cut_mesh
+from ..sections.plane_cuts import Outline, cut_mesh
 from .mesh_readers import read_mesh
 from .mesh_sets import covered_triangles, name_bodies, name_regions
 from .raw_mesh import CORNERS, SOLID_EDGES, Block, RawMesh

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import unit
-from ..core.mesh.mesh import Mesh
-from ..core.mesh.surface import flat_pieces
-from .regions.surface_fits import plane_axes
+from ...core.arrays import unit
+from ...core.mesh.mesh import Mesh
+from ...core.mesh.surface import flat_pieces
+from ..regions.surface_fits import plane_axes
 
 Outline = list[list[np.ndarray]]
 """For each face of the cut, the curves round it as (points, xyz). Curves share their ends exactly."""

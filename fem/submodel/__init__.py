@@ -1,0 +1,1 @@
+"""A notch on its plane section, finely meshed and driven by the 3D solution round it."""

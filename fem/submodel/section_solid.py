@@ -1,0 +1,143 @@
+"""Elasticity of a section that is swept along a line or round an axis, in scikit-fem.
+
+With h = 1 + curvature * x, and a prime for the rate along the sweep, the strain is
+Gx du/dx + Gy du/dy + Gs (u' + curvature J u) / h, where J turns the axes. Virtual work gives
+A u + (B - B^T) u' - C u'' = f on the section. For u ~ exp(i k s) that is one Fourier term.
+"""
+
+from functools import cached_property
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import splu
+from skfem import Basis, BilinearForm, ElementTriP2, MeshTri2
+
+from ...core.mesh.element import barycentric, shape_gradients, shape_values
+from ...core.mesh.section import SectionMesh
+from ...core.tables.materials import Material
+from ..model.solid import lame_constants
+
+# For each direction x, y, s: the strains xx, yy, ss, xy, ys, xs that a derivative along it gives.
+_G = np.eye(6)[[[0, 3, 5], [3, 1, 4], [5, 4, 2]]].swapaxes(1, 2)
+_J = np.array([[0.0, 0, -1], [0, 0, 0], [1, 0, 0]])
+# A quarter turn of phase on the s component makes each Fourier term's matrix real.
+_PHASE = np.array([1, 1, 1j])
+# Springs that hold a side, and those that only keep a free section from floating, over the shear modulus.
+_STIFF, _SOFT = 1e7, 1e-6
+# The first terms serve nearly every load, so their factors are kept for the next 3D mesh.
+_KEPT_FACTORS = 3
+
+
+class SectionSolid:
+    """Nodal fields are (..., nodes, 3). `holds` (nodes, 3, 3) projects onto the directions that are held."""
+
+    def __init__(self, mesh: SectionMesh, curvature: float, material: Material, holds: np.ndarray) -> None:
+        self.mesh, self.curvature, self.material, self._holds = mesh, curvature, material, holds
+        lame, self._shear = lame_constants(
+            np.array(material.youngs_modulus), np.array(material.poisson_ratio)
+        )
+        self._hooke = np.diag(self._shear * np.array([2.0, 2, 2, 1, 1, 1]))
+        self._hooke[:3, :3] += lame
+        self._strains = (_G[0], _G[1], curvature * _G[2] @ _J)
+        self._factors: dict[float, Any] = {}
+        self._assemble()
+
+    def _assemble(self) -> None:
+        mesh = self.mesh
+        basis: Any = Basis(
+            MeshTri2(mesh.points.T.copy(), mesh.triangles.T.copy()), ElementTriP2(), intorder=4
+        )
+        own = np.empty(len(mesh.points), dtype=int)
+        own[mesh.triangles.T] = basis.element_dofs
+        h = 1 + self.curvature * np.asarray(basis.global_coordinates())[0]
+        rates = (lambda u: u.grad[0], lambda u: u.grad[1], lambda u: u / h)
+
+        def matrix(work: Any) -> Any:
+            return sp.csr_array(BilinearForm(lambda u, v, _: work(u, v) * h).assemble(basis))[own][:, own]
+
+        self._mass = matrix(lambda u, v: u * v)
+        self._pairs: dict[tuple[int, int], Any] = {}
+        for a, b in combinations_with_replacement(range(3), 2):
+            self._pairs[a, b] = matrix(lambda u, v, a=a, b=b: rates[a](v) * rates[b](u))
+            self._pairs[b, a] = self._pairs[a, b].T
+
+        def blocks(a: int, b: int, right: np.ndarray, left: np.ndarray | None = None) -> Any:
+            left = self._strains[a] if left is None else left
+            return sp.kron(left.T @ self._hooke @ right, self._pairs[a, b], format="csr")
+
+        self._plane: Any = sum(blocks(a, b, self._strains[b]) for a, b in self._pairs)
+        mixed: Any = sum(blocks(a, 2, _G[2]) for a in range(3))
+        self._mixed, self._along = mixed - mixed.T, blocks(2, 2, _G[2], _G[2])
+
+    @cached_property
+    def _springs(self) -> Any:
+        held = sp.block_array(
+            [[sp.diags_array(each) for each in row] for row in self._holds.transpose(1, 2, 0)]
+        )
+        bedding = sp.kron(np.eye(3), self._mass) / self._mass.sum()
+        return self._shear * (_STIFF * held + _SOFT * bedding)
+
+    def forces(self, u: np.ndarray, rate: np.ndarray, second_rate: np.ndarray) -> np.ndarray:
+        """The nodal forces that hold a displacement with these rates along the sweep."""
+        return _unstacked(
+            self._plane @ _stacked(u) + self._mixed @ _stacked(rate) - self._along @ _stacked(second_rate)
+        )
+
+    def body_forces(self, force: np.ndarray, pressure: np.ndarray, pressure_rate: np.ndarray) -> np.ndarray:
+        """Of a force on a unit of volume, and of the pressure (..., nodes) that would stop heat's strain."""
+        scaled = (pressure * (1 + self.curvature * self.mesh.points[:, 0])).T
+        x, y, hoop = ((self._pairs[a, 2] @ scaled).T for a in range(3))
+        rate = (self._pairs[2, 2] @ (pressure_rate * (1 + self.curvature * self.mesh.points[:, 0])).T).T
+        thermal = np.stack([x + self.curvature * hoop, y, -rate], axis=-1)
+        return thermal + np.stack([(self._mass @ force[..., i].T).T for i in range(3)], axis=-1)
+
+    def solve(self, wave: float, forces: np.ndarray) -> np.ndarray:
+        """The term exp(i wave s) under its nodal forces, with the held directions at rest."""
+        phase = np.repeat(_PHASE, len(self.mesh.points))
+        if (factor := self._factors.get(wave)) is None:
+            matrix = self._plane + self._springs
+            if wave:
+                mixed = (sp.diags_array(1j * phase.conj()) @ self._mixed @ sp.diags_array(phase)).real
+                matrix = matrix + wave * mixed + wave**2 * self._along
+            options = {"SymmetricMode": True}
+            factor = splu(sp.csc_array(matrix), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options=options)
+            if len(self._factors) < _KEPT_FACTORS:
+                self._factors[wave] = factor
+        load: Any = phase.conj() * forces.T.ravel()
+        real, imaginary = factor.solve(np.stack([load.real, load.imag], axis=1)).T
+        return (phase * (real + 1j * imaginary)).reshape(3, -1).T
+
+    def stress(self, elements: np.ndarray, local: np.ndarray, u: np.ndarray, rate: np.ndarray) -> np.ndarray:
+        """(terms, p, 6), by Hooke's law in each point's own element."""
+        nodes, shape, gradients = self.mesh.triangles[elements], shape_values(local), shape_gradients(local)
+        positions = self.mesh.points[nodes]
+        gradients = np.linalg.solve(gradients @ positions, gradients)
+        h = np.maximum(1 + self.curvature * (shape * positions[..., 0]).sum(axis=1), 1e-9)
+        along = np.einsum("pa,tpai->tpi", shape / h[:, None], (rate + self.curvature * u @ _J.T)[:, nodes])
+        across = gradients @ u[:, nodes]
+        return (across[:, :, 0] @ _G[0].T + across[:, :, 1] @ _G[1].T + along @ _G[2].T) @ self._hooke
+
+    def locate(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The element that holds each point, or comes nearest to it, and the local coordinates there."""
+        nodes = self.mesh.points[self.mesh.triangles]
+        local = np.einsum(
+            "pei,eij->pej", points[:, None] - nodes[:, 0], np.linalg.inv(nodes[:, 1:3] - nodes[:, :1])
+        )
+        elements = barycentric(local).min(axis=2).argmax(axis=1)
+        local, nodes = local[np.arange(len(points)), elements], nodes[elements]
+        for _ in range(3):
+            miss = np.einsum("pa,pai->pi", shape_values(local), nodes) - points
+            local = local - np.einsum("pi,pij->pj", miss, np.linalg.inv(shape_gradients(local) @ nodes))
+            local = local.clip(-0.1, 1.1)
+        return elements, local
+
+
+def _stacked(field: np.ndarray) -> np.ndarray:
+    """(3 nodes, terms), a component at a time."""
+    return field.T.reshape(-1, len(field))
+
+
+def _unstacked(columns: np.ndarray) -> np.ndarray:
+    return columns.reshape(3, -1, columns.shape[1]).T

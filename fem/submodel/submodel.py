@@ -1,0 +1,226 @@
+"""Corrects the 3D solution near a notch, on a section that has the notch's true shape.
+
+The correction is the section's response to what the 3D solution leaves out of balance there, faded out by a
+window towards the submodel's reach (a local defect correction: Hackbusch, 1984). The section itself goes on
+well beyond, so the correction meets about the stiffness that the part has. A cut driven by displacement
+alone would be too stiff, and one driven by traction too soft.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import block_diag
+from scipy.spatial import KDTree
+
+from ...core.arrays import arc_lengths, cubic_weights, unit
+from ...core.mesh.element import TRIANGLE_NODES, TRIANGLE_SIDES, shape_gradients, shape_values
+from ...core.mesh.section import CUT, Frame, SectionMesh
+from ...core.mesh.topology import groups
+from ...core.stress import as_matrices
+from ...core.tables.materials import Material
+from ..model.quadrature import quadrature
+from ..model.solid import symmetric_product
+from ..model.solution import Solution
+from .sampling import sampled_fields, sampled_tractions
+from .section_solid import SectionSolid
+
+CORE, _FADED = 0.35, 0.8
+"""In reaches from the notch: the window is 1 within the first, and 0 beyond the second."""
+
+# Strain along a quadratic side is most accurate at these two points (Barlow, 1976).
+_ALONG, _WEIGHTS = quadrature(1, 3)
+_READINGS_A_SIDE = 6
+
+
+class Submodel:
+    """One mesh of a section. `sliding` and `clamped` are faces held along their normal, or wholly."""
+
+    def __init__(
+        self,
+        mesh: SectionMesh,
+        curvature: float,
+        reach: float,
+        material: Material,
+        sliding: frozenset[int],
+        clamped: frozenset[int],
+    ) -> None:
+        self.mesh = mesh
+        self.distance = KDTree(mesh.points[mesh.sides[mesh.on_notch].ravel()]).query(mesh.points)[0]
+        share = np.clip((_FADED - self.distance / reach) / (_FADED - CORE), 0, 1)
+        self._window = share**2 * (3 - 2 * share)
+        self._window[mesh.triangles[self.distance[mesh.triangles].max(axis=1) > reach]] = 0
+        self._is_held = np.isin(mesh.side_face, [CUT, *sliding, *clamped]) & ~mesh.is_added
+        slides = np.isin(mesh.side_face, list(sliding)) & self._is_held
+        normals = np.pad(self._normals(np.array([[0.0], [1.0], [0.5]]))[slides], ((0, 0), (0, 0), (0, 1)))
+        holds = np.zeros((len(mesh.points), 3, 3))
+        np.add.at(holds, mesh.sides[slides], normals[..., None] * normals[..., None, :])
+        holds[mesh.sides[self._is_held & ~slides]] = np.eye(3)
+        self.solid = SectionSolid(mesh, curvature, material, holds)
+        self._sides = np.flatnonzero(self._window[mesh.sides].any(axis=1) & (mesh.side_face >= 0))
+
+    def _normals(self, along: np.ndarray) -> np.ndarray:
+        """(sides, q, 2), outward."""
+        return unit(self._tangents(along))[..., ::-1] * [1, -1]
+
+    def _tangents(self, along: np.ndarray) -> np.ndarray:
+        return shape_gradients(along)[:, 0] @ self.mesh.points[self.mesh.sides]
+
+    def round_ring(self, solution: Solution, frame: Frame, angles: int, terms: np.ndarray) -> "SectionField":
+        """The Fourier `terms` round the frame's axis, from the 3D solution at so many `angles`."""
+        s = np.arange(angles) * 2 * np.pi / angles / frame.curvature
+        window = self._window[self.mesh.triangles]
+        is_loaded = solution.load.acceleration is not None or solution.load.temperature is not None
+        # In the core the 3D displacement cancels out, unless a support there follows it.
+        needed = np.zeros(len(self._window), bool)
+        needed[self.mesh.triangles[window.any(axis=1) & (is_loaded | (window < 1).any(axis=1))]] = True
+        needed[self.mesh.sides[self._sides[self._is_held[self._sides]]]] = True
+        scale = (np.where(terms, 2, 1) / angles)[:, None, None]
+        fields, tractions = (
+            scale * np.fft.rfft(each, axis=0)[terms] for each in self._sampled(solution, frame, needed, s)
+        )
+        waves = terms * frame.curvature
+        rate = 1j * waves[:, None, None]
+        return self._corrected(frame, waves, fields, rate * fields, rate**2 * fields, tractions)
+
+    def at_station(self, solution: Solution, frame: Frame, step: float) -> "SectionField":
+        """In the frame's own plane. The correction is taken not to change along the edge, but the 3D
+        solution does: its rates come from the planes a `step` to either side."""
+        needed = np.zeros(len(self._window), bool)
+        needed[self.mesh.triangles[self._window[self.mesh.triangles].any(axis=1)]] = True
+        fields, tractions = self._sampled(solution, frame, needed, np.array([-step, 0, step]))
+        before, here, after = fields[:, None]
+        rates = (after - before) / (2 * step), (after - 2 * here + before) / step**2
+        return self._corrected(frame, np.zeros(1), here, *rates, tractions[1:2])
+
+    def _sampled(
+        self, solution: Solution, frame: Frame, needed: np.ndarray, s: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        mesh, free = self.mesh, self._sides[~self._is_held[self._sides]]
+        fields = np.zeros((len(s), len(mesh.points), 7))
+        fields[:, needed] = sampled_fields(solution, frame, mesh.points[needed], s)
+        points = (shape_values(_ALONG) @ mesh.points[mesh.sides[free]]).reshape(-1, 2)
+        found = sampled_tractions(solution, frame, points, self._normals(_ALONG)[free].reshape(-1, 2), s)
+        tractions = np.zeros((len(s), len(mesh.sides), len(_ALONG), 3))
+        tractions[:, free] = found.reshape(len(s), -1, len(_ALONG), 3)
+        return fields, tractions.reshape(len(s), -1, 3)
+
+    def _corrected(
+        self,
+        frame: Frame,
+        waves: np.ndarray,
+        fields: np.ndarray,
+        rates: np.ndarray,
+        second_rates: np.ndarray,
+        tractions: np.ndarray,
+    ) -> "SectionField":
+        solid, material, mesh, shape = self.solid, self.solid.material, self.mesh, shape_values(_ALONG)
+        per_kelvin = (material.thermal_expansion or 0.0) * (material.youngs_modulus or 0.0)
+        per_kelvin /= 1 - 2 * material.poisson_ratio
+        u, pressure = fields[..., :3], per_kelvin * fields[..., 6]
+        loads = solid.body_forces(
+            (material.density or 0.0) * fields[..., 3:6], pressure, per_kelvin * rates[..., 6]
+        )
+        tractions = tractions.reshape(len(waves), len(mesh.sides), len(_ALONG), 3)
+        widths = _WEIGHTS * np.linalg.norm(self._tangents(_ALONG), axis=-1)
+        widths *= 1 + frame.curvature * mesh.points[mesh.sides, 0] @ shape.T
+        np.add.at(loads.swapaxes(0, 1), mesh.sides, np.einsum("qa,sq,tsqi->sati", shape, widths, tractions))
+        defect = self._window[:, None] * (loads - solid.forces(u, rates[..., :3], second_rates[..., :3]))
+        correction = np.array([solid.solve(*term) for term in zip(waves.tolist(), defect, strict=True)])
+        rate = rates[..., :3] + 1j * waves[:, None, None] * correction
+        return SectionField(self, frame, waves, u + correction, rate, pressure, tractions)
+
+    @cached_property
+    def surface(self) -> "Surface":
+        """Of the core."""
+        mesh, found = self.mesh, []
+        sides = np.flatnonzero((self._window[mesh.sides] == 1).any(axis=1) & (mesh.side_face >= 0))
+        along = np.linspace(0, 1, _READINGS_A_SIDE + 1)[:, None]
+        # A curve may leave the core and come back to it.
+        runs = np.cumsum(
+            (np.diff(sides, prepend=-2) > 1) | (np.diff(mesh.side_curve[sides], prepend=-1) != 0)
+        )
+        for members in groups(runs):
+            nodes = mesh.points[mesh.sides[sides[members]]]
+            borders = arc_lengths(np.concatenate([nodes[:1, 0], nodes[:, 1]]))
+            knots, targets = (
+                borders[:-1, None] + np.diff(borders)[:, None] * t[:, 0] for t in (_ALONG, along)
+            )
+            found.append(cubic_weights(targets.ravel(), knots.ravel()))
+        row = np.zeros(len(mesh.points), dtype=int)
+        row[mesh.triangles[:, 3:].ravel()] = np.arange(3 * len(mesh.triangles))
+        elements, positions = np.divmod(row[mesh.sides[sides, 2]], 3)
+        local = shape_values(_ALONG) @ TRIANGLE_NODES[TRIANGLE_SIDES[positions]]
+        return Surface(
+            points=(shape_values(along) @ mesh.points[mesh.sides[sides]]).reshape(-1, 2),
+            normals=self._normals(along)[sides].reshape(-1, 2),
+            point_side=np.repeat(sides, len(along)),
+            sides=sides,
+            elements=np.repeat(elements, len(_ALONG)),
+            local=local.reshape(-1, 2),
+            gauss_normals=np.pad(self._normals(_ALONG)[sides].reshape(-1, 2), ((0, 0), (0, 1))),
+            is_free=np.repeat(~self._is_held[sides], len(_ALONG)),
+            weights=np.asarray(block_diag(*found)),
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Surface:
+    """Close points on a section's outline, and the Gauss points of its `sides` that give their stress."""
+
+    points: np.ndarray
+    normals: np.ndarray
+    point_side: np.ndarray
+    sides: np.ndarray
+    elements: np.ndarray
+    local: np.ndarray
+    gauss_normals: np.ndarray
+    is_free: np.ndarray
+    weights: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class SectionField:
+    """The corrected solution, as the real part of a sum of terms in exp(i wave s). It holds in the core.
+
+    Stresses are by term, in the frame's axes.
+    """
+
+    submodel: Submodel
+    frame: Frame
+    waves: np.ndarray
+    displacement: np.ndarray
+    rate: np.ndarray
+    pressure: np.ndarray
+    tractions: np.ndarray
+
+    def of_terms(self, kept: np.ndarray) -> "SectionField":
+        names = ("waves", "displacement", "rate", "pressure", "tractions")
+        return replace(self, **{name: getattr(self, name)[kept] for name in names})
+
+    def stress_in(self, elements: np.ndarray, local: np.ndarray) -> np.ndarray:
+        stress = self.submodel.solid.stress(elements, local, self.displacement, self.rate)
+        pressure = self.pressure[:, self.submodel.mesh.triangles[elements]]
+        stress[..., :3] -= (pressure * shape_values(local)).sum(axis=-1, keepdims=True)
+        return stress
+
+    def stress_at(self, points: np.ndarray) -> np.ndarray:
+        return self.stress_in(*self.submodel.solid.locate(points))
+
+    @cached_property
+    def surface_stress(self) -> np.ndarray:
+        """At `Submodel.surface`. A face that is not held has its applied traction, and the elements' strain."""
+        surface, ratio = self.submodel.surface, self.submodel.solid.material.poisson_ratio
+        stress, normal = self.stress_in(surface.elements, surface.local), surface.gauss_normals
+        applied = self.tractions[:, surface.sides].reshape(len(self.waves), -1, 3)
+        excess = (applied - np.einsum("tpij,pj->tpi", as_matrices(stress), normal)) * surface.is_free[:, None]
+        push, square = (excess * normal).sum(axis=-1, keepdims=True), symmetric_product(normal, normal)
+        sideways = ratio / (1 - ratio) * (np.array([1, 1, 1, 0, 0, 0]) - square)
+        return surface.weights @ (stress + 2 * symmetric_product(excess, normal) + push * (sideways - square))
+
+    def summed(self, terms: np.ndarray, s: np.ndarray) -> np.ndarray:
+        """(stations, p, 6): the stress at each of `s`, in the part's axes."""
+        stress = np.real(np.tensordot(np.exp(1j * np.outer(s, self.waves)), terms, 1))
+        axes = self.frame.axes_at(s)
+        pairs = symmetric_product(axes[:, [0, 1, 2, 0, 1, 0]], axes[:, [0, 1, 2, 1, 2, 2]])
+        return stress @ (pairs * np.array([1, 1, 1, 2, 2, 2])[:, None])

@@ -1,0 +1,95 @@
+"""Meshes a profile with curved triangles that are finest on its notch."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ...core.arrays import unit
+from ...core.errors import ComputeError
+from ...core.mesh.element import TRIANGLE_NODES, shape_gradients
+from ...core.mesh.mesh import TRIANGLE_EDGES
+from ...core.mesh.section import SectionMesh
+from ...core.mesh.topology import find_rows, row_labels
+from .profile import Curve, Loop, turn_between
+
+Triangulate = Callable[[list[np.ndarray]], tuple[np.ndarray, np.ndarray]]
+
+# At a fineness of 1: the turn along a side on the notch and elsewhere, and the growth of size with distance.
+_NOTCH_TURN, _TURN, _GRADATION = np.radians(20), np.radians(35), 0.5
+# The size in another inside corner, over its distance from the notch. Only its stiffness counts.
+_IN_CORNER = 0.06
+# Dense at both ends of a curve, where sizes change most.
+_SAMPLES = np.unique([*np.linspace(0, 1, 41), *(ends := np.geomspace(1e-5, 0.025, 22)), *(1 - ends)])
+
+
+def section_mesh(
+    loops: Sequence[Loop],
+    notch: Sequence[Curve],
+    fine_points: np.ndarray,
+    fineness: float,
+    triangulate: Triangulate,
+) -> SectionMesh:
+    """`fine_points` (n, 3) ask for a size at a place each. All sizes are divided by `fineness`."""
+    curves = [curve for loop in loops for curve in loop]
+    sources = np.concatenate([fine_points, *_sources(loops, notch)])
+    stations = [_stations(curve, sources, fineness) for curve in curves]
+    nodes = [curve.at(along) for curve, along in zip(curves, stations, strict=True)]
+    counts = [len(each) // 2 for each in nodes]
+    starts, middles = (np.concatenate([each[first:-1:2] for each in nodes]) for first in (0, 1))
+    borders = np.cumsum([0, *counts])[np.cumsum([0, *map(len, loops)])]
+    corners, triangles = triangulate([starts[first:last] for first, last in pairwise(borders)])
+    following = np.concatenate([np.roll(np.arange(first, last), -1) for first, last in pairwise(borders)])
+    sides = np.stack([np.arange(len(starts)), following], axis=1)
+
+    (ax, ay), (bx, by) = (corners[triangles[:, 1:]] - corners[triangles[:, :1]]).transpose(1, 2, 0)
+    triangles = np.where((ax * by > ay * bx)[:, None], triangles, triangles[:, ::-1])
+    ends = triangles[:, TRIANGLE_EDGES].reshape(-1, 2)
+    labels = row_labels(ends)
+    points = np.concatenate([corners, np.empty((labels.max() + 1, 2))])
+    points[len(corners) + labels] = corners[ends].mean(axis=1)
+    if (rows := find_rows(sides, ends)).min() < 0:
+        raise ComputeError("The section's outline crosses itself")
+    sides = np.column_stack([sides, len(corners) + labels[rows]])
+    triangles = np.hstack([triangles, len(corners) + labels.reshape(-1, 3)])
+    chords, points[sides[:, 2]] = points[sides[:, 2]], middles
+    # A sliver between two curves that touch cannot follow them. Near the notch sizes are too small for that.
+    is_folded = np.linalg.det(shape_gradients(TRIANGLE_NODES) @ points[triangles][:, None]).min(axis=1) <= 0
+    points[sides[is_folded[rows // 3], 2]] = chords[is_folded[rows // 3]]
+    owner = np.repeat(np.arange(len(curves)), counts)
+    faces, is_added, on_notch = zip(*((c.face, c.is_added, c in notch) for c in curves), strict=True)
+    return SectionMesh(
+        points, triangles, sides, owner, *(np.take(x, owner) for x in (faces, is_added, on_notch))
+    )
+
+
+def _sources(loops: Sequence[Loop], notch: Sequence[Curve]) -> list[np.ndarray]:
+    """Rows of x, y and the size there."""
+    on_notch = np.concatenate([curve.points for curve in notch])
+    sources = []
+    for loop in loops:
+        for before, curve in zip(loop[-1:] + loop[:-1], loop, strict=True):
+            if turn_between(before, curve) < -_TURN / 4:
+                distance = np.linalg.norm(on_notch - curve.points[0], axis=1).min()
+                sources.append(
+                    np.array([[*curve.points[0], _IN_CORNER * max(distance, 0.1 * notch[0].length)]])
+                )
+            if len(curve.points) > 2:
+                steps = np.diff(curve.points, axis=0)
+                turns = np.linalg.norm(np.diff(unit(steps), axis=0), axis=1) + 1e-12
+                radii = np.linalg.norm(steps[1:] + steps[:-1], axis=1) / 2 / turns
+                sizes = radii * _TURN
+                if curve in notch:
+                    sizes = np.minimum(radii * _NOTCH_TURN, sum(each.length for each in notch) / 3)
+                sources.append(np.column_stack([curve.points, np.pad(sizes, 1, mode="edge")]))
+    return sources
+
+
+def _stations(curve: Curve, sources: np.ndarray, fineness: float) -> np.ndarray:
+    """The lengths along a curve at which its sides' ends and middles lie."""
+    along = _SAMPLES * curve.length
+    x, y = curve.at(along).T[..., None]
+    sizes = (sources[:, 2] + _GRADATION * np.hypot(x - sources[:, 0], y - sources[:, 1])).min(axis=1)
+    counts = np.cumsum(np.append(0, np.diff(along) * 2 / (sizes[1:] + sizes[:-1])))
+    ends = np.interp(np.linspace(0, counts[-1], int(np.ceil(fineness * counts[-1])) + 1), counts, along)
+    return np.interp(np.arange(2 * len(ends) - 1) / 2, np.arange(len(ends)), ends)
