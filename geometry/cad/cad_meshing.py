@@ -12,16 +12,13 @@ from ...core.arrays import unit
 from ...core.errors import ComputeError
 from ...core.mesh.mesh import TRIANGLE_EDGES, Mesh
 from ...core.mesh.surface import surface_normals
-from ...core.mesh.topology import find_rows, number_edges
+from ...core.mesh.topology import find_rows, number_edges, shared_sides
 from ..quality.element_sizes import GRADATION, MAX_ELEMENTS, SizeField
 from ..quality.repair import open_cusps, repaired_mesh
 from .cad_bodies import Bodies
-
-ROUNDNESS = 12
-"""Elements round a circle. Quadratic arcs then lose 0.015 % of its area."""
-
-BLEND_ROUNDNESS = 8
-"""The same across fillets and other curved faces, which span only part of a turn."""
+from .curves import Curve, rims_of
+from .narrows import SLENDER, Sizes, Strip, find_necks, find_strips
+from .strip_nodes import BLEND_ROUNDNESS, ROUNDNESS, StripNodes, remove_strip_nodes
 
 _TRIANGLE3, _TRIANGLE6, _TET4 = 2, 9, 4
 _STOP_MESHING, _RAISE = 1, 2
@@ -34,10 +31,12 @@ class Curvatures:
     """The radius of each cylinder that is a shaft or a hole, not a fillet."""
     least_radius: float
     """Away from the rims of faces. It stops sizes from following curvature to nothing at a cone's point."""
+    strips: list[Strip]
+    necks: dict[Curve, Sizes]
 
 
-def measure_curvatures(faces: Sequence[int]) -> Curvatures:
-    round_faces, greatest, shares = {}, 1e-30, np.linspace(0.1, 0.9, 4)
+def measure_curvatures(faces: Sequence[int], size: float) -> Curvatures:
+    round_faces, radii, shares = {}, {}, np.linspace(0.1, 0.9, 4)
     for tag in faces:
         if (kind := gmsh.model.getType(2, tag)) == "Plane":
             continue
@@ -45,14 +44,17 @@ def measure_curvatures(faces: Sequence[int]) -> Curvatures:
         samples = (low + shares[:, None] * (high - low)).ravel()
         found = np.array(gmsh.model.getCurvature(2, tag, samples))
         normals = np.reshape(gmsh.model.getNormal(tag, samples), (-1, 3))
-        greatest = max(greatest, found.max())
+        radii[tag] = 1 / max(found.max(), 1e-30)
         if (
             kind not in ("Torus", "Sphere")
             and np.ptp(found) < 0.01 * found.min()
             and (normals @ normals.T).min() < -0.1
         ):
             round_faces[tag] = 1 / found.mean()
-    return Curvatures(round_faces, 1 / greatest)
+    rims = rims_of(faces)
+    return Curvatures(
+        round_faces, min(radii.values(), default=1e30), find_strips(rims, radii, size), find_necks(rims, size)
+    )
 
 
 def undo_script_settings() -> None:
@@ -69,14 +71,26 @@ def _set_options(**options: float) -> None:
         gmsh.option.setNumber(f"Mesh.{name}", value)
 
 
-def ask_for_size(size: float, wall: float, curvatures: Curvatures) -> None:
+def ask_for_size(size: float, wall: float, curvatures: Curvatures) -> StripNodes:
     """One size, less where faces curve, and growing steadily away from whatever is smaller."""
-    field = _clear_fields()
+    field = _clear(curvatures)
+    # In a thin wall the chords must also sag by much less than its thickness.
+    limits = {
+        face: min(2 * math.pi * radius / ROUNDNESS, 1.2 * math.sqrt(radius * wall))
+        for face, radius in curvatures.round_faces.items()
+    }
+    for strip in curvatures.strips:
+        if strip.radius and size > SLENDER * strip.radius:
+            limits.pop(strip.face, None)
+
+    def asked(curve: Curve) -> tuple[np.ndarray, np.ndarray]:
+        return np.zeros(1), np.array([min(size, *(limits.get(face, size) for face in curve.face_radii))])
+
+    strips = StripNodes(curvatures.strips, curvatures.necks, asked, SLENDER)
     faces, curves = ([tag for _, tag in gmsh.model.getEntities(dim)] for dim in (2, 1))
+    curves = sorted(set(curves) - {end.tag for end in strips.ends})
     by_size: dict[float, list[int]] = defaultdict(list)
-    for face, radius in curvatures.round_faces.items():
-        # In a thin wall the chords must also sag by much less than its thickness.
-        limit = min(2 * math.pi * radius / ROUNDNESS, 1.2 * math.sqrt(radius * wall))
+    for face, limit in limits.items():
         by_size[float(f"{limit:.4g}")].append(face)
     tags = [field.add("Extend")]
     field.setNumbers(tags[0], "SurfacesList", faces)
@@ -92,10 +106,11 @@ def ask_for_size(size: float, wall: float, curvatures: Curvatures) -> None:
     field.setNumbers(least, "FieldsList", tags)
     field.setAsBackgroundMesh(least)
     _set_options(MeshSizeMax=size, MeshSizeMin=min(size, curvatures.least_radius) / 3)
+    return strips
 
 
-def ask_for_field(sizes: SizeField, curvatures: Curvatures) -> None:
-    field = _clear_fields()
+def ask_for_field(sizes: SizeField, curvatures: Curvatures) -> StripNodes:
+    field = _clear(curvatures)
     view = gmsh.view.add("sizes")
     rows = np.concatenate(
         [sizes.points[sizes.tets].swapaxes(1, 2).reshape(-1, 12), sizes.sizes[sizes.tets]], axis=1
@@ -108,9 +123,22 @@ def ask_for_field(sizes: SizeField, curvatures: Curvatures) -> None:
         MeshSizeMax=sizes.sizes.max(), MeshSizeMin=min(sizes.sizes.min(), curvatures.least_radius / 3)
     )
 
+    def asked(curve: Curve) -> tuple[np.ndarray, np.ndarray]:
+        """At those corners of the last mesh that lie on the curve, or hard by."""
+        low, high = curve.low, curve.high
+        reach = 0.25 * sizes.border_sizes
+        near = np.maximum(low - sizes.border_points, sizes.border_points - high).max(axis=1) < reach
+        places, gaps = curve.nearest(sizes.border_points[near])
+        order = np.argsort(places)
+        order = order[gaps[order] < reach[near][order]]
+        return places[order], sizes.border_sizes[near][order]
 
-def _clear_fields() -> type[gmsh.model.mesh.field]:
+    return StripNodes(curvatures.strips, curvatures.necks, asked, 1.2)
+
+
+def _clear(curvatures: Curvatures) -> type[gmsh.model.mesh.field]:
     gmsh.model.mesh.clear()
+    remove_strip_nodes(curvatures.strips)
     for tag in gmsh.model.mesh.field.list():
         gmsh.model.mesh.field.remove(tag)
     for tag in gmsh.view.getTags():
@@ -118,7 +146,7 @@ def _clear_fields() -> type[gmsh.model.mesh.field]:
     return gmsh.model.mesh.field
 
 
-def generate(bodies: Bodies, attempt: int) -> Mesh:
+def generate(bodies: Bodies, strips: StripNodes, attempt: int) -> Mesh:
     """The mesh, repaired where it can be. Some elements may still be inverted. Attempts differ in method."""
     _set_options(
         Algorithm=_MESHADAPT if attempt >= 2 else _FRONTAL,
@@ -131,14 +159,30 @@ def generate(bodies: Bodies, attempt: int) -> Mesh:
         Renumber=0,
         LcIntegrationPrecision=1e-3,
     )
+    strips.prescribe()
+    _generate(1)
+    strips.move()
+    if blends := [(2, face) for face in strips.blends]:
+        gmsh.model.setVisibility(gmsh.model.getEntities(2), 0)
+        gmsh.model.setVisibility(blends, 1)
+        _set_options(MeshOnlyVisible=1, MeshSizeFromCurvature=0)
+        _generate(2)
+        gmsh.model.setVisibility(gmsh.model.getEntities(2), 1)
+        gmsh.model.setVisibility(blends, 0)
+        _set_options(MeshSizeFromCurvature=BLEND_ROUNDNESS)
     _generate(2)
+    _set_options(MeshOnlyVisible=0)
     if (triangles := len(gmsh.model.mesh.getElementsByType(_TRIANGLE3)[0])) > MAX_ELEMENTS / 2:
         raise ComputeError(f"The part's small features need more than the limit of {MAX_ELEMENTS:,} elements")
     # HXT is twice as quick, but labours for a minute over the flat elements that a thin wall must have.
     is_thin = bodies.area / triangles > 4 * bodies.wall**2
     _set_options(Algorithm3D=_DELAUNAY if (attempt + is_thin) % 2 else _HXT)
+    # HXT's optimiser labours likewise over the slender elements on a strip. gmsh's own gives up on them.
+    _set_options(Optimize=not strips.count)
     _generate(3)
-    return _curved_mesh(bodies)
+    if strips.count:
+        gmsh.model.mesh.optimize("")
+    return _curved_mesh(bodies, strips)
 
 
 def _generate(dimension: int) -> None:
@@ -158,7 +202,7 @@ def _nodes() -> np.ndarray:
     return points
 
 
-def _curved_mesh(bodies: Bodies) -> Mesh:
+def _curved_mesh(bodies: Bodies, strips: StripNodes) -> Mesh:
     """gmsh puts mid-side nodes on the faces alone. For those inside, numpy is ten times quicker."""
     corners, tet_solid = _elements(_TET4, 4, list(bodies.solids))
     points = _nodes()
@@ -166,6 +210,7 @@ def _curved_mesh(bodies: Bodies) -> Mesh:
     edges, tet_edges = number_edges(corners)
     gmsh.model.mesh.clear([(3, tag) for tag in bodies.solids])
     gmsh.model.mesh.setOrder(2)
+    strips.bend(_nodes())
     drawn, drawn_face = _elements(_TRIANGLE6, 6, [*bodies.faces, *bodies.interfaces])
     drawn_edges = find_rows(drawn[:, np.array(TRIANGLE_EDGES)].reshape(-1, 2), edges).reshape(-1, 3)
     normals = _face_normals(bodies.faces, drawn, drawn_face)
@@ -175,7 +220,12 @@ def _curved_mesh(bodies: Bodies) -> Mesh:
     points, is_outer = np.concatenate([points, middles]), drawn_face < len(bodies.faces)
     drawn, drawn_face = drawn[is_outer], drawn_face[is_outer]
     open_cusps(points, drawn, drawn_face)
-    mesh, place = repaired_mesh(points, tets, tet_body, bodies.names, drawn)
+    is_plane = np.array([gmsh.model.getType(2, tag) == "Plane" for tag in bodies.faces])
+    (first, second), (side, _) = (each.T for each in shared_sides(drawn))
+    inside = (drawn_face[first] == drawn_face[second]) & is_plane[drawn_face[first]]
+    planes = np.zeros_like(points)
+    planes[drawn[first, 3 + side][inside]] = normals[first[inside], 0]
+    mesh, place = repaired_mesh(points, tets, tet_body, bodies.names, drawn, planes)
     match = find_rows(mesh.triangles[:, :3] + 1, place[drawn[:, :3]] + 1)
     if len(match) != len(drawn) or match.min() < 0:
         raise RuntimeError("the elements do not fill the part's surface")

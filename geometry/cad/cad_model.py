@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.errors import ClutchfeaError, ComputeError, InputError
 from ...core.mesh.mesh import Mesh, Region
-from ...core.mesh.surface import centres
+from ...core.mesh.surface import centres, surface_normals
 from ..modelling.part import Part
 from ..part_model import FirstMesh, PartGeometry
 from ..quality import element_sizes
@@ -21,6 +21,7 @@ from ..regions.selection import edge_region
 from ..sections.plane_cuts import Outline, cut_cad, spare_model
 from . import cad_meshing
 from .cad_bodies import gather_bodies
+from .strip_nodes import StripNodes
 
 _METHODS = 4
 _REMESHES = 3
@@ -37,10 +38,11 @@ class CadGeometry(PartGeometry):
         except InputError as error:
             raise error.under("part") from None
         cad_meshing.undo_script_settings()
-        self._curvatures = cad_meshing.measure_curvatures(self._bodies.faces)
+        self._size = element_sizes.starting_size(self._bodies.volume, self._bodies.area)
+        self._curvatures = cad_meshing.measure_curvatures(self._bodies.faces, self._size)
 
     def first(self, size: float | None, attempt: int) -> FirstMesh:
-        size = element_sizes.starting_size(self._bodies.volume, self._bodies.area) if size is None else size
+        size = self._size if size is None else size
         element_sizes.check_size(size, self._bodies.volume, self._bodies.area)
         mesh, notes = self._sound_mesh(partial(cad_meshing.ask_for_size, size, self._bodies.wall), attempt)
         # The meshed surface is a little off the true one, and the parts name their faces by exact position.
@@ -95,14 +97,14 @@ class CadGeometry(PartGeometry):
         return regions
 
     def _sound_mesh(
-        self, ask: Callable[[cad_meshing.Curvatures], None], attempt: int
+        self, ask: Callable[[cad_meshing.Curvatures], StripNodes], attempt: int
     ) -> tuple[Mesh, tuple[str, ...]]:
         """Tries other methods where gmsh fails, and smaller elements round those that stay inverted."""
         causes, counts = [], []
         while attempt < _METHODS:
-            ask(self._curvatures)
+            strips = ask(self._curvatures)
             try:
-                mesh = cad_meshing.generate(self._bodies, attempt)
+                mesh = cad_meshing.generate(self._bodies, strips, attempt)
             except ClutchfeaError:
                 raise
             except Exception as error:  # gmsh raises nothing more specific.
@@ -119,8 +121,10 @@ class CadGeometry(PartGeometry):
         raise _unmeshable(causes[0])
 
     def _straightened(self, mesh: Mesh) -> tuple[Mesh, tuple[str, ...]]:
-        straighter, surface = straightened(mesh), np.unique(mesh.triangles)
-        moves = np.linalg.norm(straighter.points[surface] - mesh.points[surface], axis=1)
+        straighter = straightened(mesh)
+        moves = np.abs(
+            ((straighter.points - mesh.points)[mesh.triangles] * surface_normals(mesh)).sum(axis=2)
+        )
         place = place_text(mesh.points[mesh.tets[mesh.quality.argmin()]])
         if straighter.quality.min() < USABLE or moves.max() > _MOST_STRAIGHTENING * mesh.diagonal:
             raise _unmeshable(f"elements stay inverted near {place}")

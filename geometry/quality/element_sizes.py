@@ -30,6 +30,9 @@ class SizeField:
     points: np.ndarray
     tets: np.ndarray
     sizes: np.ndarray
+    border_points: np.ndarray
+    """The corners on the surface, where they truly lie."""
+    border_sizes: np.ndarray
 
 
 def starting_size(volume: float, area: float) -> float:
@@ -67,7 +70,11 @@ def wanted_sizes(
     on_surface = np.zeros(len(edges), dtype=bool)
     on_surface[mesh.triangles[:, 3:] - count] = True
     # A corner on the surface goes by the surface alone, which gmsh meshes first and to the size asked.
-    weights = np.repeat(np.where(on_surface, 1.0, 1e-9), 2)
+    weights = np.where(on_surface, 1.0, 1e-9)
+    # The short side of a slender triangle has the width of its face, whatever size was asked.
+    sides = mesh.triangles[:, 3:] - count
+    weights[sides[2 * lengths[sides] < lengths[sides].max(axis=1, keepdims=True)]] = 1e-4
+    weights = np.repeat(weights, 2)
     asked = np.repeat(np.where(on_surface, lengths / _SURFACE_EDGE, lengths / _INNER_EDGE), 2)
     present = np.bincount(edges.ravel(), weights * asked, count) / np.bincount(edges.ravel(), weights, count)
     least = np.full(count, np.inf)
@@ -95,7 +102,10 @@ def size_field(mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = 
     np.maximum.at(bulge, mesh.triangles[:, :3], rises.max(axis=1)[:, None])
     present, wanted = wanted_sizes(mesh, factors, gradations)
     outward *= ((2 * bulge + 1e-3 * present) / (np.linalg.norm(outward, axis=1) + 1e-30))[:, None]
-    return SizeField(mesh.points[:count] + outward, mesh.tets[:, :4], wanted)
+    outer = np.unique(mesh.triangles[:, :3])
+    return SizeField(
+        mesh.points[:count] + outward, mesh.tets[:, :4], wanted, mesh.points[outer], wanted[outer]
+    )
 
 
 def predicted_unknowns(mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = None) -> int:

@@ -17,11 +17,17 @@ _ENDS = np.array(TET_EDGES)
 
 
 def repaired_mesh(
-    points: np.ndarray, tets: np.ndarray, tet_body: np.ndarray, bodies: tuple[str, ...], surface: np.ndarray
+    points: np.ndarray,
+    tets: np.ndarray,
+    tet_body: np.ndarray,
+    bodies: tuple[str, ...],
+    surface: np.ndarray,
+    planes: np.ndarray | None = None,
 ) -> tuple[Mesh, np.ndarray]:
     """The mesh, as yet with one face and no regions; and the new number of each old node, or -1.
 
     `surface` holds the nodes on the outside. Check `quality`: not every element can be repaired.
+    `planes` has the normal of each node that may slide in a flat face, and zero for the rest.
     """
     points, given = points.copy(), len(points)
     body = np.zeros(given, dtype=int)
@@ -38,8 +44,10 @@ def repaired_mesh(
             points, tets, parents = _split_inner_edges(points, tets, np.flatnonzero(poor), is_held)
             tet_body, quality = tet_body[parents], scaled_jacobians(points, tets)
         movable = np.ones(len(points), dtype=bool)
-        movable[held] = movable[tets[:, :4]] = False
-        untangle(points, tets, quality, movable, _SOUND)
+        movable[held] = False
+        normals = np.zeros_like(points)
+        normals[:given] = 0 if planes is None else planes
+        untangle(points, tets, quality, movable | normals.any(axis=1), normals, _SOUND)
         if quality.min() >= _POOR:
             break
     kept, place = corners_first(tets, len(points))
