@@ -9,6 +9,7 @@ from .model.boundary import Patch as Patch
 from .model.boundary import region_triangles as region_triangles
 from .model.boundary import surface_patch as surface_patch
 from .model.solid import Solid as Solid
+from .model.solution import Overlay as Overlay
 from .model.solution import Solution as Solution
 from .probes.cells import surface_cells as surface_cells
 from .probes.locate import locate as locate

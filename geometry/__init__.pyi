@@ -10,6 +10,5 @@ from .regions.selectors import Selector as Selector
 from .regions.surface_fits import Shape as Shape
 from .sections.profile import Curve as Curve
 from .sections.profile import Loop as Loop
-from .sections.profile import Profile as Profile
 from .sections.rounding import Fillet as Fillet
 from .sections.rounding import rounded as rounded

@@ -13,6 +13,8 @@ from ..core.errors import ComputeError
 from ..core.machine.child_process import ONE_THREAD, ChildDiedError, ChildProcess, Failures
 from ..core.mesh.mesh import Mesh
 from ..core.mesh.section import Frame, SectionMesh
+from ..core.mesh.surface import centres, surface_normals
+from ..core.mesh.topology import groups
 from ..core.tables.schema import Vector
 from .modelling.part import Part
 from .part_model import FirstMesh
@@ -22,7 +24,7 @@ from .regions.faces import FaceInfo, list_faces
 from .regions.selection import carry_regions, select_regions
 from .regions.selectors import Selector
 from .regions.surface_fits import Shape, recognise
-from .sections.profile import Curve, Loop, Profile, profile_of
+from .sections.profile import Curve, Loop, profile_of
 from .sections.section_meshing import section_mesh
 
 MEMORY_SHARE = 0.6
@@ -109,9 +111,16 @@ class Mesher:
         mesh = self._surveyed().mesh
         return recognise(mesh.points[mesh.triangles[mesh.triangle_face == face]], mesh.diagonal)
 
-    def profile(self, frame: Frame, size: float, slant: float) -> Profile:
+    def hollow_radii(self) -> np.ndarray:
+        """For each face of a CAD model, the radius of the fillet, groove or hole that it is; else infinite."""
+        mesh = self._surveyed().mesh
+        few = [own[:: len(own) // 5 + 1] for own in groups(mesh.triangle_face)]
+        nodes, normals = mesh.points[mesh.triangles], surface_normals(mesh)
+        return self._call("hollow_radii", [(centres(nodes[rows]), centres(normals[rows])) for rows in few])
+
+    def profile(self, frame: Frame, size: float) -> list[Loop]:
         """The part's outline in a frame's plane: see `profile_of`."""
-        return profile_of(self._surveyed().mesh, frame, size, slant, partial(self._call, "snapped"))
+        return profile_of(self._surveyed().mesh, frame, size, partial(self._call, "snapped"))
 
     def section_mesh(
         self, loops: Sequence[Loop], notch: Sequence[Curve], fine_points: np.ndarray, fineness: float

@@ -33,6 +33,10 @@ class PartGeometry:
         """Each set of points, moved onto its face or the edge between its two. A mesh has no truer ones."""
         return [points for _, points in sets]
 
+    def hollow_radii(self, samples: Sequence[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+        """For each face, its least concave radius at points with these outward normals; else infinite."""
+        return np.full(len(samples), np.inf)
+
     def triangulated(self, loops: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         return triangulated(start_gmsh(), loops)
 

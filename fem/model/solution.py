@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -34,6 +35,22 @@ class SplitNodes:
         return cls(split_nodes, np.concatenate([np.arange(count), keys % count]))
 
 
+class Overlay(Protocol):
+    """Truer stresses than a mesh's own, in places. Readings of single points and of extremes use them."""
+
+    def stress(self, points: np.ndarray, on_surface: np.ndarray, stress: np.ndarray) -> np.ndarray:
+        """(p, 6), from the mesh's own."""
+        ...
+
+    def split_jump(self) -> np.ndarray:
+        """In place of the solution's. Ask for it after `stress`."""
+        ...
+
+    def deciding(self, elements: np.ndarray) -> tuple[np.ndarray, float]:
+        """Those that decide a stress that is read in `elements`, and the error that they cannot reduce."""
+        ...
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Solution:
     mesh: Mesh
@@ -60,3 +77,4 @@ class Solution:
     """By label, with its factor."""
     balance: tuple[float, float]
     """The force and the moment that loads, inertia and reactions leave over, as shares of their size."""
+    overlay: Overlay | None = None

@@ -30,6 +30,13 @@ class Samples:
             values[part] = shape_values(self._local(part)) @ field[tets[self.elements[part]]]
         return values
 
+    def on_surface(self, mesh: Mesh) -> np.ndarray:
+        """(c, q): whether each hangs on nodes of the surface alone."""
+        is_outer = np.zeros(len(mesh.points))
+        is_outer[mesh.triangles] = 1
+        weights = np.abs(shape_values(self.local)) > 1e-4
+        return ~(weights & (is_outer[mesh.tets[self.elements]] == 0)[:, None]).any(axis=2)
+
     def half_curl(self, mesh: Mesh, displacement: np.ndarray) -> np.ndarray:
         """(c, q, 3): the rotation of the material."""
         rotations = np.empty((len(self.elements), self.local.shape[1], 3))

@@ -1,6 +1,6 @@
 """Values read from a solution: at a point, on a region, a section or a line, or over the whole part."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,13 +24,22 @@ class Reading:
     """The solution's stress jump there, in MPa; 0 for a displacement or a rotation."""
     elements: np.ndarray
     """Those that decide the value."""
+    extra_error: float = 0.0
+    """Of a submodel's own mesh."""
 
 
 def read(solution: Solution, quantity: str, place: Place | Cut, reduction: str) -> Reading:
     """A place that misses the part is refused with the key "at", "on", "section" or "line"."""
-    sampler = Sampler(solution.mesh, solution.split_nodes, quantity, place, reduction)
-    if sampler.is_extreme:
-        return _extreme(solution, sampler)
+    sampler = Sampler(solution.mesh, solution.split_nodes, quantity, place, reduction, solution.overlay)
+    found = _extreme(solution, sampler) if sampler.is_extreme else _reduced(solution, sampler, place)
+    if sampler.overlay is None:
+        return found
+    elements, error = sampler.overlay.deciding(found.elements)
+    return replace(found, elements=elements, extra_error=error)
+
+
+def _reduced(solution: Solution, sampler: Sampler, place: Place | Cut) -> Reading:
+    reduction = sampler.reduction
     linear_part = sampler.linear_part(solution.displacement, solution.split_stress)
     at, elements = None, sampler.cells.elements
     if isinstance(place, Place) and place.at is not None:
@@ -40,6 +49,14 @@ def read(solution: Solution, quantity: str, place: Place | Cut, reduction: str) 
     jump = _jump(solution, sampler, sampler.samples).ravel()
     spread = max(jump[0], jump[-1]) if reduction == "peak" else sampler.weights @ jump
     return Reading(float(sampler.value(linear_part)), at, float(spread), np.unique(elements))
+
+
+def overlaid_stress(solution: Solution) -> np.ndarray:
+    """`split_stress`, with that of its overlay."""
+    if solution.overlay is None:
+        return solution.split_stress
+    mesh, nodes = solution.mesh, solution.split_nodes.nodes
+    return solution.overlay.stress(mesh.points[nodes], np.isin(nodes, mesh.triangles), solution.split_stress)
 
 
 def stress_at(solution: Solution, points: np.ndarray) -> np.ndarray:
@@ -66,7 +83,7 @@ def _extreme(solution: Solution, sampler: Sampler) -> Reading:
         return sense * sampler.measure(sampler.sample(samples, solution.displacement, solution.split_stress))
 
     if cells.dimension == 3 and sampler.is_stress:
-        at_nodes = sense * sampler.measure(solution.split_stress)[solution.split_nodes.tets]
+        at_nodes = sense * sampler.measure(overlaid_stress(solution))[solution.split_nodes.tets]
     else:
         at_nodes = score(cells)
     highest = at_nodes.max(axis=1)
@@ -89,9 +106,9 @@ def _jump(solution: Solution, sampler: Sampler, samples: Samples) -> np.ndarray:
     """(c, q). A quadratic through positive values can dip below them all, so it is held at their least."""
     if not sampler.is_stress:
         return np.zeros((len(samples.elements), samples.local.shape[1]))
-    tets = solution.split_nodes.tets
-    least = solution.split_jump[tets[samples.elements]].min(axis=1, keepdims=True)
-    return np.maximum(samples.interpolate(solution.split_jump[:, None], tets)[..., 0], least)
+    tets, jump = solution.split_nodes.tets, sampler.overlay.split_jump() if sampler.overlay else solution.split_jump
+    least = jump[tets[samples.elements]].min(axis=1, keepdims=True)
+    return np.maximum(samples.interpolate(jump[:, None], tets)[..., 0], least)
 
 
 def _around(solution: Solution, elements: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from ...core.mesh.mesh import Mesh
 from ...core.stress import stress_measure
 from ...core.tables.probes import LINEARISED, STRESS_COMPONENTS, Place
 from ..model.boundary import polar_tensor
-from ..model.solution import SplitNodes
+from ..model.solution import Overlay, SplitNodes
 from .cells import Samples
 from .places import cells_at
 from .section import Cut
@@ -17,7 +17,13 @@ from .section import Cut
 
 class Sampler:
     def __init__(
-        self, mesh: Mesh, split_nodes: SplitNodes, quantity: str, place: Place | Cut, reduction: str
+        self,
+        mesh: Mesh,
+        split_nodes: SplitNodes,
+        quantity: str,
+        place: Place | Cut,
+        reduction: str,
+        overlay: Overlay | None = None,
     ) -> None:
         self.mesh, self.split_nodes, self.quantity, self.reduction = mesh, split_nodes, quantity, reduction
         self.cells = cells_at(mesh, place)
@@ -29,6 +35,8 @@ class Sampler:
         self.is_extreme = reduction in ("max", "min") and not self._fits_rotation
         self.samples, weights = (self.cells, np.ones(1)) if self.is_extreme else self.cells.quadrature(mesh)
         self.weights = weights.ravel() / weights.sum()
+        is_pointwise = self.is_extreme or len(self.weights) == 1 or reduction == "peak"
+        self.overlay = overlay if self.is_stress and is_pointwise else None
 
     def positions(self, samples: Samples) -> np.ndarray:
         return samples.interpolate(self.mesh.points, self.mesh.tets).reshape(-1, 3)
@@ -36,10 +44,17 @@ class Sampler:
     def sample(self, samples: Samples, displacement: np.ndarray, split_stress: np.ndarray) -> np.ndarray:
         """(c, q, components): the stress, displacement or rotation."""
         if self.is_stress:
-            return samples.interpolate(split_stress, self.split_nodes.tets)
+            stress = samples.interpolate(split_stress, self.split_nodes.tets)
+            return stress if self.reduction == "peak" else self._overlaid(samples, stress)
         if self.quantity.startswith("rotation"):
             return samples.half_curl(self.mesh, displacement)
         return samples.interpolate(displacement, self.mesh.tets)
+
+    def _overlaid(self, samples: Samples, stress: np.ndarray) -> np.ndarray:
+        if self.overlay is None:
+            return stress
+        on_surface = samples.on_surface(self.mesh).ravel()
+        return self.overlay.stress(self.positions(samples), on_surface, stress.reshape(-1, 6)).reshape(stress.shape)
 
     def measure(self, components: np.ndarray) -> np.ndarray:
         """The quantity, from its tensor or vector."""
@@ -61,7 +76,7 @@ class Sampler:
                 "membrane": np.array([membrane, membrane]),
                 "bending": ends,
                 "membrane_plus_bending": membrane + ends,
-                "peak": values[[0, -1]] - membrane - ends,
+                "peak": self._overlaid(self.samples, values)[[0, -1]] - membrane - ends,
             }[self.reduction]
         is_linear = self.quantity in STRESS_COMPONENTS or self.quantity[-2] == "_"
         return (self.weights @ values)[None] if is_linear else values

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.spatial import KDTree
 from scipy.sparse.linalg import splu
 from skfem import Basis, BilinearForm, ElementTriP2, MeshTri2
 
@@ -60,8 +61,8 @@ class SectionSolid:
         self._mass = matrix(lambda u, v: u * v)
         self._pairs: dict[tuple[int, int], Any] = {}
         for a, b in combinations_with_replacement(range(3), 2):
-            self._pairs[a, b] = matrix(lambda u, v, a=a, b=b: rates[a](v) * rates[b](u))
-            self._pairs[b, a] = self._pairs[a, b].T
+            pair = matrix(lambda u, v, a=a, b=b: rates[a](v) * rates[b](u))
+            self._pairs |= {(b, a): pair.T, (a, b): pair}
 
         def blocks(a: int, b: int, right: np.ndarray, left: np.ndarray | None = None) -> Any:
             left = self._strains[a] if left is None else left
@@ -121,12 +122,12 @@ class SectionSolid:
 
     def locate(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The element that holds each point, or comes nearest to it, and the local coordinates there."""
-        nodes = self.mesh.points[self.mesh.triangles]
-        local = np.einsum(
-            "pei,eij->pej", points[:, None] - nodes[:, 0], np.linalg.inv(nodes[:, 1:3] - nodes[:, :1])
-        )
-        elements = barycentric(local).min(axis=2).argmax(axis=1)
-        local, nodes = local[np.arange(len(points)), elements], nodes[elements]
+        nodes, rows = self.mesh.points[self.mesh.triangles], np.arange(len(points))
+        near = np.reshape(KDTree(nodes.mean(axis=1)).query(points, min(8, len(nodes)))[1], (len(points), -1))
+        inverses = np.linalg.inv(nodes[:, 1:3] - nodes[:, :1])[near]
+        local = np.einsum("pei,peij->pej", points[:, None] - nodes[near, 0], inverses)
+        best = barycentric(local).min(axis=2).argmax(axis=1)
+        elements, local, nodes = near[rows, best], local[rows, best], nodes[near[rows, best]]
         for _ in range(3):
             miss = np.einsum("pa,pai->pi", shape_values(local), nodes) - points
             local = local - np.einsum("pi,pij->pj", miss, np.linalg.inv(shape_gradients(local) @ nodes))

@@ -14,7 +14,7 @@ from scipy.linalg import block_diag
 from scipy.spatial import KDTree
 
 from ...core.arrays import arc_lengths, cubic_weights, unit
-from ...core.mesh.element import TRIANGLE_NODES, TRIANGLE_SIDES, shape_gradients, shape_values
+from ...core.mesh.element import TRIANGLE_NODES, TRIANGLE_SIDES, barycentric, shape_gradients, shape_values
 from ...core.mesh.section import CUT, Frame, SectionMesh
 from ...core.mesh.topology import groups
 from ...core.stress import as_matrices
@@ -34,29 +34,29 @@ _READINGS_A_SIDE = 6
 
 
 class Submodel:
-    """One mesh of a section. `sliding` and `clamped` are faces held along their normal, or wholly."""
+    """One mesh of a section. `holds` (faces, 3) tells whether each is held along its normal, along the
+    outline and along the sweep."""
 
     def __init__(
-        self,
-        mesh: SectionMesh,
-        curvature: float,
-        reach: float,
-        material: Material,
-        sliding: frozenset[int],
-        clamped: frozenset[int],
+        self, mesh: SectionMesh, curvature: float, reach: float, material: Material, holds: np.ndarray
     ) -> None:
         self.mesh = mesh
         self.distance = KDTree(mesh.points[mesh.sides[mesh.on_notch].ravel()]).query(mesh.points)[0]
         share = np.clip((_FADED - self.distance / reach) / (_FADED - CORE), 0, 1)
         self._window = share**2 * (3 - 2 * share)
         self._window[mesh.triangles[self.distance[mesh.triangles].max(axis=1) > reach]] = 0
-        self._is_held = np.isin(mesh.side_face, [CUT, *sliding, *clamped]) & ~mesh.is_added
-        slides = np.isin(mesh.side_face, list(sliding)) & self._is_held
-        normals = np.pad(self._normals(np.array([[0.0], [1.0], [0.5]]))[slides], ((0, 0), (0, 0), (0, 1)))
-        holds = np.zeros((len(mesh.points), 3, 3))
-        np.add.at(holds, mesh.sides[slides], normals[..., None] * normals[..., None, :])
-        holds[mesh.sides[self._is_held & ~slides]] = np.eye(3)
-        self.solid = SectionSolid(mesh, curvature, material, holds)
+        held = holds[mesh.side_face] & ((mesh.side_face >= 0) & ~mesh.is_added)[:, None]
+        held[mesh.side_face == CUT] = True
+        self._is_held = held.any(axis=1)
+        normals = np.pad(self._normals(np.array([[0.0], [1.0], [0.5]])), ((0, 0), (0, 0), (0, 1)))
+        along = np.broadcast_to(np.eye(3)[2], normals.shape)
+        triads = np.stack([normals, np.cross(along, normals), along], axis=2) * held[:, None, :, None]
+        projectors = np.zeros((len(mesh.points), 3, 3))
+        # Two sides differ a little on the normal of the node that they share, which would lock it.
+        is_new = np.roll(mesh.side_curve, -1) != mesh.side_curve
+        triads[~is_new, 1] = 0
+        np.add.at(projectors, mesh.sides, triads.swapaxes(2, 3) @ triads)
+        self.solid = SectionSolid(mesh, curvature, material, projectors)
         self._sides = np.flatnonzero(self._window[mesh.sides].any(axis=1) & (mesh.side_face >= 0))
 
     def _normals(self, along: np.ndarray) -> np.ndarray:
@@ -89,9 +89,23 @@ class Submodel:
         needed = np.zeros(len(self._window), bool)
         needed[self.mesh.triangles[self._window[self.mesh.triangles].any(axis=1)]] = True
         fields, tractions = self._sampled(solution, frame, needed, np.array([-step, 0, step]))
+        fields[:, :, :3] = self._smoothed_at_corner(fields[:, :, :3], needed)
         before, here, after = fields[:, None]
-        rates = (after - before) / (2 * step), (after - 2 * here + before) / step**2
+        # On an arc these differences are exact for rigid motion, which can dwarf the strain.
+        width, chord = (step * np.sinc(share * step * frame.curvature / np.pi) for share in (1, 0.5))
+        rates = (after - before) / (2 * width), (after - 2 * here + before) / chord**2
         return self._corrected(frame, np.zeros(1), here, *rates, tractions[1:2])
+
+    def _smoothed_at_corner(self, u: np.ndarray, known: np.ndarray) -> np.ndarray:
+        """The 3D solution is singular in the corner, at the origin, and unknown in the fillet that is added
+        there. So it gives way to a quadratic fit from the material round it."""
+        points, on_notch = self.mesh.points, self.mesh.points[self.mesh.sides[self.mesh.on_notch].ravel()]
+        depth, width = np.hypot(*on_notch.T).min(), np.hypot(*on_notch.T).max()
+        beyond = (self.distance - 1.05 * depth) / width
+        x, y = points.T / width
+        terms, rows = np.stack([x**0, x, y, x * x, x * y, y * y], axis=1), known & (beyond > 0) & (beyond < 1)
+        fitted = terms @ (np.linalg.pinv(terms[rows], rtol=1e-4) @ u[:, rows])
+        return u + np.clip(1 - 2 * beyond, 0, 1)[:, None] * (fitted - u)
 
     def _sampled(
         self, solution: Solution, frame: Frame, needed: np.ndarray, s: np.ndarray
@@ -204,12 +218,24 @@ class SectionField:
         stress[..., :3] -= (pressure * shape_values(local)).sum(axis=-1, keepdims=True)
         return stress
 
-    def stress_at(self, points: np.ndarray) -> np.ndarray:
-        return self.stress_in(*self.submodel.solid.locate(points))
+    def stress_at(self, places: np.ndarray, on_surface: np.ndarray) -> np.ndarray:
+        """(p, 6) in the part's axes, at swept `places`. Those on a face or beyond it read the true face."""
+        elements, local = self.submodel.solid.locate(places[:, :2])
+        terms, surface = self.stress_in(elements, local), self.submodel.surface
+        rows = np.flatnonzero(on_surface | (barycentric(local).min(axis=1) < 0))
+        starts = np.flatnonzero(np.diff(surface.point_side) == 0)
+        steps = surface.points[starts + 1] - surface.points[starts]
+        nearest = KDTree(surface.points[starts] + steps / 2).query(places[rows, :2])[1]
+        starts, steps = starts[nearest], steps[nearest]
+        shares = ((places[rows, :2] - surface.points[starts]) * steps).sum(axis=1) / (steps**2).sum(axis=1)
+        before, after = self.surface_stress[:, starts], self.surface_stress[:, starts + 1]
+        terms[:, rows] = before + shares.clip(0, 1)[:, None] * (after - before)
+        stress = np.real(np.einsum("pt,tpi->pi", np.exp(1j * np.outer(places[:, 2], self.waves)), terms))
+        return np.einsum("pi,pij->pj", stress, self._turned(places[:, 2]))
 
     @cached_property
     def surface_stress(self) -> np.ndarray:
-        """At `Submodel.surface`. A face that is not held has its applied traction, and the elements' strain."""
+        """At `Submodel.surface`. A face that is not held has its applied traction and the elements' strain."""
         surface, ratio = self.submodel.surface, self.submodel.solid.material.poisson_ratio
         stress, normal = self.stress_in(surface.elements, surface.local), surface.gauss_normals
         applied = self.tractions[:, surface.sides].reshape(len(self.waves), -1, 3)
@@ -220,7 +246,10 @@ class SectionField:
 
     def summed(self, terms: np.ndarray, s: np.ndarray) -> np.ndarray:
         """(stations, p, 6): the stress at each of `s`, in the part's axes."""
-        stress = np.real(np.tensordot(np.exp(1j * np.outer(s, self.waves)), terms, 1))
+        return np.real(np.tensordot(np.exp(1j * np.outer(s, self.waves)), terms, 1)) @ self._turned(s)
+
+    def _turned(self, s: np.ndarray) -> np.ndarray:
+        """(stations, 6, 6): takes a stress from the frame's axes to the part's."""
         axes = self.frame.axes_at(s)
         pairs = symmetric_product(axes[:, [0, 1, 2, 0, 1, 0]], axes[:, [0, 1, 2, 1, 2, 2]])
-        return stress @ (pairs * np.array([1, 1, 1, 2, 2, 2])[:, None])
+        return pairs * np.array([1, 1, 1, 2, 2, 2])[:, None]

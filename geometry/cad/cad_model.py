@@ -22,6 +22,7 @@ from ..sections.plane_cuts import Outline, cut_cad, spare_model
 from . import cad_meshing
 from .cad_bodies import gather_bodies
 from .strip_nodes import StripNodes
+from .hollows import hollow_radius
 
 _METHODS = 4
 _REMESHES = 3
@@ -69,6 +70,10 @@ class CadGeometry(PartGeometry):
             found = (np.reshape(gmsh.model.getClosestPoint(*at, points.ravel())[0], (-1, 3)) for at in places)
             moved.append(min(found, key=lambda each, points=points: float(np.abs(each - points).sum())))
         return moved
+
+    def hollow_radii(self, samples: Sequence[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+        faces = zip(self._bodies.faces, samples, strict=True)
+        return np.array([hollow_radius(tag, *sample) for tag, sample in faces])
 
     def _regions(self, mesh: Mesh, points: np.ndarray) -> dict[str, Region]:
         faces: dict[str, list[int]] = defaultdict(list)

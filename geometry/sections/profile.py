@@ -10,7 +10,7 @@ from ...core.arrays import arc_lengths, cubic_weights, unit
 from ...core.errors import ComputeError
 from ...core.mesh.mesh import Mesh
 from ...core.mesh.section import AXIS, CUT, Frame
-from ...core.mesh.surface import subdivision, surface_normals
+from ...core.mesh.surface import subdivision
 from ...core.mesh.topology import groups
 
 Snap = Callable[[list[tuple[tuple[int, ...], np.ndarray]]], list[np.ndarray]]
@@ -54,28 +54,20 @@ Loop = list[Curve]
 """Each curve starts where the one before it ends, and has the material on its left."""
 
 
-@dataclass(frozen=True, eq=False)
-class Profile:
-    loops: list[Loop]
-    """The outer one first."""
-    skew_points: np.ndarray
-    """(n, 2): where the part's surface crosses the section at a slant, and so is no sweep of it."""
-
-
 def turn_between(before: Curve, after: Curve) -> float:
     """In radians, to the left. It is negative in an inside corner."""
     (ax, ay), (bx, by) = before.tangent(before.length), after.tangent(0.0)
     return float(np.arctan2(ax * by - ay * bx, ax * bx + ay * by))
 
 
-def profile_of(mesh: Mesh, frame: Frame, size: float, slant: float, snap: Snap) -> Profile:
+def profile_of(mesh: Mesh, frame: Frame, size: float, snap: Snap) -> list[Loop]:
     """The piece at the frame's origin, within `size` of it in x and y, and on its own side of an axis.
 
-    A surface is skew where its normal has more than `slant` along the sweep.
+    The outer loop is the first.
     """
     import shapely
 
-    starts, ends, faces, leaning = _crossings(mesh, frame)
+    starts, ends, faces = _crossings(mesh, frame)
     axis = -1 / frame.curvature if frame.curvature else -np.inf
     box = np.array([max(axis, -size), -size, size, size])
     rings = [starts[cycle] for cycle in _cycles(starts, ends) if len(cycle) > 2]
@@ -85,7 +77,7 @@ def profile_of(mesh: Mesh, frame: Frame, size: float, slant: float, snap: Snap) 
         raise ComputeError("The section misses the part")
     piece = shapely.geometry.polygon.orient(min(pieces, key=shapely.Point(0, 0).distance))
     segments = shapely.STRtree(np.asarray(shapely.linestrings(np.stack([starts, ends], axis=1))))
-    loops, skew = [], []
+    loops = []
     for ring in shapely.get_rings(piece):
         points = shapely.get_coordinates(ring)
         middles = (points[1:] + points[:-1]) / 2
@@ -93,12 +85,11 @@ def profile_of(mesh: Mesh, frame: Frame, size: float, slant: float, snap: Snap) 
         on_box = np.abs(np.tile(middles, 2) - box) < 1e-9 * size
         labels = np.where(on_box.any(axis=1), -3 - on_box.argmax(axis=1), faces[nearest])
         loops.append(_curves(points, labels, box[0] == axis, 1e-7 * size))
-        skew.append(middles[(labels >= 0) & (leaning[nearest] > slant)])
-    return Profile(_on_true_faces(loops, frame, snap), np.concatenate(skew))
+    return _on_true_faces(loops, frame, snap)
 
 
-def _crossings(mesh: Mesh, frame: Frame) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """The segments in which the surface meets the plane: starts, ends, faces, and their normals' slant.
+def _crossings(mesh: Mesh, frame: Frame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The segments in which the surface meets the plane: their starts, ends and faces.
 
     They are interpolated in swept coordinates, in which a face of revolution is straight round its axis.
     """
@@ -109,9 +100,7 @@ def _crossings(mesh: Mesh, frame: Frame) -> tuple[np.ndarray, np.ndarray, np.nda
     near = np.flatnonzero((spans.min(axis=1) < bulge) & (spans.max(axis=1) > -bulge))
     shape, flats = subdivision(_CUTS)
     above = (spans[near] @ shape.T)[:, flats]
-    swept = frame.swept(shape @ mesh.points[mesh.triangles[near]])
-    slant = shape @ (surface_normals(mesh)[near] @ frame.axes[2])[..., None]
-    values = np.concatenate([swept, slant], axis=-1)[:, flats]
+    values = frame.swept(shape @ mesh.points[mesh.triangles[near]])[:, flats]
     found = []
     for sign in (1, -1):
         triangle, flat, side = np.nonzero((sign * above > 0) & (sign * np.roll(above, -1, axis=2) < 0))
@@ -125,7 +114,7 @@ def _crossings(mesh: Mesh, frame: Frame) -> tuple[np.ndarray, np.ndarray, np.nda
             signed = (ends[..., 0] + radius) * np.where(sides.min(axis=0) > 0.7, 1.0, sides)
             crossing[:, 0] = signed[0] + share[:, 0] * (signed[1] - signed[0]) - radius
         found.append(crossing)
-    return found[0][:, :2], found[1][:, :2], mesh.triangle_face[near[triangle]], np.abs(found[0][:, 3])
+    return found[0][:, :2], found[1][:, :2], mesh.triangle_face[near[triangle]]
 
 
 def _cycles(starts: np.ndarray, ends: np.ndarray) -> Iterator[list[int]]:

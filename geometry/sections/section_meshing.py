@@ -16,7 +16,7 @@ from .profile import Curve, Loop, turn_between
 Triangulate = Callable[[list[np.ndarray]], tuple[np.ndarray, np.ndarray]]
 
 # At a fineness of 1: the turn along a side on the notch and elsewhere, and the growth of size with distance.
-_NOTCH_TURN, _TURN, _GRADATION = np.radians(20), np.radians(35), 0.5
+_NOTCH_TURN, _TURN, _GRADATION = np.radians(12), np.radians(35), 0.6
 # The size in another inside corner, over its distance from the notch. Only its stiffness counts.
 _IN_CORNER = 0.06
 # Dense at both ends of a curve, where sizes change most.

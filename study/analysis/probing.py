@@ -1,6 +1,6 @@
 """Reads a probe from a solution, and sets the band that refinement owes it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from ...core.quantities import kinds as k
 from ...core.tables.probes import LINEARISED, QUANTITIES, Place, Probe
 from ...fem import Reading, Solution, read, region_triangles, with_ridge_fit
 from ...verify.probe_check import Expectation
+from ...verify.strength.allowable import StrengthCriterion
+from ..case.model import LoadCase
 from ..peaks.singular_edges import SingularEdge
 from ..peaks.stress_state import StressState
 from ..tracking import TrackedValue
@@ -28,6 +30,12 @@ def goal_for(value: float, kind: k.Kind, scale: float, accuracy: float, expected
     # Near the edge of the tolerance, a narrower band is what decides the verdict.
     margin = abs(abs(value - expected.value) - expected.tolerance)
     return min(goal, max(margin, goal / 2))
+
+
+def finest_accuracy(case: LoadCase, expected: Mapping[str, Expectation], criterion: StrengthCriterion) -> float:
+    """The least share of a stress that its band is to reach."""
+    checked = (expected[probe.name] for probe in case.probes if probe.kind == k.STRESS)
+    return min([criterion.accuracy, *(each.tolerance / 6 / abs(each.value) for each in checked if each.value)])
 
 
 def field_scale(solution: Solution, kind: k.Kind, clear_stress: float) -> float:
@@ -75,6 +83,7 @@ def track_probe(solution: Solution, probe: Probe, expected: Expectation, state: 
         np.unique(np.concatenate([found.elements for found in readings])) if is_local else None,
         jump=sum(found.jump for found in readings),
         singular=singular,
+        extra_error=sum(found.extra_error for found in readings),
     )
 
 

@@ -98,6 +98,7 @@ def check_regions(part: PartModel, regions: Mapping[str, object]) -> None:
         (f"load.{label}", getattr(load, "on", None)) for case in cases for label, load in case.loads.items()
     ]
     users += [(f"probe.{probe.name}", probe.on) for case in cases for probe in case.probes]
+    users += [(f"corner.{label}", corner.on) for label, corner in part.corners.items()]
     problems = [
         Problem(
             f'The part has no region "{on}"', suggestion(on, regions) or "Name one in [regions]", f"{key}.on"

@@ -10,12 +10,11 @@ from ...verify.beam_check.plan import Plan
 from ...verify.probe_check import Expectation
 from ..case.model import LoadCase
 from ..hand.hand_check import plan_hand_check, read_hand_check
-from ..peaks.stress_state import StressState, stress_state
-from ..peaks.zones import Zones
+from ..peaks.stress_state import StressState
 from ..tracking import OfHandCheck, OfProbe, Tracked, TrackedValue
 from .part_study import PartStudy
 from .pieces import SolvedLoadCase
-from .probing import field_scale, goal_for, track_probe
+from .probing import field_scale, finest_accuracy, goal_for, track_probe
 from .record import record_of
 from .refinement import Indicators, Refinement, refine
 from .stress_study import assess_stress, stress_fields, stress_indicators, stress_setup
@@ -38,25 +37,26 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
     setup, cases = stress_setup(study), study.part.load_cases
     by_hand = [_hand_side(study, case) for case in cases]
 
-    def state_of(solution: Solution, case: LoadCase, zones: Zones) -> StressState:
+    def state_of(solution: Solution, case: LoadCase, hand: _HandSide) -> StressState:
         acting = (load for label, load in case.loads.items() if case.factors[label])
         if all(isinstance(load, TemperatureLoad) for load in acting):
             solution = without_round_off(solution, study.materials)
-        return stress_state(solution, zones, setup.criterion, zones.reducible_error(solution.element_error))
+        error = setup.notches.zones_on(solution.mesh).reducible_error(solution.element_error)
+        return setup.notches.state_of(solution, setup.criterion, error, finest_accuracy(case, hand.expected, setup.criterion))
 
     def solve(structure: Structure) -> tuple[list[StressState], Indicators]:
-        zones = setup.zones_on(structure.mesh)
+        zones = setup.notches.zones_on(structure.mesh)
         states: list[StressState] = []
         tracked: list[Tracked] = []
         for case, hand in zip(cases, by_hand, strict=True):
-            state = state_of(structure.solve(case.loads, case.factors), case, zones)
+            state = state_of(structure.solve(case.loads, case.factors), case, hand)
             own = _tracked(state, case, hand)
             if regions := zones.line_supports:
                 narrower = on_narrower_supports(structure, regions, case.loads, case.factors, state.solution)
-                own = _with_drift(own, _tracked(state_of(narrower, case, zones), case, hand))
+                own = _with_drift(own, _tracked(state_of(narrower, case, hand), case, hand))
             states.append(state)
             tracked.append(own)
-        values = (value for own in tracked for value in own.values())
+        values = (value for own in tracked for value in own.values() if zones.line_supports)
         drifts = any(each.steers and each.extra_error > _NOTICEABLE * each.goal > 0 for each in values)
         narrowing = zones.narrowing_factors(structure.volume) if drifts else 1.0
         return states, stress_indicators(states, tracked, narrowing)
@@ -81,14 +81,14 @@ def _tracked(state: StressState, case: LoadCase, hand: _HandSide) -> Tracked:
             goal = goal_for(reading.value, kind, field_scale(solution, kind, clear), accuracy, Expectation())
             elements = reading.elements if kind == k.STRESS else None
             tracked[OfHandCheck(index, name)] = TrackedValue(
-                reading.value, goal, error, reading.at, elements, jump=reading.jump, steers=steers
+                reading.value, goal, error, reading.at, elements, jump=reading.jump, steers=steers, extra_error=reading.extra_error
             )
     return tracked
 
 
 def _with_drift(tracked: Tracked, narrower: Tracked) -> Tracked:
     return {
-        key: replace(each, extra_error=abs(narrower.get(key, each).value - each.value))
+        key: replace(each, extra_error=each.extra_error + abs(narrower.get(key, each).value - each.value))
         for key, each in tracked.items()
     }
 

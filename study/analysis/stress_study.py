@@ -14,9 +14,8 @@ from ...verify.strength.fatigue_check import fatigue_check
 from ...verify.strength.findings import stress_findings
 from ...verify.strength.verdict import strength_of
 from ..case.model import LoadCase
-from ..peaks.singular_edges import SingularEdge, find_singular_edges
+from ..notches.notches import Notches
 from ..peaks.stress_state import StressState
-from ..peaks.zones import Zones
 from ..result import Balance, Fields
 from ..tracking import Key, Tracked
 from .part_study import PartStudy
@@ -29,19 +28,17 @@ from .stress_warnings import stress_notes, stress_warnings
 class StressSetup:
     """Found on the first mesh, and kept for every finer one."""
 
-    study: PartStudy
-    edges: Sequence[SingularEdge]
+    notches: Notches
     criterion: StrengthCriterion
-
-    def zones_on(self, mesh: Mesh) -> Zones:
-        return Zones(mesh, self.edges, self.study.part.supports, self.study.materials)
 
 
 def stress_setup(study: PartStudy) -> StressSetup:
-    part, materials = study.part, study.materials
+    part, materials, strength = study.part, study.materials, study.model.strength
     loads = [load for case in part.load_cases for load in case.loads.values()]
-    edges = find_singular_edges(study.first_mesh, materials, part.supports, loads)
-    return StressSetup(study, edges, strength_criterion(materials, study.model.strength, part.mesh.accuracy))
+    notches = Notches(
+        study.mesher, study.first_mesh, materials, part.supports, loads, strength.corner_radius, part.corners, study.model.units
+    )
+    return StressSetup(notches, strength_criterion(materials, strength, part.mesh.accuracy))
 
 
 def stress_indicators(

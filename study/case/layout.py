@@ -14,6 +14,7 @@ from ...verify.strength.fatigue import FatigueSettings
 from .keys import KeyPath
 from .tables import (
     Analysis,
+    Corner,
     HandCheck,
     MeshSettings,
     Published,
@@ -27,8 +28,8 @@ OF_ONE_PART = ("material", "materials", "regions", "mesh")
 
 TOP_LEVEL = (
     *("format", "title", "parameters", "clutch", "part", "parts", *OF_ONE_PART, "analysis", "support"),
-    *("load", "combinations", "probe", "hand_check", "strength", "fatigue", "published", "report"),
-    *("sweep", "scatter"),
+    *("load", "combinations", "probe", "hand_check", "strength", "corner", "fatigue", "published"),
+    *("report", "sweep", "scatter"),
 )
 
 Kinds = Mapping[str, type[Table]]
@@ -59,6 +60,7 @@ def tables_for(name: str) -> type[Table] | Kinds | None:
         "probe": Probe,
         "hand_check": HandCheck,
         "strength": StrengthSettings,
+        "corner": Corner,
         "fatigue": FatigueSettings,
         "published": Published,
         "report": ReportSettings,

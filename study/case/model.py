@@ -17,7 +17,7 @@ from ...core.tables.supports import Support
 from ...verify.statics.loaded_part import LoadedPart
 from ...verify.strength.allowable import StrengthSettings
 from ...verify.strength.fatigue import FatigueSettings
-from .tables import Analysis, HandCheck, MeshSettings, Published, ReportSettings
+from .tables import Analysis, Corner, HandCheck, MeshSettings, Published, ReportSettings
 
 if TYPE_CHECKING:
     from ...geometry import Part, Selector
@@ -46,6 +46,8 @@ class PartModel:
     mesh: MeshSettings
     supports: tuple[Support, ...]
     load_cases: tuple[LoadCase, ...]
+    corners: Mapping[str, Corner]
+    """By name, or by number from 1."""
 
     def materials_of(self, bodies: tuple[str, ...]) -> tuple[Material, ...]:
         for body in self.body_materials:

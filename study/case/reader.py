@@ -208,6 +208,7 @@ def _read_part(
         mesh=mesh,
         supports=tuple(entries["support"].values()),
         load_cases=_load_cases(entries, combinations),
+        corners={each.name or str(int(at[1]) + 1): each for at, each in entries["corner"].items()},
     )
 
 

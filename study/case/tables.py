@@ -31,6 +31,15 @@ class HandCheck(Table):
         return self
 
 
+class Corner(Table):
+    """The real radius of inside corners that the model leaves sharp. It overrides strength.corner_radius."""
+
+    on: str = Field(description="A region of edges, or of faces for the inside corners that they border.")
+    radius: Length = Field(gt=0, description="The least that the drawing allows.")
+    name: str | None = Field(default=None, description="Lets formulas and --set reach it.")
+    part: str | None = Field(default=None, description="The part, in a case with several.")
+
+
 class MeshSettings(Table):
     """How fine the mesh must be, and what refining it may cost."""
 

@@ -11,6 +11,9 @@ from ...core.mesh.mesh import Mesh
 from ...core.mesh.surface import QUARTERS, bows, flat_area_vectors, surface_normals, unit_normals
 from ...core.mesh.topology import shared_sides
 
+KINK = 8.0
+"""In degrees. Curved triangles miss the true angle by one or two; a lesser kink hardly raises the stress."""
+
 # A line through the wall starts this far into its triangle, so that it does not graze the next face.
 _INSET = 0.08
 _BESIDE_SIDES = (1 - _INSET) * TRIANGLE_NODES[3:] + _INSET * TRIANGLE_NODES[[2, 0, 1]]
@@ -108,6 +111,13 @@ def _lines_from(
     return starts, starts + _exit_distances(mesh, starts, inward)[:, None] * inward
 
 
+def wall_thickness(mesh: Mesh, point: np.ndarray, normal: np.ndarray) -> float:
+    """Against the outward `normal` at a point of the surface."""
+    hair = 1e-3 * mesh.diagonal
+    inward = -unit(normal[None])
+    return float(_exit_distances(mesh, point + hair * inward, inward)[0] + hair)
+
+
 def _exit_distances(mesh: Mesh, starts: np.ndarray, directions: np.ndarray) -> np.ndarray:
     """How far each ray runs before it leaves the part; 0 if it finds no way out."""
     centre = mesh.points.mean(axis=0)
@@ -121,7 +131,7 @@ def _exit_distances(mesh: Mesh, starts: np.ndarray, directions: np.ndarray) -> n
         origin, way = starts[rays] - centre, directions[rays]
         along = way @ middles.T - (way * origin).sum(axis=1)[:, None]
         apart = (middles**2).sum(axis=1) - 2 * origin @ middles.T + (origin**2).sum(axis=1)[:, None]
-        ray, facet = np.nonzero((apart - along**2 <= 1.01 * reach**2) & (way @ normals.T > 0))
+        ray, facet = np.nonzero((apart - along**2 <= 1.01 * reach**2) & (way @ unit(normals).T > 1e-9))
         normal = normals[facet]
         run = ((first[facet] - origin[ray]) * normal).sum(axis=1) / (way[ray] * normal).sum(axis=1)
         hit = origin[ray] + run[:, None] * way[ray] - first[facet]

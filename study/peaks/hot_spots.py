@@ -38,6 +38,7 @@ def clear_spot(
     owner = int(around[weights[mesh.tet_body[around]].argmax()])
 
     on_surface = split_triangles(solution)
+    face = int(mesh.triangle_face[(on_surface == top).any(axis=1)].max(initial=-1))
     highest = np.where(is_clear[on_surface].any(axis=1), values[on_surface].max(axis=1), -np.inf)
     rivals = np.flatnonzero(highest >= 0.9 * value)
     rivals = rivals[np.argsort(-highest[rivals])[:_MAX_TRIANGLES]]
@@ -48,7 +49,7 @@ def clear_spot(
         best = np.unravel_index(found.argmax(), found.shape)
         if found[best] > value:
             value, at, tensor = found[best], points[best], tensors[best]
-            owner = mesh.triangle_tet[rivals[best[0]]]
+            owner, face = mesh.triangle_tet[rivals[best[0]]], int(mesh.triangle_face[rivals[best[0]]])
 
     # A lower stress that is poorly resolved may yet turn out to be the highest, so it widens the band too.
     # Peaks lie on the surface, whose stress is recovered far better than that of the nodes below it.
@@ -66,7 +67,8 @@ def clear_spot(
     wanted = shares > 0.05
     wanted[-1] = True
     value, at, body = float(value), tuple(at.tolist()), int(mesh.tet_body[owner])
-    return HotSpot(value, at, tensor, body, spread * bool(value), cell_elements[wanted], shares[wanted])
+    jump, elements = spread * bool(value), cell_elements[wanted]
+    return HotSpot(value, at, tensor, body, jump, elements, shares[wanted], face=face)
 
 
 def _clear_samples(solution: Solution, zones: Zones, triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

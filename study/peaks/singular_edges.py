@@ -5,7 +5,7 @@ face from about 60, and a plane of symmetry, which mirrors the wedge, over 90.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -18,7 +18,7 @@ from ...core.tables.materials import Material
 from ...core.tables.supports import Cylindrical, Displacement, Elastic, Fixed, Support
 from ...fem import Solid, region_triangles, surface_patch
 from ...verify.strength.governing import EdgeKind
-from .creases import Creases, creases_of, hollow_radii, points_along, wall_lines, wall_lines_apart
+from .creases import KINK, Creases, creases_of, hollow_radii, points_along, wall_lines, wall_lines_apart
 
 ZONE_SHARE: Mapping[EdgeKind, float] = {
     "support_rim": 0.5,
@@ -32,8 +32,6 @@ ZONE_SHARE: Mapping[EdgeKind, float] = {
 
 PIECES_PER_SIDE = 6
 
-# Curved triangles miss the true angle by a degree or two; a kink under this hardly raises the stress.
-_KINK = 8.0
 _ASKEW = 20.0
 _MAX_LINES = 96
 _FREE, _SLIDING, _SHEARED, _CLAMPED = range(4)
@@ -61,6 +59,8 @@ class SingularEdge:
     """Whether the part rises squarely from that face all round, with no chamfer."""
     pairs: np.ndarray
     """(2, 2, pairs, 3): lines at the zone's border and twice as far out, to extrapolate to the edge from."""
+    rounded: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
+    """Its creases, if it is a corner whose real radius is known. A submodel then gives its stress."""
 
     def nearness(self, points: np.ndarray) -> np.ndarray:
         """Distance over the zone's radius, so below 1 inside the zone. Capped at 3."""
@@ -89,8 +89,13 @@ class _Surface:
 
 
 def find_singular_edges(
-    mesh: Mesh, materials: Sequence[Material], supports: Sequence[Support], loads: Sequence[Load]
+    mesh: Mesh,
+    materials: Sequence[Material],
+    supports: Sequence[Support],
+    loads: Sequence[Load],
+    has_radius: np.ndarray | bool = False,
 ) -> tuple[SingularEdge, ...]:
+    """`has_radius` masks the creases whose real radius is known. It does not count where materials meet."""
     normals = unit_normals(mesh.points[mesh.triangles])
     rigid = [support for support in supports if not isinstance(support, Elastic)]
     hold = np.zeros(len(mesh.triangles), int)
@@ -100,13 +105,15 @@ def find_singular_edges(
     hollow = np.where(hold == _FREE, hollow_radii(mesh), np.inf)
     surface = _Surface(mesh, creases_of(mesh), normals, hold, hollow)
     spread = [load for load in loads if isinstance(load, SurfaceLoad)]
+    laws = Solid(mesh, materials).material_groups()[mesh.triangle_tet[surface.creases.triangles]]
+    is_joint = laws[:, 0] != laws[:, 1]
     return (
-        *_sharp_corners(surface),
+        *_sharp_corners(surface, has_radius & ~is_joint),
         *_support_rims(surface, rigid),
         *_lines(surface, "line_support", [support.on for support in rigid]),
         *_lines(surface, "line_load", [load.on for load in spread]),
         *_load_rims(surface, [load for load in spread if not isinstance(load, BearingLoad)]),
-        *_material_joints(surface, materials),
+        *_material_joints(surface, is_joint),
     )
 
 
@@ -122,20 +129,22 @@ def _hold_of(support: Support, normals: np.ndarray) -> np.ndarray | int:
     return _SLIDING * (across > 0.01) | _SHEARED * (axes.sum() - across > 0.01)
 
 
-def _sharp_corners(surface: _Surface) -> Iterator[SingularEdge]:
+def _sharp_corners(surface: _Surface, has_radius: np.ndarray) -> Iterator[SingularEdge]:
     """A corner is still the part's own if one of its faces is held, or if a plane of symmetry halves it."""
     mesh, creases = surface.mesh, surface.creases
     faces, hold = mesh.triangle_face[creases.triangles], surface.hold[creases.triangles]
     is_open = (hold == _FREE).any(axis=1) & (faces[:, 0] != faces[:, 1])
     on_mirror = ((hold == _SLIDING) & _flat_faces(surface)[faces]).any(axis=1)
-    is_halved = on_mirror & (creases.angle > 90 + _KINK) & (creases.angle < 180 - _KINK)
-    for is_corner in (creases.angle > 180 + _KINK, is_halved):
-        for chain in _chains(creases, np.flatnonzero(is_open & is_corner)):
+    is_halved = on_mirror & (creases.angle > 90 + KINK) & (creases.angle < 180 - KINK)
+    for is_corner in (creases.angle > 180 + KINK, is_halved):
+        kinds = (np.flatnonzero(is_open & is_corner & each) for each in (has_radius, ~has_radius))
+        for chain in (chain for sides in kinds for chain in _chains(creases, sides)):
             met = creases.triangles[chain].ravel()
             names = [name for name, region in mesh.regions.items() if np.isin(met, region.triangles).any()]
             if is_corner is is_halved:
                 names = ["the notch that a roller mirrors" + (f" ({', '.join(names[:3])})" if names else "")]
-            yield _edge(surface, "sharp_corner", " and ".join(names[:3]), chain)
+            edge = _edge(surface, "sharp_corner", " and ".join(names[:3]), chain)
+            yield replace(edge, rounded=chain[has_radius[chain]])
 
 
 def _flat_faces(surface: _Surface) -> np.ndarray:
@@ -151,10 +160,10 @@ def _support_rims(surface: _Surface, supports: Sequence[Support]) -> Iterator[Si
     creases, angle = surface.creases, surface.creases.angle
     low, high = np.sort(surface.hold[creases.triangles], axis=1).T
     faces = surface.mesh.triangle_face[creases.triangles]
-    is_kinked = (faces[:, 0] != faces[:, 1]) & (np.abs(angle - 180) > _KINK)
+    is_kinked = (faces[:, 0] != faces[:, 1]) & (np.abs(angle - 180) > KINK)
     singular = np.select(
         [(low == _FREE) & (high == _CLAMPED), low != high, high == _CLAMPED, high != _FREE],
-        [angle > 50, angle > 90 + _KINK, is_kinked & (angle > 180), is_kinked & (angle > 90 + _KINK)],
+        [angle > 50, angle > 90 + KINK, is_kinked & (angle > 180), is_kinked & (angle > 90 + KINK)],
         False,
     )
     for region in dict.fromkeys(support.on for support in supports):
@@ -196,7 +205,7 @@ def _load_rims(surface: _Surface, loads: Sequence[SurfaceLoad]) -> Iterator[Sing
     is_bare = surface.hold == _FREE
     for load in loads:
         is_bare[region_triangles(mesh, load.on)] = False
-    runs_on = (np.abs(creases.angle - 180) < _KINK) & is_bare[creases.triangles].any(axis=1)
+    runs_on = (np.abs(creases.angle - 180) < KINK) & is_bare[creases.triangles].any(axis=1)
     for region in dict.fromkeys(load.on for load in loads):
         triangles = region_triangles(mesh, region)
         is_loaded = np.isin(creases.triangles, triangles)
@@ -213,11 +222,10 @@ def _load_rims(surface: _Surface, loads: Sequence[SurfaceLoad]) -> Iterator[Sing
             yield _edge(surface, "load_rim", region, sides, width=width, share=share)
 
 
-def _material_joints(surface: _Surface, materials: Sequence[Material]) -> Iterator[SingularEdge]:
+def _material_joints(surface: _Surface, is_joint: np.ndarray) -> Iterator[SingularEdge]:
     mesh = surface.mesh
-    elements = mesh.triangle_tet[surface.creases.triangles]
-    bodies, laws = mesh.tet_body[elements], Solid(mesh, materials).material_groups()[elements]
-    for chain in _chains(surface.creases, np.flatnonzero(laws[:, 0] != laws[:, 1])):
+    bodies = mesh.tet_body[mesh.triangle_tet[surface.creases.triangles]]
+    for chain in _chains(surface.creases, np.flatnonzero(is_joint)):
         names = " and ".join(mesh.bodies[body] for body in np.unique(bodies[chain]))
         yield _edge(surface, "material_joint", names, chain)
 
@@ -347,7 +355,7 @@ def _room(surface: _Surface, kind: EdgeKind, chain: np.ndarray) -> float:
     if kind in ("load_rim", "support_rim"):
         # A fillet peaks 10 to 20 degrees from where it runs out, so a load's zone may cover only its first 5,
         # and a journal's its first 10.
-        smooth = surface.creases.triangles[chain[np.abs(surface.creases.angle[chain] - 180) < _KINK]]
+        smooth = surface.creases.triangles[chain[np.abs(surface.creases.angle[chain] - 180) < KINK]]
         runs_out = np.isin(mesh.triangle_face[hollow], mesh.triangle_face[smooth])
         room[runs_out] /= 6 if kind == "load_rim" else 3
     return float(room.min())

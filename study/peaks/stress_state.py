@@ -1,14 +1,15 @@
 """The stresses of one solution that may govern, and how refinement is to track them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...core.stress import von_mises
 from ...core.tables.schema import Vector
-from ...fem import Solution, with_smoothed_jump
+from ...fem import Solution
 from ...verify.strength.allowable import StrengthCriterion
-from ...verify.strength.governing import BesideEdge, EdgePeak, HotSpot, Peak, Stresses
+from ...verify.strength.governing import BesideEdge, EdgePeak, HotSpot, InNotch, Peak, Stresses
 from ..tracking import Tracked, TrackedValue, energy_error
 from .hot_spots import clear_spot, is_only_twisted, spot_beside
 from .singular_edges import SingularEdge
@@ -27,6 +28,8 @@ class StressState:
     stresses: Stresses
     element_error: np.ndarray
     """The part of the solution's that refinement is to reduce."""
+    solid_notches: Mapping[int, HotSpot] = field(default_factory=dict)
+    """Those without a submodel. They govern, if at all, as the stress clear of the zones."""
 
     @property
     def energy_error(self) -> float:
@@ -46,13 +49,14 @@ class StressState:
         def track(spot: HotSpot, goal: float, steers: bool) -> TrackedValue:
             steers = steers and spot.is_refinable
             return TrackedValue(
-                spot.value, goal, error, spot.at, spot.elements, spot.shares, spot.jump, steers
+                spot.value, goal, error, spot.at, spot.elements, spot.shares, spot.jump, steers, extra_error=spot.extra_error
             )
 
         tracked: Tracked = {
             key: track(spot, accuracy * value + value - spot.value, steers)
             for key, spot in stresses.candidates().items()
         }
+        tracked |= {InNotch(i): track(spot, accuracy * spot.value, False) for i, spot in self.solid_notches.items()}
         for i, found in enumerate(stresses.edges):
             if found.beside and found.kind == "sharp_corner":
                 tracked[BesideEdge(i)] = track(found.beside, accuracy * found.linearised, steers=False)
@@ -67,17 +71,19 @@ class StressState:
 def stress_state(
     solution: Solution, zones: Zones, criterion: StrengthCriterion, element_error: np.ndarray
 ) -> StressState:
-    solution, measure, weights = with_smoothed_jump(solution), criterion.measure, np.array(criterion.weights)
+    measure, weights = criterion.measure, np.array(criterion.weights)
     clear = plain = clear_spot(solution, zones, measure, weights, criterion.accuracy)
     if not criterion.is_plain_von_mises:
         plain = clear_spot(solution, zones, "von_mises", np.ones_like(weights), criterion.accuracy)
     edges = []
     for edge, nodes in zip(zones.edges, zones.nodes, strict=True):
-        beside = None if edge.kind == "load_rim" else spot_beside(solution, zones, edge, measure, weights)
+        is_rounded = bool(len(edge.rounded))
+        beside = None if edge.kind == "load_rim" or is_rounded else spot_beside(solution, zones, edge, measure, weights)
         peak, at = _zone_peak(solution, edge, nodes)
         is_singular = peak > _UNLOADED * plain.value and not is_only_twisted(solution, edge, nodes)
+        is_singular &= not is_rounded
         radius = float(edge.radii.max())
-        edges.append(EdgePeak(edge.kind, edge.region, edge.pieces, radius, beside, peak, at, is_singular))
+        edges.append(EdgePeak(edge.kind, edge.region, edge.pieces, radius, beside, peak, at, is_singular, is_rounded))
     return StressState(solution, zones, Stresses(criterion, clear, plain, tuple(edges)), element_error)
 
 

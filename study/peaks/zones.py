@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -16,12 +17,26 @@ from .singular_edges import SingularEdge
 _SUPPORT_WIDTH = 0.2
 
 
+class Cover(Protocol):
+    """Where a submodel's stress stands for that of the mesh."""
+
+    def nearness(self, points: np.ndarray) -> np.ndarray: ...
+
+    def covered(self, mesh: Mesh) -> np.ndarray: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Zones:
     mesh: Mesh
     edges: Sequence[SingularEdge]
     supports: Sequence[Support]
     materials: Sequence[Material]
+    covers: Sequence[Cover] = ()
+
+    @cached_property
+    def covered(self) -> np.ndarray:
+        """A mask of nodes."""
+        return np.any([np.zeros(len(self.mesh.points), bool), *(c.covered(self.mesh) for c in self.covers)], axis=0)
 
     @cached_property
     def nodes(self) -> list[np.ndarray]:
@@ -35,15 +50,15 @@ class Zones:
         return found
 
     def mask(self, edges: Sequence[int] | None = None) -> np.ndarray:
-        """The nodes in the zones of `edges`, or of all."""
-        inside = np.zeros(len(self.mesh.points), bool)
+        """The nodes in the zones of `edges`, or else in any zone or under a submodel."""
+        inside = self.covered & (edges is None)
         for i in range(len(self.edges)) if edges is None else edges:
             inside[self.nodes[i]] = True
         return inside
 
     def touching(self) -> np.ndarray:
-        """A mask of the elements on a singular edge."""
-        on_edge = np.zeros(len(self.mesh.points), bool)
+        """A mask of the elements on a singular edge, or under a submodel."""
+        on_edge = self.covered.copy()
         for edge, nodes in zip(self.edges, self.nodes, strict=True):
             on_edge[nodes[edge.nearness(self.mesh.points[nodes]) < 0.1]] = True
         return np.logical_or.reduce(on_edge[self.mesh.tets], axis=1)
@@ -59,6 +74,9 @@ class Zones:
         return element_error if self.under_lines.all() else element_error * ~self.under_lines
 
     def nearness(self, points: np.ndarray) -> np.ndarray:
+        return np.min([self.edge_nearness(points), *(cover.nearness(points) for cover in self.covers)], axis=0)
+
+    def edge_nearness(self, points: np.ndarray) -> np.ndarray:
         return np.min([edge.nearness(points) for edge in self.edges] or [np.full(len(points), 3.0)], axis=0)
 
     def shared_nodes(self, region: str) -> np.ndarray:

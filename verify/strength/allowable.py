@@ -9,7 +9,7 @@ from pydantic import Field
 from ...core.quantities import kinds as k
 from ...core.quantities.worked import Worksheet
 from ...core.tables.materials import Material
-from ...core.tables.schema import AnyCase, Number, Table
+from ...core.tables.schema import AnyCase, Length, Number, Table
 from .asme import asme_shaft_allowable
 
 
@@ -26,6 +26,9 @@ class StrengthSettings(Table):
     keyway: bool = Field(default=False, description="Lowers the ASME shaft allowable by a quarter.")
     required_safety_factor: Number | None = Field(
         default=None, gt=0, description="Exit 1 unless shown to be met."
+    )
+    corner_radius: Length | None = Field(
+        default=None, gt=0, description="The radius that the part's sharp inside corners really have."
     )
 
 

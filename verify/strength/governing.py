@@ -1,7 +1,7 @@
 """Which stress governs a part's strength, and which peak is singular."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -36,11 +36,18 @@ class BesideEdge:
 
 
 @dataclass(frozen=True)
+class InNotch:
+    """The peak stress in one of a part's notches."""
+
+    index: int
+
+
+@dataclass(frozen=True)
 class Peak:
     """The highest von Mises stress, which may be singular."""
 
 
-StressKey = ClearOfEdges | BesideEdge | Peak
+StressKey = ClearOfEdges | BesideEdge | InNotch | Peak
 Bands = Callable[[StressKey], Estimate]
 """Gives each stress its band. The values are weighted, as those of a `HotSpot` are."""
 
@@ -58,6 +65,10 @@ class HotSpot:
     shares: np.ndarray | float = 1.0
     is_refinable: bool = True
     """False where finer elements would make a line support or load narrower, and so change the problem."""
+    extra_error: float = 0.0
+    """Of a submodel's own mesh."""
+    face: int = -1
+    """The one that it lies on, if that is known."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +86,8 @@ class EdgePeak:
     peak_at: Vector
     is_singular: bool
     """Under this load."""
+    is_rounded: bool = False
+    """Whether it is a corner whose real radius is known, and so a notch."""
 
     @property
     def linearised(self) -> float:
@@ -89,6 +102,8 @@ class Stresses:
     clear: HotSpot
     clear_von_mises: HotSpot
     edges: tuple[EdgePeak, ...]
+    notches: Mapping[int, HotSpot] = field(default_factory=dict)
+    """Those that a submodel has solved."""
 
     def candidates(self) -> dict[StressKey, HotSpot]:
         """An artefact's zone is set aside, but never its linearised stress."""
@@ -97,7 +112,8 @@ class Stresses:
             for i, found in enumerate(self.edges)
             if found.beside and found.kind not in ("sharp_corner", "load_rim")
         }
-        return {ClearOfEdges(): self.clear, **artefacts}
+        notches: dict[StressKey, HotSpot] = {InNotch(i): spot for i, spot in self.notches.items()}
+        return {ClearOfEdges(): self.clear, **artefacts, **notches}
 
     @property
     def value(self) -> float:
@@ -108,7 +124,7 @@ class Stresses:
         corners = {
             i: found.linearised if found.beside else found.peak
             for i, found in enumerate(self.edges)
-            if found.kind == "sharp_corner"
+            if found.kind == "sharp_corner" and not found.is_rounded
         }
         return sorted(
             (i for i in corners if corners[i] > CORNER_SHARE * self.value), key=lambda i: -corners[i]
@@ -119,7 +135,7 @@ class Stresses:
 
     def is_listed(self, found: EdgePeak) -> bool:
         """Every spread load has a rim; it is worth a word only where it shows."""
-        return found.kind != "load_rim" or self.exceeds(found)
+        return not found.is_rounded and (found.kind != "load_rim" or self.exceeds(found))
 
     def singular_peak(self) -> EdgePeak | None:
         corners = [self.edges[i] for i in self.governing_corners()]

@@ -1,0 +1,144 @@
+"""A notch whose neighbourhood is a body of revolution, solved by Fourier terms on its half section."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...core.mesh.mesh import Mesh
+from ...core.mesh.section import Frame
+from ...fem import SectionField, Solution
+from ...verify.convergence import JUMP_FACTOR
+from ..peaks.creases import wall_thickness
+from .drive import Drive, drive_of
+from .section import Cutter, NotchPeak, Section, refined_peak, section_peak
+from .sites import Site
+
+_COVER = 0.3
+"""In reaches: the submodel's stress stands for that of the 3D mesh this far from the notch."""
+
+# CAD faces that are turned about one axis are true to far less than this, in radians.
+_SLANT = 0.005
+# The reach is at most so many radii of the ring, and so many walls.
+_REACH_IN_RING, _REACH_IN_WALLS = 1.5, 6.0
+# With a lesser reach, the 3D elements would have to be small all round the ring.
+_LEAST_IN_RING = 0.1
+# The terms that are left out may move the peak by this share of the accuracy.
+_LEFT_OUT = 0.3
+
+
+def ring_at(cutter: Cutter, site: Site, others: Sequence[Site]) -> "Ring | None":
+    """None where a keyway, a hole, a support or a load breaks the ring."""
+    if site.axis is None:
+        return None
+    normals = site.normals.mean(axis=1)
+    frame = site.ring_frame(site.points[0])
+    places = frame.swept(site.points)[:, :2]
+    middle = int(np.linalg.norm(places - places.mean(axis=0), axis=1).argmin())
+    frame = site.ring_frame(site.points[middle])
+    own, radius = frame.swept(site.points)[:, :2], 1 / frame.curvature
+    wall = wall_thickness(cutter.around.mesh, site.points[middle], normals[middle])
+    most = min(_REACH_IN_RING * radius, _REACH_IN_WALLS * wall)
+    span = most + np.abs(own).max()
+    high = np.array([span, span, radius + span])
+    low = -high - [2 * radius, 0, 0]
+    breaks = frame.swept(cutter.around.breaks(frame, low, high, _SLANT, site.bodies[0]))
+    tree = KDTree(np.unique(np.round(own / site.radius, 2), axis=0) * site.radius)
+    distances = np.ravel(tree.query(breaks[:, :2])[0])
+    reach = float(distances.min(initial=most))
+    if reach < min(max(site.least_reach, _LEAST_IN_RING * radius), 0.99 * most):
+        return None
+    # The section should miss the keyways and holes that lie further off.
+    angles = (np.arange(24) + 0.37) * np.pi / 12
+    crowding = (np.cos(breaks[:, 2, None] / radius - angles).clip(0) ** 8 / distances[:, None] ** 2).sum(axis=0)
+    frame = site.ring_frame(frame.placed(np.zeros((1, 2)), radius * angles[crowding.argmin(), None])[0, 0])
+    rivals = frame.swept(np.concatenate([np.empty((0, 3)), *(other.points for other in others)]))[:, :2]
+    rivals = rivals[np.abs(rivals).max(axis=1) < span]
+    return Ring(cutter, site, frame, reach, tree, KDTree(rivals))
+
+
+@dataclass(frozen=True, eq=False)
+class Ring:
+    cutter: Cutter
+    site: Site
+    frame: Frame
+    reach: float
+    own: KDTree
+    rivals: KDTree
+    """Points of the other notches. Like `own`, in the frame's x and y."""
+
+    @cached_property
+    def section(self) -> Section:
+        return Section(self.cutter, self.site, self.frame, self.reach)
+
+    def distances(self, points: np.ndarray) -> np.ndarray:
+        """Infinite beyond twice the reach."""
+        found, heights = np.full(len(points), np.inf), (points - self.frame.origin) @ self.frame.axes[1]
+        near = (heights > self.own.mins[1] - 2 * self.reach) & (heights < self.own.maxes[1] + 2 * self.reach)
+        found[near] = self.own.query(self.frame.swept(points[near])[:, :2], distance_upper_bound=2 * self.reach)[0]
+        return found
+
+    @lru_cache(maxsize=256)
+    def node_distances(self, mesh: Mesh) -> np.ndarray:
+        return self.distances(mesh.points)
+
+    def nearness(self, points: np.ndarray, distances: np.ndarray | None = None) -> np.ndarray:
+        """Below 1 where the submodel's stress counts: near this notch, and nearer than to any other."""
+        distances = self.distances(points) if distances is None else distances
+        found = np.minimum(distances / (_COVER * self.reach), 3.0)
+        near = found < 1
+        to_rivals = self.rivals.query(self.frame.swept(points[near])[:, :2])[0]
+        found[near] = np.maximum(found[near], np.minimum(distances[near] / (to_rivals + 1e-300), 3.0))
+        return found
+
+    def covered(self, mesh: Mesh) -> np.ndarray:
+        return self.nearness(mesh.points, self.node_distances(mesh)) < 1
+
+    def drive(self, solution: Solution, sizes: np.ndarray) -> Drive:
+        distances = np.minimum(self.node_distances(solution.mesh), 2 * self.reach)
+        near = np.flatnonzero((distances < self.reach)[solution.mesh.tets].any(axis=1))
+        return drive_of(solution, sizes, near, distances[solution.mesh.tets[near]], self.reach)
+
+    def peak(
+        self,
+        solution: Solution,
+        sizes: np.ndarray,
+        measure: str,
+        accuracy: float,
+        is_clear: Callable[[np.ndarray], np.ndarray],
+    ) -> NotchPeak:
+        """All terms are solved on the coarsest section, and only those that matter on the finer ones."""
+        section, frame, drive = self.section, self.frame, self.drive(solution, sizes)
+
+        def counts(points: np.ndarray) -> np.ndarray:
+            places = frame.placed(points, np.zeros(1))[0]
+            return is_clear(places) & (self.nearness(places) < 1)
+
+        angles = 2 * int(np.clip(4 * np.pi / frame.curvature / self.reach, 12, 128))
+        traction = solution.load.traction
+        if traction is not None and traction[self.covered(solution.mesh)[solution.mesh.triangles]].any():
+            angles = max(angles, 48)
+        whole = section.model(0).round_ring(solution, frame, angles, np.arange(angles // 2))
+        rows = section.judged(whole.submodel, counts)
+        every = section_peak(whole, rows, measure).value
+        amplitudes = np.linalg.norm(whole.surface_stress[:, rows], axis=-1).max(axis=1)
+        allowed = max(_LEFT_OUT * accuracy, JUMP_FACTOR * drive.jump) * every
+        for least in allowed * np.array([1, 0.5, 0.25, 0.12, 0]):
+            terms = np.flatnonzero(amplitudes >= min(least, amplitudes.max()))
+            first = section_peak(whole.of_terms(terms), rows, measure)
+            if (left_out := abs(first.value - every)) <= allowed:
+                break
+        # If the last terms still matter, those beyond them would too.
+        left_out += amplitudes[terms[terms > 0.4 * angles]].sum()
+
+        def finer(level: int) -> tuple[SectionField, np.ndarray]:
+            model = section.model(level)
+            return model.round_ring(solution, frame, angles, terms), section.judged(model, counts)
+
+        peak, own_error = refined_peak(first, finer, measure, accuracy)
+        jump = drive.jump * peak.value + left_out / JUMP_FACTOR
+        import os
+        if os.environ.get("DBG"): print(f"  ring reach {self.reach:.2f} dof {solution.mesh.unknowns} all {every:.2f} first {first.value:.2f} peak {peak.value:.2f} own {own_error:.2f} terms {terms} rough {drive.info[0]:.3f} h/reach {drive.info[1]:.2f} jump {jump:.2f} tri {len(peak.field.submodel.mesh.triangles)}")
+        return NotchPeak(peak, section.radius, own_error, jump, drive.elements)

@@ -1,0 +1,179 @@
+"""A rounded corner that is no ring, solved on plane sections at stations along it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...core.arrays import arc_lengths, cubic_weights, unit
+from ...core.mesh.mesh import Mesh
+from ...core.mesh.section import Frame
+from ...fem import SectionField, Solution
+from ...verify.convergence import JUMP_FACTOR
+from ..peaks.creases import wall_thickness
+from .drive import drive_of
+from .section import Cutter, NotchPeak, Section, SectionPeak, refined_peak, section_peak
+from .sites import Site
+
+# A face that crosses the sweep by more than this, in radians, ends it.
+_SLANT = 0.35
+# The reach is at most so many walls, and so many radii of the edge's own curve.
+_REACH_IN_WALLS, _REACH_IN_CURVE = 3.0, 0.8
+# No station is nearer to an end than this share of the wall, or than its least reach.
+_NEAREST_IN_WALLS = 1 / 16
+_MOST_STATIONS = 48
+import os
+_END_POWER, _END_IN_RADII = float(os.environ.get("EP", 0.0)), 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class _Station:
+    along: float
+    frame: Frame
+    clearance: float
+    """From the nearest place where the sweep ends."""
+    reach: float
+
+
+class Stations:
+    def __init__(self, cutter: Cutter, site: Site) -> None:
+        self.site, self._cutter, self._lengths = site, cutter, arc_lengths(site.points)
+        middle = len(site.points) // 2
+        walls = (wall_thickness(cutter.around.mesh, site.points[middle], each) for each in site.normals[middle])
+        self._wall = min(walls)
+        self._nearest = max(site.least_reach, _NEAREST_IN_WALLS * self._wall)
+        self._is_loop = bool(np.allclose(site.points[0], site.points[-1]))
+
+    @cached_property
+    def _stations(self) -> list[_Station]:
+        """Closer where the reach is less, as it is towards an end."""
+        length = float(self._lengths[-1])
+        inset = 0.0 if self._is_loop else self._nearest
+        places = np.linspace(inset, length - inset, 5 if self._is_loop else 2) if length > 2.5 * inset else [length / 2]
+        stations = [self._station(along) for along in places]
+        while wide := [
+            (a.along + b.along) / 2
+            for a, b in pairwise(stations)
+            if b.along - a.along > max(min(a.reach, b.reach), 2 * length / _MOST_STATIONS * (min(a.reach, b.reach) > 2 * self._nearest))
+        ]:
+            stations = sorted([*stations, *map(self._station, wide)], key=lambda each: each.along)
+        return stations[:-1] if self._is_loop else stations
+
+    def _station(self, along: float) -> _Station:
+        site, length = self.site, self._lengths[-1]
+        origin = (cubic_weights(np.array([along]), self._lengths) @ site.points)[0]
+        # Every eighth point is a node, and so on the true edge, with the true normals.
+        nodes = self._lengths[::4]
+        weights = cubic_weights(np.array([along, max(along - 1e-3 * length, 0), min(along + 1e-3 * length, length)]), nodes)
+        normals = unit(np.tensordot(weights, site.normals[::4], 1))
+        tangents = unit(np.cross(normals[:, 0], normals[:, 1]))
+        chord = np.subtract(*(weights[:0:-1] @ site.points[::4]))
+        bend = (tangents[2] - tangents[1]) * np.sign(chord @ tangents[0]) / np.linalg.norm(chord)
+        curvature = float(np.linalg.norm(bend)) * bool(np.linalg.norm(bend) * self._wall > 0.01)
+        x = -bend if curvature else normals[0].sum(axis=0)
+        x = unit(x - (x @ tangents[0]) * tangents[0])
+        frame = Frame(origin, np.array([x, np.cross(tangents[0], x), tangents[0]]), curvature)
+        most = min(_REACH_IN_WALLS * self._wall, _REACH_IN_CURVE / (curvature + 1e-300))
+        breaks = self._cutter.around.breaks(frame, np.full(3, -most), np.full(3, most), _SLANT, site.bodies[0])
+        ends = np.empty((0, 3)) if self._is_loop else site.points[[0, -1]]
+        clearance = float(np.linalg.norm(np.concatenate([breaks, ends]) - origin, axis=1).min(initial=np.inf))
+        doublings = max(np.floor(np.log2(1.2 * min(clearance, most) / self._nearest + 1e-300)), 0)
+        return _Station(along, frame, clearance, float(self._nearest * 2**doublings))
+
+    @cached_property
+    def _sections(self) -> list[Section]:
+        """Stations with the same outline share one, and with it its meshes and factors."""
+        sections: list[Section] = []
+        for station in self._stations:
+            section = Section(self._cutter, self.site, station.frame, station.reach)
+            sections.append(next((each for each in sections if each.is_like(section)), section))
+        return sections
+
+    @property
+    def section(self) -> Section:
+        """The one with the least room for the radius."""
+        return min(self._sections, key=lambda each: each.radius)
+
+    def nearness(self, points: np.ndarray) -> np.ndarray:
+        """Below 1 within a radius of the corner, which stands for the worst point of its fillet."""
+        return np.ravel(self._samples.query(points, distance_upper_bound=3 * self.site.radius)[0]) / self.site.radius
+
+    def covered(self, mesh: Mesh) -> np.ndarray:
+        return self.nearness(mesh.points) < 1
+
+    @cached_property
+    def _samples(self) -> KDTree:
+        along = np.linspace(0, self._lengths[-1], int(min(2 * self._lengths[-1] / self.site.radius, 1e5)) + 2)
+        return KDTree(np.stack([np.interp(along, self._lengths, axis) for axis in self.site.points.T], axis=1))
+
+    def peak(
+        self,
+        solution: Solution,
+        sizes: np.ndarray,
+        measure: str,
+        accuracy: float,
+        is_clear: Callable[[np.ndarray], np.ndarray],
+    ) -> NotchPeak:
+        """A station that is poorly driven may yet turn out to be the highest, so it widens the band too."""
+        stations, sections, mesh = self._stations, self._sections, solution.mesh
+
+        def solved(index: int, level: int) -> tuple[SectionField, np.ndarray]:
+            station, model = stations[index], sections[index].model(level)
+            field = model.at_station(solution, station.frame, min(station.reach / 3, 0.4 * self._lengths[-1]))
+            return field, sections[index].judged(model, lambda points: np.zeros(len(points), bool))
+
+        peaks = [section_peak(*solved(index, 0), measure) for index in range(len(stations))]
+        factors = np.array([self._end_factor(station) for station in stations])
+        values = factors * [peak.value for peak in peaks]
+        gaps = KDTree(self.site.points).query(mesh.points[mesh.tets[:, :4]].mean(axis=1))[0]
+        near = np.flatnonzero(gaps < max(station.reach for station in stations) + sizes)
+        nodes = mesh.points[mesh.tets[near]]
+        drives = [
+            drive_of(solution, sizes, near, np.linalg.norm(nodes - each.frame.origin, axis=-1), each.reach)
+            for each in stations
+        ]
+        top = int(values.argmax())
+        peak, own_error = refined_peak(peaks[top], lambda level: solved(top, level), measure, accuracy)
+        jumps, shortfall = values * [drive.jump for drive in drives], values[top] - values
+        spread = max(float((jumps - shortfall / JUMP_FACTOR).max()), 1e-300)
+        allowance = accuracy * values[top] + 1e-300
+        out_of_reach = np.maximum(shortfall - JUMP_FACTOR * jumps, 0)
+        shares = np.zeros(len(mesh.tets))
+        for drive, share in zip(drives, jumps / spread * allowance / (allowance + out_of_reach / 3), strict=True):
+            shares[drive.elements] = np.maximum(shares[drive.elements], min(share, 1.0))
+        elements = np.union1d(np.flatnonzero(shares > 0.05), drives[top].elements)
+        scale = float(factors[top]) * self._between(values, top)
+        if os.environ.get("DBG"):
+            print(f"  run dof {mesh.unknowns} wall {self._wall:.1f} sections {len(set(map(id, sections)))} peak {peak.value:.1f} x{scale:.3f} spread {spread:.1f}")
+            if os.environ["DBG"] == "2":
+              for s, p, d in zip(stations, peaks, drives): print(f"     {s.along:6.2f} reach {s.reach:5.2f} clear {s.clearance:5.2f} k {s.frame.curvature:.3f} v {p.value:7.1f} rough {d.info[0]:.3f} h/r {d.info[1]:.2f}")
+        peak = replace(peak, value=scale * peak.value, tensor=scale * peak.tensor)
+        course = np.array([station.frame.origin for station in stations]), _scaled(peaks, factors, top, peak)
+        return NotchPeak(
+            peak, sections[top].radius, scale * own_error, spread, elements, shares[elements], factors[top] > 1, course
+        )
+
+    def _end_factor(self, station: _Station) -> float:
+        if station.clearance > 1.05 * self._nearest:
+            return 1.0
+        return (self._nearest / (_END_IN_RADII * self.site.radius)) ** _END_POWER
+
+    def _between(self, values: np.ndarray, top: int) -> float:
+        """How much higher the parabola through the highest station and its neighbours rises."""
+        count, places = len(values), np.array([station.along for station in self._stations])
+        if count < 3 or values[top] <= 0 or not (self._is_loop or 0 < top < count - 1):
+            return 1.0
+        turns, rows = np.divmod(top + np.arange(-1, 2), count)
+        bend, slope, _ = np.polyfit(places[rows] + turns * self._lengths[-1] - places[top], values[rows], 2)
+        return float(1 - slope**2 / (4 * bend * values[top])) if bend < 0 else 1.0
+
+
+def _scaled(peaks: list[SectionPeak], factors: np.ndarray, top: int, finest: SectionPeak) -> np.ndarray:
+    """The worst tensor at each station."""
+    tensors = factors[:, None] * [peak.tensor for peak in peaks]
+    tensors *= min(finest.value / (factors[top] * peaks[top].value + 1e-300), 1.0)
+    tensors[top] = finest.tensor
+    return tensors
