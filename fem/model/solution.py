@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.mesh.mesh import Mesh
 from ...core.resultant import Resultant
+from ...core.submodelled import Submodelled
 from .nodal_load import NodalLoad
 from .solid import Solid
 
@@ -46,8 +47,8 @@ class Overlay(Protocol):
         """In place of the solution's. Ask for it after `stress`."""
         ...
 
-    def deciding(self, elements: np.ndarray) -> tuple[np.ndarray, float]:
-        """Those that decide a stress that is read in `elements`, and the error that they cannot reduce."""
+    def deciding(self, elements: np.ndarray) -> tuple[np.ndarray, Submodelled | None]:
+        """Those that decide a stress that is read in `elements`, and what its band owes to the overlay."""
         ...
 
 

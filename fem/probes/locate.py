@@ -29,6 +29,9 @@ class Located:
 class _Index:
     trees: list[tuple[KDTree, np.ndarray]]
     """Of the centres of elements of like size, with those elements. In one tree, small would hide large."""
+    centres: KDTree
+    inverses: np.ndarray
+    """Of the Jacobians that the elements would have with straight sides."""
     neighbours: np.ndarray
     allowance: np.ndarray
     """How far outside each element a point still counts as on the part."""
@@ -50,7 +53,7 @@ def locate(mesh: Mesh, points: np.ndarray, is_near: bool = False) -> Located:
         """From element to element, each time across the face that the point lies furthest beyond."""
         before = np.full_like(current, -1)
         for _ in range(steps):
-            found, distance = _invert_map(mesh.points[mesh.tets[current]], points[rows])
+            found, distance = _invert_map(mesh, index, current, points[rows])
             better = distance < gap[rows]
             elements[rows[better]], local[rows[better]] = current[better], found[better]
             gap[rows[better]] = distance[better]
@@ -65,11 +68,11 @@ def locate(mesh: Mesh, points: np.ndarray, is_near: bool = False) -> Located:
 
     for part in chunks(len(points)):
         rows = np.arange(len(points))[part]
-        walk(rows, _ranked_candidates(mesh, index, points[rows], 4)[:, 0], _WALK)
+        walk(rows, _straight_walk(mesh, index, points[rows]), _WALK)
         # A walk can end at a gap in the part, so the rest start again from other elements near them.
         rows = rows[gap[rows] > (index.allowance[elements[rows]] if is_near else settled)]
         for starts in _ranked_candidates(mesh, index, points[rows], 24).T if len(rows) else ():
-            if (left := gap[rows] > settled).any():
+            if (left := gap[rows] > (index.allowance[elements[rows]] if is_near else settled)).any():
                 walk(rows[left], starts[left], 3)
     inside = gap <= index.allowance[elements]
     # A slight extrapolation reaches the true surface; a long one, out of a sliver, would be wild.
@@ -92,7 +95,27 @@ def _build_index(mesh: Mesh) -> _Index:
     is_faceted = np.abs(mesh.points[mesh.tets[mesh.triangle_tet, 4:]] - chords).max() < 1e-6 * mesh.diagonal
     bulge = on_curve[mesh.tets].any(axis=1) * sizes * (0.15 if is_faceted else 0.02)
     trees = [(KDTree(centres[group], balanced_tree=False), group) for group in groups]
-    return _Index(trees, element_neighbours(mesh), bulge + 1e-4 * mesh.diagonal)
+    inverses = np.ascontiguousarray(invert(mesh.points[mesh.tets[:, 1:4]] - mesh.points[mesh.tets[:, :1]])[0])
+    allowance = bulge + 1e-4 * mesh.diagonal
+    return _Index(trees, KDTree(centres, balanced_tree=False), inverses, element_neighbours(mesh), allowance)
+
+
+def _straight_walk(mesh: Mesh, index: _Index, points: np.ndarray) -> np.ndarray:
+    """The element that would hold each point if all sides were straight, or the last one on the way to it."""
+    elements, rows = np.ravel(index.centres.query(points)[1]), np.arange(len(points))
+    for _ in range(_WALK):
+        beyond = index.neighbours[elements[rows]]
+        local = _straight_local(mesh, index, elements[rows], points[rows])
+        depth = np.where(beyond >= 0, barycentric(local)[:, OPPOSITE_CORNER], 0)
+        if not (going := depth.min(axis=1) < -1e-9).any():
+            break
+        rows = rows[going]
+        elements[rows] = beyond[going, depth[going].argmin(axis=1)]
+    return elements
+
+
+def _straight_local(mesh: Mesh, index: _Index, elements: np.ndarray, points: np.ndarray) -> np.ndarray:
+    return np.einsum("...i,...ij->...j", points - mesh.points[mesh.tets[elements, 0]], index.inverses[elements])
 
 
 def _ranked_candidates(mesh: Mesh, index: _Index, points: np.ndarray, neighbours: int) -> np.ndarray:
@@ -104,28 +127,34 @@ def _ranked_candidates(mesh: Mesh, index: _Index, points: np.ndarray, neighbours
         ],
         axis=1,
     )
-    corners = mesh.points[mesh.tets[near, :4]]
-    inverse, _ = invert(corners[:, :, 1:] - corners[:, :, :1])
-    local = np.einsum("pci,pcij->pcj", points[:, None] - corners[:, :, 0], inverse)
+    local = _straight_local(mesh, index, near, points[:, None])
     order = np.argsort(-barycentric(local).min(axis=2), axis=1)
     return np.take_along_axis(near, order[:, :_STARTS], axis=1)
 
 
-def _invert_map(positions: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _invert_map(
+    mesh: Mesh, index: _Index, elements: np.ndarray, points: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Local coordinates by Newton's method, and a bound on the distance from each point to its element."""
-    positions = positions - points[:, None]
-    local = step = np.full_like(points, 0.25)
+    positions = mesh.points[mesh.tets[elements]] - points[:, None]
+    straight = _straight_local(mesh, index, elements, points)
+    local, rows = _clipped(straight), np.arange(len(points))
     for _ in range(8):
-        miss = np.einsum("pa,pai->pi", shape_values(local), positions)
-        step = np.nan_to_num(np.einsum("pi,pij->pj", miss, invert(shape_gradients(local) @ positions)[0]))
-        before, local = local, np.clip(local - step, -0.5, 1.5)
-        if np.abs(local - before).max() < 1e-7:
+        miss = (shape_values(local[rows])[:, None] @ positions[rows])[:, 0]
+        is_off = np.abs(miss).max(axis=1) > 1e-9 * np.abs(positions[rows, :4]).max(axis=(1, 2))
+        if not len(rows := rows[is_off]):
             break
-    # Far from its element the map may have no inverse; that of the straight-sided element then shows the way.
-    lost = np.abs(step).max(axis=1) > 1e-4
-    corners = positions[lost, :4]
-    local[lost] = -np.einsum("pi,pij->pj", corners[:, 0], invert(corners[:, 1:] - corners[:, :1])[0])
-    return local, np.linalg.norm(np.einsum("pa,pai->pi", shape_values(_clipped(local)), positions), axis=1)
+        inverse = invert(shape_gradients(local[rows]) @ positions[rows])[0]
+        step = np.nan_to_num(np.einsum("pi,pij->pj", miss[is_off], inverse))
+        local[rows] = np.clip(local[rows] - step, -0.5, 1.5)
+        # Far from its element the map may have no inverse; that of the straight-sided one then shows the way.
+        lost = (local[rows] <= -0.5).any(axis=1) | (local[rows] >= 1.5).any(axis=1)
+        local[rows[lost]] = straight[rows[lost]]
+        rows = rows[~lost & (np.abs(step).max(axis=1) > 1e-5)]
+        if not len(rows):
+            break
+    local[rows] = straight[rows]
+    return local, np.linalg.norm((shape_values(_clipped(local))[:, None] @ positions)[:, 0], axis=1)
 
 
 def _clipped(local: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...core.submodelled import Submodelled
 from ...core.tables.probes import LINEARISED, Place
 from ...core.tables.schema import Vector
 from ..model.solution import Solution
@@ -24,8 +25,7 @@ class Reading:
     """The solution's stress jump there, in MPa; 0 for a displacement or a rotation."""
     elements: np.ndarray
     """Those that decide the value."""
-    extra_error: float = 0.0
-    """Of a submodel's own mesh."""
+    submodel: Submodelled | None = None
 
 
 def read(solution: Solution, quantity: str, place: Place | Cut, reduction: str) -> Reading:
@@ -34,8 +34,8 @@ def read(solution: Solution, quantity: str, place: Place | Cut, reduction: str) 
     found = _extreme(solution, sampler) if sampler.is_extreme else _reduced(solution, sampler, place)
     if sampler.overlay is None:
         return found
-    elements, error = sampler.overlay.deciding(found.elements)
-    return replace(found, elements=elements, extra_error=error)
+    elements, submodel = sampler.overlay.deciding(found.elements)
+    return replace(found, elements=elements, submodel=submodel)
 
 
 def _reduced(solution: Solution, sampler: Sampler, place: Place | Cut) -> Reading:

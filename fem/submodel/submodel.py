@@ -35,12 +35,12 @@ _READINGS_A_SIDE = 6
 
 class Submodel:
     """One mesh of a section. `holds` (faces, 3) tells whether each is held along its normal, along the
-    outline and along the sweep."""
+    outline and along the sweep. `load_shares` multiply the tractions on each side."""
 
     def __init__(
-        self, mesh: SectionMesh, curvature: float, reach: float, material: Material, holds: np.ndarray
+        self, mesh: SectionMesh, curvature: float, reach: float, material: Material, holds: np.ndarray, load_shares: np.ndarray
     ) -> None:
-        self.mesh = mesh
+        self.mesh, self._load_shares = mesh, load_shares
         self.distance = KDTree(mesh.points[mesh.sides[mesh.on_notch].ravel()]).query(mesh.points)[0]
         share = np.clip((_FADED - self.distance / reach) / (_FADED - CORE), 0, 1)
         self._window = share**2 * (3 - 2 * share)
@@ -86,26 +86,32 @@ class Submodel:
     def at_station(self, solution: Solution, frame: Frame, step: float) -> "SectionField":
         """In the frame's own plane. The correction is taken not to change along the edge, but the 3D
         solution does: its rates come from the planes a `step` to either side."""
-        needed = np.zeros(len(self._window), bool)
-        needed[self.mesh.triangles[self._window[self.mesh.triangles].any(axis=1)]] = True
-        fields, tractions = self._sampled(solution, frame, needed, np.array([-step, 0, step]))
-        fields[:, :, :3] = self._smoothed_at_corner(fields[:, :, :3], needed)
+        known, share, terms, fit = self._corner_fit
+        fields, tractions = self._sampled(solution, frame, known, np.array([-step, 0, step]))
+        fields = np.where(share < 1, fields, terms @ (fit @ fields))
         before, here, after = fields[:, None]
         # On an arc these differences are exact for rigid motion, which can dwarf the strain.
         width, chord = (step * np.sinc(share * step * frame.curvature / np.pi) for share in (1, 0.5))
         rates = (after - before) / (2 * width), (after - 2 * here + before) / chord**2
-        return self._corrected(frame, np.zeros(1), here, *rates, tractions[1:2])
+        first, second = (rate + share * (terms @ (fit @ rate) - rate) for rate in rates)
+        return self._corrected(frame, np.zeros(1), here, first, second, tractions[1:2])
 
-    def _smoothed_at_corner(self, u: np.ndarray, known: np.ndarray) -> np.ndarray:
-        """The 3D solution is singular in the corner, at the origin, and unknown in the fillet that is added
-        there. So it gives way to a quadratic fit from the material round it."""
+    @cached_property
+    def _corner_fit(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The nodes to sample, the share of a fit at each node, and the fit's two factors.
+
+        The 3D solution is singular in the corner, at the origin, and unknown in the fillet that is added
+        there. So its rates give way to a quadratic fit from the material round it.
+        """
         points, on_notch = self.mesh.points, self.mesh.points[self.mesh.sides[self.mesh.on_notch].ravel()]
         depth, width = np.hypot(*on_notch.T).min(), np.hypot(*on_notch.T).max()
-        beyond = (self.distance - 1.05 * depth) / width
+        beyond, known = (self.distance - 1.05 * depth) / width, np.zeros(len(points), bool)
+        known[self.mesh.triangles[self._window[self.mesh.triangles].any(axis=1)]] = True
+        known &= beyond > 0
         x, y = points.T / width
-        terms, rows = np.stack([x**0, x, y, x * x, x * y, y * y], axis=1), known & (beyond > 0) & (beyond < 1)
-        fitted = terms @ (np.linalg.pinv(terms[rows], rtol=1e-4) @ u[:, rows])
-        return u + np.clip(1 - 2 * beyond, 0, 1)[:, None] * (fitted - u)
+        terms = np.stack([x**0, x, y, x * x, x * y, y * y], axis=1)
+        fit = np.linalg.pinv(terms * (known & (beyond < 1))[:, None], rtol=1e-4)
+        return known, np.clip(1 - 2 * beyond, 0, 1)[:, None], terms, fit
 
     def _sampled(
         self, solution: Solution, frame: Frame, needed: np.ndarray, s: np.ndarray
@@ -116,7 +122,7 @@ class Submodel:
         points = (shape_values(_ALONG) @ mesh.points[mesh.sides[free]]).reshape(-1, 2)
         found = sampled_tractions(solution, frame, points, self._normals(_ALONG)[free].reshape(-1, 2), s)
         tractions = np.zeros((len(s), len(mesh.sides), len(_ALONG), 3))
-        tractions[:, free] = found.reshape(len(s), -1, len(_ALONG), 3)
+        tractions[:, free] = found.reshape(len(s), -1, len(_ALONG), 3) * self._load_shares[free, None, None]
         return fields, tractions.reshape(len(s), -1, 3)
 
     def _corrected(

@@ -75,7 +75,7 @@ def track_probe(solution: Solution, probe: Probe, expected: Expectation, state: 
         _is_singular(solution, probe, place, found, state.singular_edges) for place, found in places
     )
     is_local = probe.kind == k.STRESS or (probe.kind == k.TWIST and probe.at is not None)
-    return TrackedValue(
+    tracked = TrackedValue(
         value,
         goal,
         state.energy_error,
@@ -83,8 +83,8 @@ def track_probe(solution: Solution, probe: Probe, expected: Expectation, state: 
         np.unique(np.concatenate([found.elements for found in readings])) if is_local else None,
         jump=sum(found.jump for found in readings),
         singular=singular,
-        extra_error=sum(found.extra_error for found in readings),
     )
+    return state.through(next((found.submodel for found in readings if found.submodel), None), tracked)
 
 
 def _is_singular(

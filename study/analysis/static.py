@@ -80,9 +80,10 @@ def _tracked(state: StressState, case: LoadCase, hand: _HandSide) -> Tracked:
             kind, steers = plan.kinds[name], name in plan.steering
             goal = goal_for(reading.value, kind, field_scale(solution, kind, clear), accuracy, Expectation())
             elements = reading.elements if kind == k.STRESS else None
-            tracked[OfHandCheck(index, name)] = TrackedValue(
-                reading.value, goal, error, reading.at, elements, jump=reading.jump, steers=steers, extra_error=reading.extra_error
+            found = TrackedValue(
+                reading.value, goal, error, reading.at, elements, jump=reading.jump, steers=steers
             )
+            tracked[OfHandCheck(index, name)] = state.through(reading.submodel, found)
     return tracked
 
 

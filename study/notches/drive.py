@@ -7,9 +7,6 @@ import numpy as np
 from ...core.stress import von_mises
 from ...fem import CORE, Solution
 
-import os
-_FACTOR = float(os.environ.get("DF", 1.0))
-
 
 @dataclass(frozen=True, eq=False)
 class Drive:
@@ -19,7 +16,7 @@ class Drive:
     info: tuple = ()
 
 
-def drive_of(solution: Solution, sizes: np.ndarray, near: np.ndarray, distances: np.ndarray, reach: float) -> Drive:
+def drive_of(solution: Solution, sizes: np.ndarray, near: np.ndarray, distances: np.ndarray, reach: float, factor: float) -> Drive:
     """`distances` (near, 10) are from the notch to the nodes of the elements `near`.
 
     The submodel mends all that is wrong in its core. Further out it mends what the 3D elements are too
@@ -33,4 +30,4 @@ def drive_of(solution: Solution, sizes: np.ndarray, near: np.ndarray, distances:
     energies = weights * von_mises(solution.split_stress[nodes]) ** 2 + 1e-300
     roughness = float(np.sqrt((weights * solution.split_jump[nodes] ** 2).sum() / energies.sum()))
     size = float(np.average(sizes[near], weights=energies.sum(axis=1)))
-    return Drive(_FACTOR * roughness * size / reach, near[sizes[near] > 0.5 * size], (roughness, size / reach))
+    return Drive(factor * roughness * size / reach, near[sizes[near] > 0.5 * size], (roughness, size / reach))

@@ -109,7 +109,11 @@ class Notches:
             for index, site in enumerate(self.sites)
             if index not in self.submodels and not site.key and (spot := spot_on_faces(state, site))
         }
-        return replace(state, solution=replace(guarded, overlay=overlay), stresses=stresses, solid_notches=solid)
+        mended = np.zeros(len(sizes), bool)
+        for submodel in self.submodels.values():
+            mended |= submodel.covered(solution.mesh)[solution.mesh.tets].any(axis=1)
+        solution = replace(guarded, overlay=overlay)
+        return replace(state, solution=solution, stresses=stresses, solid_notches=solid, mended=mended)
 
     def _spot(self, index: int, found: NotchPeak, weights: Sequence[float]) -> HotSpot:
         body = int(max(self.sites[index].bodies, key=lambda body: weights[body]))
@@ -122,7 +126,7 @@ class Notches:
             weight * found.jump,
             found.elements,
             found.shares,
-            extra_error=weight * found.own_error,
+            submodel=found.submodel.times(weight),
         )
 
     def _check_fit(self, site: Site, radius: float) -> None:

@@ -6,10 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...core.stress import von_mises
+from ...core.submodelled import Submodelled
 from ...fem import Overlay, Solution
 from ..peaks.zones import Zones
-from .drive import Drive
 from .rings import Ring
 from .section import NotchPeak
 from .stations import Stations
@@ -79,12 +78,12 @@ class NotchOverlay(Overlay):
                 jump[np.isin(solution.split_nodes.nodes, nodes)] = found.jump
         return jump
 
-    def deciding(self, elements: np.ndarray) -> tuple[np.ndarray, float]:
-        kept, found, error = np.ones(len(elements), bool), [], 0.0
+    def deciding(self, elements: np.ndarray) -> tuple[np.ndarray, Submodelled | None]:
+        kept, found = np.ones(len(elements), bool), list[NotchPeak]()
         for index, nodes in self._covered.items():
             is_covered = np.isin(self._solution.mesh.tets[elements], nodes).any(axis=1)
             if is_covered.any() and (peak := self._peaks.get((index, self._measure))) is not None:
                 kept &= ~is_covered
-                found.append(peak.elements)
-                error = max(error, peak.own_error)
-        return np.unique(np.concatenate([elements[kept], *found])), error
+                found.append(peak)
+        band = max((peak.submodel for peak in found), key=lambda each: each.own_error, default=None)
+        return np.unique(np.concatenate([elements[kept], *(peak.elements for peak in found)])), band

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from ...core.mesh.mesh import Mesh
 from ...core.mesh.section import Frame
+from ...core.submodelled import Submodelled
 from ...fem import SectionField, Solution
 from ...verify.convergence import JUMP_FACTOR
 from ..peaks.creases import wall_thickness
@@ -25,6 +26,8 @@ _SLANT = 0.005
 _REACH_IN_RING, _REACH_IN_WALLS = 1.5, 6.0
 # With a lesser reach, the 3D elements would have to be small all round the ring.
 _LEAST_IN_RING = 0.1
+# See `drive_of`. Fitted on benchmarks/corners.py.
+_DRIVE = 0.2
 # The terms that are left out may move the peak by this share of the accuracy.
 _LEFT_OUT = 0.3
 
@@ -99,7 +102,7 @@ class Ring:
     def drive(self, solution: Solution, sizes: np.ndarray) -> Drive:
         distances = np.minimum(self.node_distances(solution.mesh), 2 * self.reach)
         near = np.flatnonzero((distances < self.reach)[solution.mesh.tets].any(axis=1))
-        return drive_of(solution, sizes, near, distances[solution.mesh.tets[near]], self.reach)
+        return drive_of(solution, sizes, near, distances[solution.mesh.tets[near]], self.reach, _DRIVE)
 
     def peak(
         self,
@@ -141,4 +144,4 @@ class Ring:
         jump = drive.jump * peak.value + left_out / JUMP_FACTOR
         import os
         if os.environ.get("DBG"): print(f"  ring reach {self.reach:.2f} dof {solution.mesh.unknowns} all {every:.2f} first {first.value:.2f} peak {peak.value:.2f} own {own_error:.2f} terms {terms} rough {drive.info[0]:.3f} h/reach {drive.info[1]:.2f} jump {jump:.2f} tri {len(peak.field.submodel.mesh.triangles)}")
-        return NotchPeak(peak, section.radius, own_error, jump, drive.elements)
+        return NotchPeak(peak, section.radius, Submodelled(own_error), jump, drive.elements)

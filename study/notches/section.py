@@ -8,10 +8,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...core.errors import ComputeError
-from ...core.mesh.section import Frame
+from ...core.mesh.section import Frame, SectionMesh
 from ...core.stress import stress_measure
-from ...fem import SectionField, Submodel
+from ...core.submodelled import Submodelled
+from ...fem import CORE, SectionField, Submodel
 from ...geometry import Curve, Fillet, Loop, Mesher, rounded
+from ..peaks.singular_edges import BESIDE_LOAD, BESIDE_SUPPORT
 from .sites import Radii, Site
 from .surroundings import Surroundings
 
@@ -22,8 +24,6 @@ FINENESS = (1.5, 3.0, 6.0, 12.0)
 _EXTENT, _EXTENT_IN_RADII = 4.0, 25.0
 # Of the accuracy, that a section's own mesh may use.
 _OWN_SHARE = 0.25
-# A support ends in a singular point. As on a drawn fillet, the first 10 degrees beside it are set aside.
-_BESIDE_SUPPORT = 1 / 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,40 +85,60 @@ class Section:
 
     def model(self, level: int) -> Submodel:
         if level not in self._models:
-            on_notch = KDTree(np.concatenate([curve.points for curve in self._notch]))
-            sizes = _BESIDE_SUPPORT * self.radius + 0.2 * np.ravel(on_notch.query(self._rims[0])[0])
-            fine_points = np.column_stack([self._rims[0], sizes])
+            rims, on_notch = self._rims, KDTree(np.concatenate([curve.points for curve in self._notch]))
+            sizes = BESIDE_SUPPORT * self.radius + 0.2 * np.ravel(on_notch.query(rims[:, :2])[0])
+            fine_points = np.column_stack([rims[:, :2], sizes])
             mesh = self._cutter.mesher.section_mesh(self._loops, self._notch, fine_points, FINENESS[level])
-            material = self._cutter.around.materials[self._site.bodies[0]]
-            self._models[level] = Submodel(mesh, self._curvature, self.reach, material, self._holds)
+            material, shares = self._cutter.around.materials[self._site.bodies[0]], self._load_shares(mesh)
+            self._models[level] = Submodel(mesh, self._curvature, self.reach, material, self._holds, shares)
         return self._models[level]
 
     @cached_property
-    def _rims(self) -> tuple[np.ndarray, np.ndarray]:
-        """The points within reach where a support or load ends, and whether it is a support."""
-        acts, points, is_support = self._cutter.around.face_acts, [], []
+    def _acts(self) -> dict[Curve, int]:
+        """As `Surroundings.face_acts`. An added fillet is bare, unless the same loads are on both its flanks."""
+        of_face, acts = self._cutter.around.face_acts, {}
         for loop in self._loops:
-            for pair in zip(loop[-1:] + loop[:-1], loop, strict=True):
-                before, after = (self._holds[curve.face].any() and not curve.is_added for curve in pair)
-                ends = before != after or acts[pair[0].face] != acts[pair[1].face]
-                if ends and min(curve.face for curve in pair) >= 0:
-                    points.append(pair[1].points[0])
-                    is_mirror = any(c.face in self._cutter.around.mirrors and self._is_square(*pair) for c in pair)
-                    is_support.append(before != after and not is_mirror)
-        points = np.reshape(points, (-1, 2))
-        is_near = np.linalg.norm(points, axis=1) < self.reach + 2 * self._site.radius
-        return points[is_near], np.array(is_support, bool)[is_near]
+            for before, curve, after in zip(loop[-1:] + loop[:-1], loop, loop[1:] + loop[:1], strict=True):
+                is_alike = all(of_face[each.face] == of_face[curve.face] for each in (before, after) if each.is_added)
+                is_bare = curve.is_added and (not is_alike or self._holds[curve.face].any())
+                acts[curve] = 0 if is_bare else int(of_face[curve.face])
+        return acts
 
-    @staticmethod
-    def _is_square(before: Curve, after: Curve) -> bool:
-        return abs(float(before.tangent(before.length) @ after.tangent(0.0))) < 0.15
+    def _load_shares(self, mesh: SectionMesh) -> np.ndarray:
+        """Nothing bears on a bare fillet, so the flank beside it takes the load of the strip that it covers."""
+        shares, middles = np.ones(len(mesh.sides)), mesh.points[mesh.sides[:, 2]]
+        lengths = np.linalg.norm(mesh.points[mesh.sides[:, 0]] - mesh.points[mesh.sides[:, 1]], axis=1)
+        areas = lengths * (1 + self._curvature * middles[:, 0])
+        for index, (curve, act) in enumerate(self._acts.items()):
+            if curve.is_added and not act:
+                shares[mesh.side_curve == index] = 0
+                turn = np.arccos(np.clip(curve.tangent(0.0) @ curve.tangent(curve.length), -1, 1))
+                strip = areas[mesh.side_curve == index].sum() * np.tan(turn) / turn
+                gaps = np.linalg.norm(middles - curve.points.mean(axis=0), axis=1)
+                flank = (mesh.side_face == curve.face) & ~mesh.is_added & (gaps < CORE * self.reach + curve.length)
+                shares[flank] += strip / max(areas[flank].sum(), 1e-300)
+        return shares
+
+    @cached_property
+    def _rims(self) -> np.ndarray:
+        """Rows of x and y where a support or a load ends, and the radius that is set aside round it."""
+        rims, mirrors = [], self._cutter.around.mirrors
+        for loop in self._loops:
+            for before, after in zip(loop[-1:] + loop[:-1], loop, strict=True):
+                is_near = np.hypot(*after.points[0]) < self.reach + 2 * self._site.radius
+                if is_near and min(before.face, after.face) >= 0 and self._acts[before] != self._acts[after]:
+                    is_held = any(self._holds[c.face].any() and not c.is_added for c in (before, after))
+                    is_square = abs(before.tangent(before.length) @ after.tangent(0.0)) < 0.15
+                    if not (is_square and {before.face, after.face} & mirrors):
+                        rims.append([*after.points[0], self.radius * (BESIDE_SUPPORT if is_held else BESIDE_LOAD)])
+        return np.reshape(rims, (-1, 3))
 
     def judged(self, model: Submodel, is_clear: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """The rows of `model.surface` that count. `is_clear` rules on all but an added fillet."""
-        surface, (rims, is_support) = model.surface, self._rims
-        gaps = np.linalg.norm(surface.points[:, None] - rims[is_support], axis=-1).min(axis=1, initial=np.inf)
+        surface, rims = model.surface, self._rims
+        is_apart = (np.linalg.norm(surface.points[:, None] - rims[:, :2], axis=-1) > rims[:, 2]).all(axis=1)
         is_added = (model.mesh.is_added & model.mesh.on_notch)[surface.point_side]
-        counts = np.where(is_added, gaps > _BESIDE_SUPPORT * self.radius, is_clear(surface.points))
+        counts = np.where(is_added, is_apart, is_clear(surface.points))
         return np.flatnonzero(counts if counts.any() else model.mesh.on_notch[surface.point_side])
 
 
@@ -176,7 +196,7 @@ class NotchPeak:
     peak: SectionPeak
     radius: float
     """Less than the case gives, if that does not fit."""
-    own_error: float
+    submodel: Submodelled
     jump: float
     elements: np.ndarray
     shares: np.ndarray | float = 1.0

@@ -23,8 +23,7 @@ EVERY_CORNER = "strength.corner_radius"
 # Hollow faces that run into one another are one notch if their radii are this alike.
 _LIKE_RADII = 1.3
 # In radii. With less, a submodel would spare no 3D elements.
-import os
-_LEAST_REACH = float(os.environ.get("LR", 1.5))
+_LEAST_REACH = 2.0
 _LATTICE = shape_values(lattice(2, 4))
 
 

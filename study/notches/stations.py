@@ -11,9 +11,10 @@ from scipy.spatial import KDTree
 from ...core.arrays import arc_lengths, cubic_weights, unit
 from ...core.mesh.mesh import Mesh
 from ...core.mesh.section import Frame
+from ...core.submodelled import Submodelled
 from ...fem import SectionField, Solution
 from ...verify.convergence import JUMP_FACTOR
-from ..peaks.creases import wall_thickness
+from ..peaks.creases import KINK, wall_thickness
 from .drive import drive_of
 from .section import Cutter, NotchPeak, Section, SectionPeak, refined_peak, section_peak
 from .sites import Site
@@ -23,10 +24,17 @@ _SLANT = 0.35
 # The reach is at most so many walls, and so many radii of the edge's own curve.
 _REACH_IN_WALLS, _REACH_IN_CURVE = 3.0, 0.8
 # No station is nearer to an end than this share of the wall, or than its least reach.
-_NEAREST_IN_WALLS = 1 / 16
+_NEAREST_IN_WALLS = 1 / 25
 _MOST_STATIONS = 48
+# In accuracies. A plane section is itself a few percent off, so a narrower band would only cost time.
+_LEEWAY = 2.0
 import os
-_END_POWER, _END_IN_RADII = float(os.environ.get("EP", 0.0)), 0.5
+# These are fitted on benchmarks/corners.py. For the first see `drive_of`. The second covers the mesh's noise.
+_DRIVE, _MARGIN = 0.5, 1.02
+# The stress at an end over that at two radii from it, and the power of the distance that it falls with.
+_AT_MIRROR, _AT_SQUARE_END, _AT_MITRE = (1.0, 0.0), (1.05, 0.04), (1.72, 0.2)
+# A rise goes on until the distance is this many times less. On too short an edge it has this power.
+_RISE_GOES_ON, _UNSEEN_RISE = 1.4, 0.45
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,40 +134,70 @@ class Stations:
             return field, sections[index].judged(model, lambda points: np.zeros(len(points), bool))
 
         peaks = [section_peak(*solved(index, 0), measure) for index in range(len(stations))]
-        factors = np.array([self._end_factor(station) for station in stations])
-        values = factors * [peak.value for peak in peaks]
+        values = np.array([peak.value for peak in peaks])
+        factors = self._end_factors(values)
+        values *= factors
         gaps = KDTree(self.site.points).query(mesh.points[mesh.tets[:, :4]].mean(axis=1))[0]
         near = np.flatnonzero(gaps < max(station.reach for station in stations) + sizes)
         nodes = mesh.points[mesh.tets[near]]
         drives = [
-            drive_of(solution, sizes, near, np.linalg.norm(nodes - each.frame.origin, axis=-1), each.reach)
+            drive_of(solution, sizes, near, np.linalg.norm(nodes - each.frame.origin, axis=-1), each.reach, _DRIVE)
             for each in stations
         ]
         top = int(values.argmax())
-        peak, own_error = refined_peak(peaks[top], lambda level: solved(top, level), measure, accuracy)
+        peak, own_error = refined_peak(peaks[top], lambda level: solved(top, level), measure, (1 + _LEEWAY) * accuracy)
         jumps, shortfall = values * [drive.jump for drive in drives], values[top] - values
         spread = max(float((jumps - shortfall / JUMP_FACTOR).max()), 1e-300)
-        allowance = accuracy * values[top] + 1e-300
+        allowance = (1 + _LEEWAY) * accuracy * values[top] + 1e-300
         out_of_reach = np.maximum(shortfall - JUMP_FACTOR * jumps, 0)
         shares = np.zeros(len(mesh.tets))
         for drive, share in zip(drives, jumps / spread * allowance / (allowance + out_of_reach / 3), strict=True):
             shares[drive.elements] = np.maximum(shares[drive.elements], min(share, 1.0))
         elements = np.union1d(np.flatnonzero(shares > 0.05), drives[top].elements)
-        scale = float(factors[top]) * self._between(values, top)
+        scale = _MARGIN * float(factors[top]) * self._between(values, top)
         if os.environ.get("DBG"):
             print(f"  run dof {mesh.unknowns} wall {self._wall:.1f} sections {len(set(map(id, sections)))} peak {peak.value:.1f} x{scale:.3f} spread {spread:.1f}")
             if os.environ["DBG"] == "2":
               for s, p, d in zip(stations, peaks, drives): print(f"     {s.along:6.2f} reach {s.reach:5.2f} clear {s.clearance:5.2f} k {s.frame.curvature:.3f} v {p.value:7.1f} rough {d.info[0]:.3f} h/r {d.info[1]:.2f}")
         peak = replace(peak, value=scale * peak.value, tensor=scale * peak.tensor)
+        band = Submodelled(scale * own_error, _LEEWAY * accuracy * peak.value)
         course = np.array([station.frame.origin for station in stations]), _scaled(peaks, factors, top, peak)
         return NotchPeak(
-            peak, sections[top].radius, scale * own_error, spread, elements, shares[elements], factors[top] > 1, course
+            peak, sections[top].radius, band, spread, elements, shares[elements], factors[top] > 1, course
         )
 
-    def _end_factor(self, station: _Station) -> float:
-        if station.clearance > 1.05 * self._nearest:
-            return 1.0
-        return (self._nearest / (_END_IN_RADII * self.site.radius)) ** _END_POWER
+    def _end_factors(self, values: np.ndarray) -> np.ndarray:
+        """No section tells the stress nearer to an end, so the last station stands for it.
+
+        Where the stress rises towards the end, it is taken to go on rising by the same power of the distance.
+        """
+        stations, further = self._stations, self._nearest / self.site.least_reach
+        is_crowded = np.array([station.clearance < 0.9 * self._nearest for station in stations])
+        factors = np.where(is_crowded, _AT_SQUARE_END[0] * further ** _AT_SQUARE_END[1], 1.0)
+        for row in () if self._is_loop else (0, -1):
+            rise = _UNSEEN_RISE
+            if len(stations) > 2:
+                beside = 1 + 3 * row
+                spacing = abs(stations[beside].along - stations[row].along) / self._nearest
+                rise = np.log(np.clip(values[row] / (values[beside] + 1e-300), 1, 1.5)) / np.log1p(spacing)
+            factor, power = self._end(row)
+            factors[row] = max(factors[row], factor * further**power * (_RISE_GOES_ON * further) ** min(rise, 0.5))
+        return factors
+
+    def _end(self, row: int) -> tuple[float, float]:
+        around, site = self._cutter.around, self.site
+        mesh, creases = around.mesh, around.creases
+        node = np.linalg.norm(mesh.points - site.points[row], axis=1).argmin()
+        triangles, places = np.nonzero(mesh.triangles == node)
+        onward = unit(site.points[row] - site.points[1 + 3 * row])
+        facing = around.normals[triangles, places] @ onward
+        closes = np.abs(facing) > _SLANT
+        others = np.setdiff1d(np.flatnonzero((creases.nodes == node).any(axis=1)), site.sides)
+        goes_on = (creases.angle[others] > 180 + KINK).any()
+        if closes.any() and set(mesh.triangle_face[triangles[closes]].tolist()) <= around.mirrors and not goes_on:
+            return _AT_MIRROR if facing[closes].min() > 0.98 else _AT_MITRE
+        is_square = (facing[closes] < 0) | ((facing[closes] > 0.96) & (not goes_on))
+        return _AT_SQUARE_END if is_square.all() else _AT_MITRE
 
     def _between(self, values: np.ndarray, top: int) -> float:
         """How much higher the parabola through the highest station and its neighbours rises."""
@@ -174,6 +212,6 @@ class Stations:
 def _scaled(peaks: list[SectionPeak], factors: np.ndarray, top: int, finest: SectionPeak) -> np.ndarray:
     """The worst tensor at each station."""
     tensors = factors[:, None] * [peak.tensor for peak in peaks]
-    tensors *= min(finest.value / (factors[top] * peaks[top].value + 1e-300), 1.0)
+    tensors *= finest.value / (factors[top] * peaks[top].value + 1e-300)
     tensors[top] = finest.tensor
     return tensors

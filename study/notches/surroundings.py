@@ -36,16 +36,16 @@ class Surroundings:
                 own = triangles[mesh.triangle_face[triangles] == face]
                 self._holds[own] += _projectors(support, self.normals[own])
         regions = [each.on for each in (*supports, *(one for one in loads if isinstance(one, SurfaceLoad)))]
-        acts = np.zeros((len(mesh.triangles), len(regions) + 1), bool)
+        acts = np.zeros((len(mesh.triangles) + 1, len(regions) + 1), bool)
         loose = [np.empty(0, dtype=int)]
         for column, region in enumerate(regions):
             acts[triangles := region_triangles(mesh, region), column] = True
             loose.append(np.setdiff1d(mesh.region_nodes(region), mesh.triangles[triangles]))
         self._loose = mesh.points[np.concatenate(loose)]
-        self._acts = np.unique(acts, axis=0, return_inverse=True)[1].ravel()
+        self._acts = np.unique(acts, axis=0, return_inverse=True)[1].ravel()[:-1]
         self.is_held = self._holds.any(axis=(1, 2, 3))
         self.face_acts = np.zeros(mesh.triangle_face.max() + 1, dtype=int)
-        """For each face, a number that it shares with those under the same supports and loads."""
+        """For each face, a number that it shares with those under the same supports and loads; 0 if bare."""
         self.face_acts[mesh.triangle_face] = self._acts
         rollers = (region_triangles(mesh, each.on) for each in supports if not isinstance(each, Elastic))
         self.mirrors = frozenset(face for triangles in rollers for face in self._flat_rollers(triangles))

@@ -30,6 +30,9 @@ ZONE_SHARE: Mapping[EdgeKind, float] = {
 }
 """The radius of the zone that is set aside, as a share of the wall thickness there."""
 
+BESIDE_LOAD, BESIDE_SUPPORT = 1 / 12, 1 / 6
+"""In radii of a fillet that runs out there. It peaks 10 to 20 degrees further on, and these are 5 and 10."""
+
 PIECES_PER_SIDE = 6
 
 _ASKEW = 20.0
@@ -353,9 +356,7 @@ def _room(surface: _Surface, kind: EdgeKind, chain: np.ndarray) -> float:
     is_touched = np.isin(mesh.triangle_face[hollow], touched)
     room = np.where(is_touched, np.maximum(distance, surface.hollow[hollow]), distance) / 2
     if kind in ("load_rim", "support_rim"):
-        # A fillet peaks 10 to 20 degrees from where it runs out, so a load's zone may cover only its first 5,
-        # and a journal's its first 10.
         smooth = surface.creases.triangles[chain[np.abs(surface.creases.angle[chain] - 180) < KINK]]
         runs_out = np.isin(mesh.triangle_face[hollow], mesh.triangle_face[smooth])
-        room[runs_out] /= 6 if kind == "load_rim" else 3
+        room[runs_out] *= 2 * (BESIDE_LOAD if kind == "load_rim" else BESIDE_SUPPORT)
     return float(room.min())

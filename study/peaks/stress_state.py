@@ -1,11 +1,12 @@
 """The stresses of one solution that may govern, and how refinement is to track them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...core.stress import von_mises
+from ...core.submodelled import Submodelled
 from ...core.tables.schema import Vector
 from ...fem import Solution
 from ...verify.strength.allowable import StrengthCriterion
@@ -17,6 +18,8 @@ from .zones import Zones
 
 # An edge with less than this share of the governing stress beside it is unloaded.
 _UNLOADED = 1e-3
+# The share of a notch's energy error that its submodel leaves, since the section is held where it is cut off.
+_UNMENDED = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +33,19 @@ class StressState:
     """The part of the solution's that refinement is to reduce."""
     solid_notches: Mapping[int, HotSpot] = field(default_factory=dict)
     """Those without a submodel. They govern, if at all, as the stress clear of the zones."""
+    mended: np.ndarray | bool = False
+    """A mask of the elements at the notches that have a submodel."""
 
     @property
     def energy_error(self) -> float:
         return energy_error(self.element_error, self.solution.energy)
+
+    def through(self, submodel: Submodelled | None, tracked: TrackedValue) -> TrackedValue:
+        """A stress, if it was read from a submodel."""
+        if submodel is None:
+            return tracked
+        left = energy_error(self.element_error * np.where(self.mended, _UNMENDED, 1), self.solution.energy)
+        return replace(tracked, goal=tracked.goal + submodel.leeway, energy_error=left, extra_error=submodel.own_error)
 
     @property
     def singular_edges(self) -> list[SingularEdge]:
@@ -48,9 +60,8 @@ class StressState:
 
         def track(spot: HotSpot, goal: float, steers: bool) -> TrackedValue:
             steers = steers and spot.is_refinable
-            return TrackedValue(
-                spot.value, goal, error, spot.at, spot.elements, spot.shares, spot.jump, steers, extra_error=spot.extra_error
-            )
+            found = TrackedValue(spot.value, goal, error, spot.at, spot.elements, spot.shares, spot.jump, steers)
+            return self.through(spot.submodel, found)
 
         tracked: Tracked = {
             key: track(spot, accuracy * value + value - spot.value, steers)

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from ...core.submodelled import Submodelled
 from ...core.tables.schema import Vector
 from ..convergence import Estimate
 from .allowable import StrengthCriterion
@@ -65,8 +66,7 @@ class HotSpot:
     shares: np.ndarray | float = 1.0
     is_refinable: bool = True
     """False where finer elements would make a line support or load narrower, and so change the problem."""
-    extra_error: float = 0.0
-    """Of a submodel's own mesh."""
+    submodel: Submodelled | None = None
     face: int = -1
     """The one that it lies on, if that is known."""
 
@@ -158,7 +158,9 @@ class Stresses:
         found = estimates[key]
         if found.error is not None:
             error = max(other.value + (other.error or 0.0) for other in estimates.values()) - found.value
-            is_converged = error <= self.criterion.accuracy * found.value
+            leeways = (spot.submodel.leeway if spot.submodel else 0.0 for spot in spots.values())
+            tops = (e.value + (e.error or 0.0) - less for e, less in zip(estimates.values(), leeways, strict=True))
+            is_converged = max(tops) - found.value <= self.criterion.accuracy * found.value
             found = replace(found, error=error, convergence="converged" if is_converged else "unconverged")
         return key, spots[key], self.unweighted(found, spots[key])
 
