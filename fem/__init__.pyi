@@ -16,6 +16,7 @@ from .probes.locate import locate as locate
 from .probes.readings import Reading as Reading
 from .probes.readings import linearise as linearise
 from .probes.readings import read as read
+from .probes.readings import stress_at as stress_at
 from .probes.section import Cut as Cut
 from .probes.section import cut as cut
 from .recovery.ridge_fit import with_ridge_fit as with_ridge_fit

@@ -27,6 +27,7 @@ from ..verify.comparison import Worked
 from ..verify.convergence import Estimate
 from ..verify.probe_check import ProbeResult
 from ..verify.strength.findings import Governing, Singularity
+from ..verify.strength.notch import Notch
 from ..verify.strength.verdict import Strength
 from .case.tables import Published, ReportSettings
 
@@ -144,6 +145,8 @@ class Result:
     peak: Estimate | None = None
     governing: Governing | None = None
     singularities: tuple[Singularity, ...] = ()
+    notches: tuple[Notch, ...] = ()
+    """Those that matter, worst first."""
     strength: Strength | None = None
     fatigue: Worked | None = None
     hand_checks: tuple[Worked, ...] = ()

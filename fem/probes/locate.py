@@ -115,7 +115,9 @@ def _straight_walk(mesh: Mesh, index: _Index, points: np.ndarray) -> np.ndarray:
 
 
 def _straight_local(mesh: Mesh, index: _Index, elements: np.ndarray, points: np.ndarray) -> np.ndarray:
-    return np.einsum("...i,...ij->...j", points - mesh.points[mesh.tets[elements, 0]], index.inverses[elements])
+    return np.einsum(
+        "...i,...ij->...j", points - mesh.points[mesh.tets[elements, 0]], index.inverses[elements]
+    )
 
 
 def _ranked_candidates(mesh: Mesh, index: _Index, points: np.ndarray, neighbours: int) -> np.ndarray:

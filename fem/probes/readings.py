@@ -106,7 +106,10 @@ def _jump(solution: Solution, sampler: Sampler, samples: Samples) -> np.ndarray:
     """(c, q). A quadratic through positive values can dip below them all, so it is held at their least."""
     if not sampler.is_stress:
         return np.zeros((len(samples.elements), samples.local.shape[1]))
-    tets, jump = solution.split_nodes.tets, sampler.overlay.split_jump() if sampler.overlay else solution.split_jump
+    tets, jump = (
+        solution.split_nodes.tets,
+        sampler.overlay.split_jump() if sampler.overlay else solution.split_jump,
+    )
     least = jump[tets[samples.elements]].min(axis=1, keepdims=True)
     return np.maximum(samples.interpolate(jump[:, None], tets)[..., 0], least)
 

@@ -54,7 +54,9 @@ class Sampler:
         if self.overlay is None:
             return stress
         on_surface = samples.on_surface(self.mesh).ravel()
-        return self.overlay.stress(self.positions(samples), on_surface, stress.reshape(-1, 6)).reshape(stress.shape)
+        return self.overlay.stress(self.positions(samples), on_surface, stress.reshape(-1, 6)).reshape(
+            stress.shape
+        )
 
     def measure(self, components: np.ndarray) -> np.ndarray:
         """The quantity, from its tensor or vector."""

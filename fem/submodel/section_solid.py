@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.spatial import KDTree
 from scipy.sparse.linalg import splu
+from scipy.spatial import KDTree
 from skfem import Basis, BilinearForm, ElementTriP2, MeshTri2
 
 from ...core.mesh.element import barycentric, shape_gradients, shape_values

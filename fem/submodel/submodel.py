@@ -38,7 +38,13 @@ class Submodel:
     outline and along the sweep. `load_shares` multiply the tractions on each side."""
 
     def __init__(
-        self, mesh: SectionMesh, curvature: float, reach: float, material: Material, holds: np.ndarray, load_shares: np.ndarray
+        self,
+        mesh: SectionMesh,
+        curvature: float,
+        reach: float,
+        material: Material,
+        holds: np.ndarray,
+        load_shares: np.ndarray,
     ) -> None:
         self.mesh, self._load_shares = mesh, load_shares
         self.distance = KDTree(mesh.points[mesh.sides[mesh.on_notch].ravel()]).query(mesh.points)[0]

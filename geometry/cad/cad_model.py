@@ -21,8 +21,8 @@ from ..regions.selection import edge_region
 from ..sections.plane_cuts import Outline, cut_cad, spare_model
 from . import cad_meshing
 from .cad_bodies import gather_bodies
-from .strip_nodes import StripNodes
 from .hollows import hollow_radius
+from .strip_nodes import StripNodes
 
 _METHODS = 4
 _REMESHES = 3

@@ -15,6 +15,7 @@ from ...study.result import RESULT_FORMAT, Result
 from ...verify.comparison import Comparison, Worked
 from ...verify.convergence import Estimate
 from ...verify.strength.findings import Singularity
+from ...verify.strength.notch import Notch
 from ...verify.strength.verdict import Strength
 from ..summary.contents import theory_tally
 
@@ -57,6 +58,7 @@ def _body(result: Result) -> Json:
         "peak": _pick(result.peak, _ESTIMATE),
         "governing": _pick(result.governing, _ESTIMATE + " criterion place time"),
         "singularities": [_singularity(each) for each in result.singularities],
+        "notches": [_notch(each) for each in result.notches],
         "strength": result.strength and _strength(result.strength),
         "fatigue": result.fatigue and _worked(result.fatigue),
         "hand_checks": [_worked(check) for check in result.hand_checks],
@@ -101,6 +103,11 @@ def _band(estimate: Estimate | None) -> Json | None:
 def _singularity(singularity: Singularity) -> Json:
     keys = _pick(singularity, "kind description at zone_radius nominal governs") or {}
     return keys | {"linearised": _band(singularity.linearised)}
+
+
+def _notch(notch: Notch) -> Json:
+    keys = "name at radius is_assumed method stress stress_gradient safety_factor fatigue_safety_factor note"
+    return (_pick(notch, keys) or {}) | {"stress": _band(notch.stress)}
 
 
 def _strength(strength: Strength) -> Json:

@@ -112,6 +112,7 @@ def _result(model: CaseModel, group: _Group, run: _Run | None = None) -> Result:
         peak=stress and stress.findings.peak,
         governing=stress and stress.findings.governing,
         singularities=stress.findings.singularities if stress else (),
+        notches=stress.notches if stress else (),
         strength=stress and stress.strength,
         fatigue=stress and stress.fatigue,
         design=design,

@@ -8,6 +8,7 @@ from ...core.resultant import Resultant
 from ...verify.comparison import Worked
 from ...verify.probe_check import ProbeResult
 from ...verify.strength.findings import StressFindings
+from ...verify.strength.notch import Notch
 from ...verify.strength.verdict import Strength
 from ..case.tables import Published
 from ..result import Balance, Fields, MeshSummary, Mode, Setup, Timing
@@ -32,6 +33,7 @@ class StressAssessment:
     applied: Mapping[str, Resultant]
     balance: Balance
     findings: StressFindings
+    notches: tuple[Notch, ...]
     strength: Strength
     fatigue: Worked | None
     warnings: tuple[str, ...]

@@ -32,10 +32,14 @@ def goal_for(value: float, kind: k.Kind, scale: float, accuracy: float, expected
     return min(goal, max(margin, goal / 2))
 
 
-def finest_accuracy(case: LoadCase, expected: Mapping[str, Expectation], criterion: StrengthCriterion) -> float:
+def finest_accuracy(
+    case: LoadCase, expected: Mapping[str, Expectation], criterion: StrengthCriterion
+) -> float:
     """The least share of a stress that its band is to reach."""
     checked = (expected[probe.name] for probe in case.probes if probe.kind == k.STRESS)
-    return min([criterion.accuracy, *(each.tolerance / 6 / abs(each.value) for each in checked if each.value)])
+    return min(
+        [criterion.accuracy, *(each.tolerance / 3 / abs(each.value) for each in checked if each.value)]
+    )
 
 
 def field_scale(solution: Solution, kind: k.Kind, clear_stress: float) -> float:

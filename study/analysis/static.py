@@ -10,7 +10,7 @@ from ...verify.beam_check.plan import Plan
 from ...verify.probe_check import Expectation
 from ..case.model import LoadCase
 from ..hand.hand_check import plan_hand_check, read_hand_check
-from ..peaks.stress_state import StressState
+from ..notches.notches import Notches, NotchState
 from ..tracking import OfHandCheck, OfProbe, Tracked, TrackedValue
 from .part_study import PartStudy
 from .pieces import SolvedLoadCase
@@ -37,16 +37,18 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
     setup, cases = stress_setup(study), study.part.load_cases
     by_hand = [_hand_side(study, case) for case in cases]
 
-    def state_of(solution: Solution, case: LoadCase, hand: _HandSide) -> StressState:
+    def state_of(solution: Solution, case: LoadCase, hand: _HandSide) -> NotchState:
         acting = (load for label, load in case.loads.items() if case.factors[label])
         if all(isinstance(load, TemperatureLoad) for load in acting):
             solution = without_round_off(solution, study.materials)
         error = setup.notches.zones_on(solution.mesh).reducible_error(solution.element_error)
-        return setup.notches.state_of(solution, setup.criterion, error, finest_accuracy(case, hand.expected, setup.criterion))
+        return setup.notches.state_of(
+            solution, setup.criterion, error, finest_accuracy(case, hand.expected, setup.criterion)
+        )
 
-    def solve(structure: Structure) -> tuple[list[StressState], Indicators]:
+    def solve(structure: Structure) -> tuple[list[NotchState], Indicators]:
         zones = setup.notches.zones_on(structure.mesh)
-        states: list[StressState] = []
+        states: list[NotchState] = []
         tracked: list[Tracked] = []
         for case, hand in zip(cases, by_hand, strict=True):
             state = state_of(structure.solve(case.loads, case.factors), case, hand)
@@ -62,7 +64,9 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
         return states, stress_indicators(states, tracked, narrowing)
 
     states, refinement = refine(study, first, solve)
-    return [_conclude(study, refinement, i, state, by_hand[i]) for i, state in enumerate(states)]
+    return [
+        _conclude(study, setup.notches, refinement, i, state, by_hand[i]) for i, state in enumerate(states)
+    ]
 
 
 def _hand_side(study: PartStudy, case: LoadCase) -> _HandSide:
@@ -70,7 +74,7 @@ def _hand_side(study: PartStudy, case: LoadCase) -> _HandSide:
     return _HandSide(expected, [plan_hand_check(check, study.mesher, loaded) for check in case.hand_checks])
 
 
-def _tracked(state: StressState, case: LoadCase, hand: _HandSide) -> Tracked:
+def _tracked(state: NotchState, case: LoadCase, hand: _HandSide) -> Tracked:
     solution, tracked, error = state.solution, state.tracked(), state.energy_error
     accuracy, clear = state.stresses.criterion.accuracy, state.stresses.clear_von_mises.value
     for probe in case.probes:
@@ -95,10 +99,15 @@ def _with_drift(tracked: Tracked, narrower: Tracked) -> Tracked:
 
 
 def _conclude(
-    study: PartStudy, refinement: Refinement, load_case: int, state: StressState, hand: _HandSide
+    study: PartStudy,
+    notches: Notches,
+    refinement: Refinement,
+    load_case: int,
+    state: NotchState,
+    hand: _HandSide,
 ) -> SolvedLoadCase:
     case, estimates = study.part.load_cases[load_case], refinement.estimates(load_case)
-    stress = assess_stress(study, case, state, estimates, refinement.stop_reason)
+    stress = assess_stress(study, notches, case, state, estimates, refinement.stop_reason)
     growing_at = [each.at for each in stress.findings.singularities if each.kind == "growth"]
     hand_checks = []
     for index, plan in enumerate(hand.plans):

@@ -6,18 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.mesh.mesh import Mesh
+from ...core.quantities import kinds as k
 from ...core.tables.schema import Vector
 from ...verify.convergence import Estimate
 from ...verify.formulas.hand_value import nominal_beside
 from ...verify.strength.allowable import StrengthCriterion, strength_criterion
 from ...verify.strength.fatigue_check import fatigue_check
 from ...verify.strength.findings import stress_findings
+from ...verify.strength.governing import HotSpot, InNotch, StressKey
 from ...verify.strength.verdict import strength_of
 from ..case.model import LoadCase
-from ..notches.notches import Notches
+from ..notches.notches import Notches, NotchState
 from ..peaks.stress_state import StressState
 from ..result import Balance, Fields
 from ..tracking import Key, Tracked
+from .notch_list import list_notches
 from .part_study import PartStudy
 from .pieces import StressAssessment
 from .refinement import Indicators
@@ -36,7 +39,14 @@ def stress_setup(study: PartStudy) -> StressSetup:
     part, materials, strength = study.part, study.materials, study.model.strength
     loads = [load for case in part.load_cases for load in case.loads.values()]
     notches = Notches(
-        study.mesher, study.first_mesh, materials, part.supports, loads, strength.corner_radius, part.corners, study.model.units
+        study.mesher,
+        study.first_mesh,
+        materials,
+        part.supports,
+        loads,
+        strength.corner_radius,
+        part.corners,
+        study.model.units,
     )
     return StressSetup(notches, strength_criterion(materials, strength, part.mesh.accuracy))
 
@@ -51,8 +61,9 @@ def stress_indicators(
 
 def assess_stress(
     study: PartStudy,
+    notches: Notches,
     case: LoadCase,
-    state: StressState,
+    state: NotchState,
     estimates: Mapping[Key, Estimate],
     stop_reason: str,
     time: float | None = None,
@@ -63,10 +74,25 @@ def assess_stress(
     def nominal(point: Vector) -> float | None:
         return nominal_beside(point, part) if model.analysis.kind == "static" else None
 
-    place = _place_words(solution.mesh, stresses.clear.at)
+    def place_of(key: StressKey, at: Vector) -> str:
+        if isinstance(key, InNotch) and notches.sites[key.index].key:
+            return (
+                f"in a corner with a radius of {model.units.text(notches.sites[key.index].radius, k.LENGTH)}"
+            )
+        return _place_words(solution.mesh, at)
+
+    def fatigue_factor(spot: HotSpot, scale: float) -> float | None:
+        if model.fatigue is None:
+            return None
+        check = fatigue_check(
+            model.fatigue, part.materials[spot.body], scale * spot.tensor, 0.0, part.bar, spot.at
+        )
+        return check.values["safety_factor"].value if check.values else None
+
     findings = stress_findings(
-        stresses, estimates.__getitem__, stop_reason, nominal, place, model.units, time
+        stresses, estimates.__getitem__, stop_reason, nominal, place_of, model.units, time
     )
+    listed = list_notches(study, notches, state, estimates, fatigue_factor)
     fatigue = None
     if model.fatigue is not None:
         governing, spot = findings.governing, findings.spot
@@ -80,21 +106,22 @@ def assess_stress(
         applied=solution.applied,
         balance=Balance(force=solution.balance[0], moment=solution.balance[1]),
         findings=findings,
+        notches=listed,
         strength=strength_of(findings, model.strength, part),
         fatigue=fatigue,
-        warnings=tuple(stress_warnings(findings, state, part, model.units)),
-        notes=stress_notes(findings, state.zones, model.units),
+        warnings=(*notches.warnings, *stress_warnings(findings, state, part, model.units)),
+        notes=(*notches.notes(), *stress_notes(findings, state.zones, model.units)),
     )
 
 
-def stress_fields(study: PartStudy, state: StressState) -> Fields | None:
+def stress_fields(study: PartStudy, state: NotchState) -> Fields | None:
     if not study.to_view:
         return None
     listed = [i for i, found in enumerate(state.stresses.edges) if state.stresses.is_listed(found)]
     return Fields(
         mesh=state.solution.mesh,
         displacement=state.solution.displacement,
-        stress=state.solution.stress,
+        stress=state.overlay.for_pictures(),
         set_aside=state.zones.mask(listed),
         selectors=study.selectors,
     )

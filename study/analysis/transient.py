@@ -6,22 +6,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.mesh.mesh import Mesh
 from ...core.quantities import kinds as k
 from ...core.quantities.plot import Curve, Plot
 from ...core.tables.probes import Probe
-from ...fem import Response, Structure, respond, with_smoothed_jump
+from ...fem import Response, Structure, respond
 from ...verify.probe_check import Expectation
-from ...verify.strength.allowable import StrengthCriterion
 from ..case.model import LoadCase
-from ..peaks.stress_state import StressState, stress_state
-from ..peaks.zones import Zones
+from ..notches.notches import MATTERS, Notches, NotchState
+from ..notches.solid_notches import on_site
 from ..tracking import OfProbe, Tracked
 from .part_study import PartStudy
 from .pieces import SolvedLoadCase
-from .probing import track_probe
+from .probing import finest_accuracy, track_probe
 from .record import record_of
 from .refinement import Indicators, Refinement, refine
-from .stress_study import assess_stress, stress_fields, stress_indicators, stress_setup
+from .stress_study import StressSetup, assess_stress, stress_fields, stress_indicators, stress_setup
 
 _MAX_PLOTTED = 2000
 # A root stress may peak a little before or after the stress beside it, so a few instants are tried.
@@ -35,8 +35,10 @@ class _TimeHistory:
     response: Response
     envelope: np.ndarray
     """The greatest stress clear of the singular zones, at each of the response's times."""
+    scaled: list[tuple[float, np.ndarray]]
+    """The envelope's parts: each is a factor times the mesh's own stress, outside a mask of nodes."""
     time: float
-    state: StressState
+    state: NotchState
     """At `time`, when the governing stress is greatest."""
     probes: dict[str, np.ndarray]
     probe_times: dict[str, float]
@@ -48,34 +50,59 @@ def study_transient(study: PartStudy) -> list[SolvedLoadCase]:
     expected = [study.expectations(case) for case in cases]
 
     def solve(structure: Structure) -> tuple[list[_TimeHistory], Indicators]:
-        zones = setup.zones_on(structure.mesh)
         histories: list[_TimeHistory] = []
         tracked: list[Tracked] = []
         for case, of_probes in zip(cases, expected, strict=True):
             response = respond(structure, case.loads, factors=case.factors, **settings)
-            histories.append(_time_history(response, case, zones, setup.criterion))
-            tracked.append(_tracked(histories[-1], case, of_probes))
+            accuracy = finest_accuracy(case, of_probes, setup.criterion)
+            histories.append(_time_history(response, case, structure.mesh, setup, accuracy))
+            tracked.append(_tracked(histories[-1], case, of_probes, setup.notches, accuracy))
         return histories, stress_indicators([history.state for history in histories], tracked)
 
     histories, refinement = refine(study, study.structure_on(study.first_mesh), solve)
-    return [_conclude(study, refinement, i, history, expected[i]) for i, history in enumerate(histories)]
+    return [
+        _conclude(study, setup.notches, refinement, i, history, expected[i])
+        for i, history in enumerate(histories)
+    ]
 
 
 def _time_history(
-    response: Response, case: LoadCase, zones: Zones, criterion: StrengthCriterion
+    response: Response, case: LoadCase, mesh: Mesh, setup: StressSetup, accuracy: float
 ) -> _TimeHistory:
-    envelope = response.peak_stress_history(criterion.measure, zones.mask())
+    """Each notch is taken at its own worst instant."""
+    notches, criterion = setup.notches, setup.criterion
+    envelope = response.peak_stress_history(criterion.measure, notches.zones_on(mesh).mask())
     in_zones_too = response.peak_stress_history(criterion.measure)
     instants = _crests(envelope)[:_INSTANTS_TRIED].tolist() + _crests(in_zones_too)[:1].tolist()
-    tried: list[tuple[float, StressState]] = []
-    for time in response.times[list(dict.fromkeys(instants))].tolist():
-        solution = response.at(time)
-        tried.append((time, stress_state(solution, zones, criterion, solution.element_error)))
+    elsewhere, of_notches = {}, {}
+    for index, site in enumerate(notches.sites):
+        triangles, hidden = on_site(mesh, site)
+        elsewhere[index] = ~np.isin(np.arange(len(mesh.points)), mesh.triangles[triangles])
+        of_notches[index] = response.peak_stress_history(criterion.measure, elsewhere[index])
+        if (1 + hidden.max()) * of_notches[index].max() > MATTERS * envelope.max():
+            instants.append(int(of_notches[index].argmax()))
+    tried: dict[int, NotchState] = {}
+    for instant in dict.fromkeys(instants):
+        solution = response.at(float(response.times[instant]))
+        tried[instant] = notches.state_of(solution, criterion, solution.element_error, accuracy)
+    worst = max(tried, key=lambda instant: tried[instant].stresses.value)
+    state, scaled = tried[worst], [(1.0, tried[worst].zones.mask())]
+    spots, peaks, solid = dict(state.stresses.notches), dict(state.peaks), dict(state.solid_notches)
+    for index, history in of_notches.items():
+        instant = int(history.argmax())
+        own = tried.get(instant, state)
+        if index in own.peaks:
+            scaled.append((own.peaks[index].peak.value / (history[instant] or 1.0), elsewhere[index]))
+            if index not in spots or own.stresses.notches[index].value > spots[index].value:
+                spots[index], peaks[index] = own.stresses.notches[index], own.peaks[index]
+            envelope = np.maximum(envelope, scaled[-1][0] * history)
+        elif index in own.solid_notches and index in solid:
+            solid[index] = max(solid[index], own.solid_notches[index], key=lambda spot: spot.value)
+    state = replace(state, stresses=replace(state.stresses, notches=spots), peaks=peaks, solid_notches=solid)
     probes = {probe.name: _probe_history(response, probe) for probe in case.probes}
     greatest = {name: float(response.times[np.abs(values).argmax()]) for name, values in probes.items()}
     times = {probe.name: greatest[probe.name] if probe.time is None else probe.time for probe in case.probes}
-    time, state = max(tried, key=lambda each: each[1].stresses.value)
-    return _TimeHistory(response, envelope, time, state, probes, times)
+    return _TimeHistory(response, envelope, scaled, float(response.times[worst]), state, probes, times)
 
 
 def _crests(history: np.ndarray) -> np.ndarray:
@@ -97,18 +124,30 @@ def _probe_history(response: Response, probe: Probe) -> np.ndarray:
     return history
 
 
-def _tracked(history: _TimeHistory, case: LoadCase, expected: Mapping[str, Expectation]) -> Tracked:
+def _tracked(
+    history: _TimeHistory,
+    case: LoadCase,
+    expected: Mapping[str, Expectation],
+    notches: Notches,
+    accuracy: float,
+) -> Tracked:
     """What the modes left out would add is taken to be what the last half of those kept adds."""
     response, state, peak = history.response, history.state, history.envelope.max()
     fewer = response.truncated(len(response.frequencies) // 2)
-    rough_peak = fewer.peak_stress_history(state.stresses.criterion.measure, state.zones.mask()).max()
+    measure = state.stresses.criterion.measure
+    rough_peak = max(scale * fewer.peak_stress_history(measure, mask).max() for scale, mask in history.scaled)
     left_out = abs(rough_peak - peak) / (peak or 1.0)
     tracked: Tracked = {
-        key: replace(v, extra_error=left_out * abs(v.value)) for key, v in state.tracked().items()
+        key: replace(v, extra_error=v.extra_error + left_out * abs(v.value))
+        for key, v in state.tracked().items()
     }
     for probe in case.probes:
         time, values = history.probe_times[probe.name], history.probes[probe.name]
-        solution = state.solution if time == history.time else with_smoothed_jump(response.at(time))
+        solution = (
+            state.solution
+            if time == history.time
+            else notches.overlaid(response.at(time), measure, accuracy)[0]
+        )
         # At a chosen instant the part may be passing through rest, so the energy error is that at the peak.
         reading = track_probe(solution, probe, expected[probe.name], state)
         rough = _probe_history(fewer, probe)
@@ -116,12 +155,20 @@ def _tracked(history: _TimeHistory, case: LoadCase, expected: Mapping[str, Expec
             change = np.abs(values).max() - np.abs(rough).max()
         else:
             change = np.interp(time, response.times, values - rough)
-        tracked[OfProbe(probe.name)] = replace(reading, extra_error=abs(float(change)))
+        # Only a submodel has an error of its own. The history is the mesh's, so it is scaled to meet it.
+        scale = (
+            reading.value / (np.interp(time, response.times, values) or np.inf) if reading.extra_error else 1
+        )
+        history.probes[probe.name] = scale * values
+        tracked[OfProbe(probe.name)] = replace(
+            reading, extra_error=reading.extra_error + abs(float(scale * change))
+        )
     return tracked
 
 
 def _conclude(
     study: PartStudy,
+    notches: Notches,
     refinement: Refinement,
     load_case: int,
     history: _TimeHistory,
@@ -138,7 +185,7 @@ def _conclude(
     return SolvedLoadCase(
         record=record_of(study, refinement, case, expected, estimates, history.probe_times),
         fields=stress_fields(study, state),
-        stress=assess_stress(study, case, state, estimates, refinement.stop_reason, history.time),
+        stress=assess_stress(study, notches, case, state, estimates, refinement.stop_reason, history.time),
         histories=plots,
         warnings=tuple(warnings),
     )

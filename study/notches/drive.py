@@ -16,7 +16,14 @@ class Drive:
     info: tuple = ()
 
 
-def drive_of(solution: Solution, sizes: np.ndarray, near: np.ndarray, distances: np.ndarray, reach: float, factor: float) -> Drive:
+def drive_of(
+    solution: Solution,
+    sizes: np.ndarray,
+    near: np.ndarray,
+    distances: np.ndarray,
+    reach: float,
+    factor: float,
+) -> Drive:
     """`distances` (near, 10) are from the notch to the nodes of the elements `near`.
 
     The submodel mends all that is wrong in its core. Further out it mends what the 3D elements are too

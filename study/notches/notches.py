@@ -1,7 +1,7 @@
 """The stage of a stress analysis that follows each 3D solution: the stress in every notch that matters."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,6 @@ from ...core.errors import ComputeError, InputError
 from ...core.mesh.mesh import Mesh
 from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits
-from ...core.stress import stress_measure
 from ...core.tables.loads import Load
 from ...core.tables.materials import Material
 from ...core.tables.supports import Support
@@ -33,6 +32,13 @@ MATTERS = 1 / 3
 """A notch matters from this share of the governing stress."""
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NotchState(StressState):
+    peaks: Mapping[int, NotchPeak]
+    """Behind `stresses.notches`."""
+    overlay: NotchOverlay
+
+
 class Notches:
     """Found on the first mesh, and kept for every finer one."""
 
@@ -53,7 +59,9 @@ class Notches:
         self.edges = find_singular_edges(mesh, materials, supports, loads, radii.values > 0)
         rounded = corner_sites(around, self.edges, radii, corners)
         self.sites = [*drawn_sites(around, mesher.hollow_radii()), *rounded]
-        cutter = Cutter(mesher, around, radii, np.concatenate([np.empty(0, int), *(s.sides for s in rounded)]))
+        cutter = Cutter(
+            mesher, around, radii, np.concatenate([np.empty(0, int), *(s.sides for s in rounded)])
+        )
         self.submodels: dict[int, Ring | Stations] = {}
         for index, site in enumerate(self.sites):
             ring = ring_at(cutter, site, [other for other in self.sites if other is not site])
@@ -68,52 +76,67 @@ class Notches:
                 except ComputeError as error:
                     self._give_up(index, error)
 
+    def notes(self) -> list[str]:
+        rounded = [each for each in self.submodels.values() if each.site.key]
+        radii = {each.site.key: self._units.text(each.site.radius, k.LENGTH) for each in rounded}
+        notes = [
+            f"Sharp inside corners are given a radius of {radius} by {key}." for key, radius in radii.items()
+        ]
+        if any(isinstance(each, Stations) for each in rounded):
+            notes.append(
+                "A rounded corner that is no ring is solved on plane sections, which read a few percent high. "
+                "Near its ends, and where corners meet, its stress is an estimate on the safe side."
+            )
+        return notes
+
     def zones_on(self, mesh: Mesh) -> Zones:
         if self._zones is None or self._zones.mesh is not mesh:
             rings = [each for each in self.submodels.values() if isinstance(each, Ring)]
             self._zones = Zones(mesh, self.edges, self._supports, self.around.materials, rings)
         return self._zones
 
+    def overlaid(self, solution: Solution, measure: str, accuracy: float) -> tuple[Solution, NotchOverlay]:
+        """Ready for probes. `accuracy` is the share of a notch's stress that any band on it is to reach."""
+        solution, zones = with_smoothed_jump(solution), self.zones_on(solution.mesh)
+        guarded = with_unresolved_jump(solution, [site for site in self.sites if not site.key])
+        overlay = NotchOverlay(solution, guarded.split_jump, zones, self.submodels, measure, accuracy)
+        return replace(guarded, overlay=overlay if self.submodels else None), overlay
+
     def state_of(
         self, solution: Solution, criterion: StrengthCriterion, element_error: np.ndarray, accuracy: float
-    ) -> StressState:
-        """`accuracy` is the share of a notch's stress that the band of any value on it is to reach."""
-        zones, sizes = self.zones_on(solution.mesh), solution.mesh.element_sizes()
-        solution = with_smoothed_jump(solution)
-        guarded = with_unresolved_jump(solution, [site for site in self.sites if not site.key])
-        state = stress_state(guarded, zones, criterion, element_error)
-        overlay = NotchOverlay(solution, guarded.split_jump, sizes, zones, self.submodels, criterion.measure, accuracy)
+    ) -> NotchState:
+        """A submodel is solved only if its notch could matter."""
+        overlaid, overlay = self.overlaid(solution, criterion.measure, accuracy)
+        plain = replace(overlaid, overlay=None)
+        state = stress_state(plain, self.zones_on(solution.mesh), criterion, element_error)
         weights = {i: max(criterion.weights[body] for body in self.sites[i].bodies) for i in self.submodels}
-        bounds = {i: weights[i] * greatest_stress(guarded, self.sites[i], criterion.measure) for i in weights}
-        value, spots = state.stresses.value, dict[int, HotSpot]()
+        bounds = {i: weights[i] * greatest_stress(plain, self.sites[i], criterion.measure) for i in weights}
+        value, spots, peaks = state.stresses.value, dict[int, HotSpot](), dict[int, NotchPeak]()
+        von_mises = [state.stresses.clear_von_mises]
         for index in sorted(bounds, key=lambda index: -bounds[index]):
             if bounds[index] <= MATTERS * value:
                 break
             try:
-                found = overlay.peak(index)
+                peaks[index], by_von_mises = overlay.peak(index), overlay.peak(index, "von_mises")
             except ComputeError as error:
                 self._give_up(index, error)
                 return self.state_of(solution, criterion, element_error, accuracy)
-            spots[index] = self._spot(index, found, criterion.weights)
+            spots[index] = self._spot(index, peaks[index], criterion.weights)
+            von_mises.append(self._spot(index, by_von_mises, [1.0] * len(criterion.weights)))
             value = max(value, spots[index].value)
-        for index, spot in spots.items():
-            if spot.value > MATTERS * value:
-                self._check_fit(self.sites[index], self.submodels[index].section.radius)
-        plain = [state.stresses.clear_von_mises]
-        for index in spots:
-            found = overlay.peak(index, "von_mises")
-            plain.append(self._spot(index, found, np.ones(len(criterion.weights)).tolist()))
-        stresses = replace(state.stresses, notches=spots, clear_von_mises=max(plain, key=lambda s: s.value))
-        solid = {
-            index: spot
-            for index, site in enumerate(self.sites)
-            if index not in self.submodels and not site.key and (spot := spot_on_faces(state, site))
-        }
-        mended = np.zeros(len(sizes), bool)
-        for submodel in self.submodels.values():
-            mended |= submodel.covered(solution.mesh)[solution.mesh.tets].any(axis=1)
-        solution = replace(guarded, overlay=overlay)
-        return replace(state, solution=solution, stresses=stresses, solid_notches=solid, mended=mended)
+        for index in (index for index in spots if spots[index].value > MATTERS * value):
+            self._check_fit(self.sites[index], self.submodels[index].section.radius)
+        solid = (i for i, site in enumerate(self.sites) if i not in self.submodels and not site.key)
+        return NotchState(
+            overlaid,
+            state.zones,
+            replace(state.stresses, notches=spots, clear_von_mises=max(von_mises, key=lambda s: s.value)),
+            element_error,
+            solid_notches={i: spot for i in solid if (spot := spot_on_faces(state, self.sites[i]))},
+            mended=overlay.elements(),
+            peaks=peaks,
+            overlay=overlay,
+        )
 
     def _spot(self, index: int, found: NotchPeak, weights: Sequence[float]) -> HotSpot:
         body = int(max(self.sites[index].bodies, key=lambda body: weights[body]))

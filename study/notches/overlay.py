@@ -1,11 +1,12 @@
 """The submodels of one 3D solution, solved as they are needed, and laid over its stress for the probes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from ...core.errors import ComputeError
 from ...core.submodelled import Submodelled
 from ...fem import Overlay, Solution
 from ..peaks.zones import Zones
@@ -19,13 +20,12 @@ class NotchOverlay(Overlay):
         self,
         solution: Solution,
         split_jump: np.ndarray,
-        sizes: np.ndarray,
         zones: Zones,
         submodels: Mapping[int, Ring | Stations],
         measure: str,
         accuracy: float,
     ) -> None:
-        self._solution, self._jump, self._sizes, self._zones = solution, split_jump, sizes, zones
+        self._solution, self._jump, self._zones = solution, split_jump, zones
         self._submodels, self._measure, self._accuracy = dict(submodels), measure, accuracy
         self._peaks: dict[tuple[int, str], NotchPeak] = {}
 
@@ -41,18 +41,27 @@ class NotchOverlay(Overlay):
             )
         return self._peaks[key]
 
-    def _covers(self, points: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
-        """Each submodel that holds some of the points, and their rows."""
-        for index, submodel in self._submodels.items():
-            if len(rows := np.flatnonzero(submodel.nearness(points) < 1)):
-                yield index, rows
+    def for_pictures(self) -> np.ndarray:
+        """The nodal stress, with that of the submodels that have been solved."""
+        mesh, solved = self._solution.mesh, [i for i in self._submodels if (i, self._measure) in self._peaks]
+        on_surface = np.isin(np.arange(len(mesh.points)), mesh.triangles)
+        return self._laid_over(solved, mesh.points, on_surface, self._solution.stress)
 
-    def stress(self, points: np.ndarray, on_surface: np.ndarray, stress: np.ndarray, all_: bool = True) -> np.ndarray:
+    def stress(self, points: np.ndarray, on_surface: np.ndarray, stress: np.ndarray) -> np.ndarray:
+        return self._laid_over(list(self._submodels), points, on_surface, stress)
+
+    def _laid_over(
+        self, indices: list[int], points: np.ndarray, on_surface: np.ndarray, stress: np.ndarray
+    ) -> np.ndarray:
         stress = stress.copy()
-        for index, rows in self._covers(points):
-            if not (all_ or (index, self._measure) in self._peaks):
+        for index in indices:
+            if not len(rows := np.flatnonzero(self._submodels[index].nearness(points) < 1)):
                 continue
-            found, site = self.peak(index), self._submodels[index].site
+            try:
+                found, site = self.peak(index), self._submodels[index].site
+            except ComputeError:
+                # The mesh's own stress then stands, with its own wide band.
+                continue
             if found.course is not None:
                 stress[rows] = found.course[1][KDTree(found.course[0]).query(points[rows])[1]]
                 continue
@@ -70,6 +79,18 @@ class NotchOverlay(Overlay):
         """The nodes of each."""
         mesh = self._solution.mesh
         return {i: np.flatnonzero(each.covered(mesh)) for i, each in self._submodels.items()}
+
+    @cached_property
+    def _sizes(self) -> np.ndarray:
+        return self._solution.mesh.element_sizes()
+
+    def elements(self) -> np.ndarray:
+        """A mask of those that the submodels lie over."""
+        mesh = self._solution.mesh
+        is_covered = np.zeros(len(mesh.points), bool)
+        for nodes in self._covered.values():
+            is_covered[nodes] = True
+        return np.logical_or.reduce(is_covered[mesh.tets], axis=1)
 
     def split_jump(self) -> np.ndarray:
         solution, jump = self._solution, self._jump.copy()

@@ -55,7 +55,9 @@ def ring_at(cutter: Cutter, site: Site, others: Sequence[Site]) -> "Ring | None"
         return None
     # The section should miss the keyways and holes that lie further off.
     angles = (np.arange(24) + 0.37) * np.pi / 12
-    crowding = (np.cos(breaks[:, 2, None] / radius - angles).clip(0) ** 8 / distances[:, None] ** 2).sum(axis=0)
+    crowding = (np.cos(breaks[:, 2, None] / radius - angles).clip(0) ** 8 / distances[:, None] ** 2).sum(
+        axis=0
+    )
     frame = site.ring_frame(frame.placed(np.zeros((1, 2)), radius * angles[crowding.argmin(), None])[0, 0])
     rivals = frame.swept(np.concatenate([np.empty((0, 3)), *(other.points for other in others)]))[:, :2]
     rivals = rivals[np.abs(rivals).max(axis=1) < span]
@@ -80,7 +82,9 @@ class Ring:
         """Infinite beyond twice the reach."""
         found, heights = np.full(len(points), np.inf), (points - self.frame.origin) @ self.frame.axes[1]
         near = (heights > self.own.mins[1] - 2 * self.reach) & (heights < self.own.maxes[1] + 2 * self.reach)
-        found[near] = self.own.query(self.frame.swept(points[near])[:, :2], distance_upper_bound=2 * self.reach)[0]
+        found[near] = self.own.query(
+            self.frame.swept(points[near])[:, :2], distance_upper_bound=2 * self.reach
+        )[0]
         return found
 
     @lru_cache(maxsize=256)
@@ -143,5 +147,9 @@ class Ring:
         peak, own_error = refined_peak(first, finer, measure, accuracy)
         jump = drive.jump * peak.value + left_out / JUMP_FACTOR
         import os
-        if os.environ.get("DBG"): print(f"  ring reach {self.reach:.2f} dof {solution.mesh.unknowns} all {every:.2f} first {first.value:.2f} peak {peak.value:.2f} own {own_error:.2f} terms {terms} rough {drive.info[0]:.3f} h/reach {drive.info[1]:.2f} jump {jump:.2f} tri {len(peak.field.submodel.mesh.triangles)}")
+
+        if os.environ.get("DBG"):
+            print(
+                f"  ring reach {self.reach:.2f} dof {solution.mesh.unknowns} all {every:.2f} first {first.value:.2f} peak {peak.value:.2f} own {own_error:.2f} terms {terms} rough {drive.info[0]:.3f} h/reach {drive.info[1]:.2f} jump {jump:.2f} tri {len(peak.field.submodel.mesh.triangles)}"
+            )
         return NotchPeak(peak, section.radius, Submodelled(own_error), jump, drive.elements)

@@ -99,7 +99,9 @@ class Section:
         of_face, acts = self._cutter.around.face_acts, {}
         for loop in self._loops:
             for before, curve, after in zip(loop[-1:] + loop[:-1], loop, loop[1:] + loop[:1], strict=True):
-                is_alike = all(of_face[each.face] == of_face[curve.face] for each in (before, after) if each.is_added)
+                is_alike = all(
+                    of_face[each.face] == of_face[curve.face] for each in (before, after) if each.is_added
+                )
                 is_bare = curve.is_added and (not is_alike or self._holds[curve.face].any())
                 acts[curve] = 0 if is_bare else int(of_face[curve.face])
         return acts
@@ -115,7 +117,11 @@ class Section:
                 turn = np.arccos(np.clip(curve.tangent(0.0) @ curve.tangent(curve.length), -1, 1))
                 strip = areas[mesh.side_curve == index].sum() * np.tan(turn) / turn
                 gaps = np.linalg.norm(middles - curve.points.mean(axis=0), axis=1)
-                flank = (mesh.side_face == curve.face) & ~mesh.is_added & (gaps < CORE * self.reach + curve.length)
+                flank = (
+                    (mesh.side_face == curve.face)
+                    & ~mesh.is_added
+                    & (gaps < CORE * self.reach + curve.length)
+                )
                 shares[flank] += strip / max(areas[flank].sum(), 1e-300)
         return shares
 
@@ -130,7 +136,9 @@ class Section:
                     is_held = any(self._holds[c.face].any() and not c.is_added for c in (before, after))
                     is_square = abs(before.tangent(before.length) @ after.tangent(0.0)) < 0.15
                     if not (is_square and {before.face, after.face} & mirrors):
-                        rims.append([*after.points[0], self.radius * (BESIDE_SUPPORT if is_held else BESIDE_LOAD)])
+                        rims.append(
+                            [*after.points[0], self.radius * (BESIDE_SUPPORT if is_held else BESIDE_LOAD)]
+                        )
         return np.reshape(rims, (-1, 3))
 
     def judged(self, model: Submodel, is_clear: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
@@ -173,7 +181,9 @@ def section_peak(field: SectionField, rows: np.ndarray, measure: str) -> Section
     tensors = field.summed(terms[:, rows], s)
     values = stress_measure(tensors, measure)
     station, point = np.unravel_index(values.argmax(), values.shape)
-    return SectionPeak(field, float(values.max()), tensors[station, point], int(rows[point]), float(s[station]))
+    return SectionPeak(
+        field, float(values.max()), tensors[station, point], int(rows[point]), float(s[station])
+    )
 
 
 def refined_peak(

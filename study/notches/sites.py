@@ -123,7 +123,8 @@ def _corner_site(around: Surroundings, run: list[tuple[int, bool]], radii: Radii
     local[:, 1] = local[:, 1, [1, 0, 2]]
     nodes, normals = around.nodes[triangles[..., None], local], around.normals[triangles[..., None], local]
     nodes, normals = (
-        np.where(is_backwards[:, None, None, None], each[:, ::-1, [1, 0, 2]], each) for each in (nodes, normals)
+        np.where(is_backwards[:, None, None, None], each[:, ::-1, [1, 0, 2]], each)
+        for each in (nodes, normals)
     )
     shape = shape_values(np.linspace(0, 1, 9)[:, None])
     points, between = shape @ nodes[:, 0], unit(shape @ normals).swapaxes(1, 2)
@@ -142,7 +143,9 @@ def _corner_site(around: Surroundings, run: list[tuple[int, bool]], radii: Radii
 def drawn_sites(around: Surroundings, radii: np.ndarray) -> Iterator[Site]:
     """From the hollow radius of each face. Neither a held face nor the bore of a turned part is a notch."""
     mesh, creases = around.mesh, around.creases
-    radii = np.where((np.bincount(mesh.triangle_face, around.is_held) > 0) | (radii > mesh.diagonal), 0, radii)
+    radii = np.where(
+        (np.bincount(mesh.triangle_face, around.is_held) > 0) | (radii > mesh.diagonal), 0, radii
+    )
     pairs = mesh.triangle_face[creases.triangles[np.abs(creases.angle - 180) < KINK]]
     labels = components(len(radii), pairs[radii[pairs].max(axis=1) < _LIKE_RADII * radii[pairs].min(axis=1)])
     for faces in (each for each in groups(labels) if radii[each[0]]):

@@ -1,11 +1,13 @@
 """What the 3D mesh itself says of a notch, which its first elements do not resolve."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from ...core.mesh.mesh import Mesh
 from ...core.stress import stress_measure, von_mises
 from ...fem import Solution, split_triangles
 from ...verify.convergence import JUMP_FACTOR
@@ -13,13 +15,11 @@ from ...verify.strength.governing import HotSpot
 from ..peaks.stress_state import StressState
 from .sites import Site
 
-import os
 _HIDDEN = float(os.environ.get("HID", 0.25))
 
 
-def _on_site(solution: Solution, site: Site) -> tuple[np.ndarray, np.ndarray]:
+def on_site(mesh: Mesh, site: Site) -> tuple[np.ndarray, np.ndarray]:
     """Its triangles, or those that touch a corner; and the share of their stress that they may hide."""
-    mesh = solution.mesh
     triangles = np.flatnonzero(np.isin(mesh.triangle_face, site.faces))
     nodes = mesh.points[mesh.triangles[triangles]]
     sizes = np.linalg.norm(nodes[:, :3] - nodes[:, [1, 2, 0]], axis=-1).max(axis=1)
@@ -32,7 +32,7 @@ def _on_site(solution: Solution, site: Site) -> tuple[np.ndarray, np.ndarray]:
 
 def greatest_stress(solution: Solution, site: Site, measure: str) -> float:
     """That a notch can have, however coarse the mesh is: a crack's grows with the root of the size."""
-    triangles, hidden = _on_site(solution, site)
+    triangles, hidden = on_site(solution.mesh, site)
     stress = solution.split_stress[split_triangles(solution)[triangles]]
     return float((stress_measure(stress, measure).max(axis=1) * (1.2 + hidden)).max(initial=0.0))
 
@@ -41,7 +41,7 @@ def with_unresolved_jump(solution: Solution, sites: Sequence[Site]) -> Solution:
     """Elements that are much longer than a notch's radius can agree with one another, and all read low."""
     jump, on_surface = solution.split_jump.copy(), split_triangles(solution)
     for site in sites:
-        triangles, hidden = _on_site(solution, site)
+        triangles, hidden = on_site(solution.mesh, site)
         nodes = on_surface[triangles]
         stress = von_mises(solution.split_stress[nodes]).max(axis=1)
         np.maximum.at(jump, nodes, (hidden * stress / JUMP_FACTOR)[:, None])
@@ -51,7 +51,7 @@ def with_unresolved_jump(solution: Solution, sites: Sequence[Site]) -> Solution:
 def spot_on_faces(state: StressState, site: Site) -> HotSpot | None:
     """The highest nodal stress clear of the zones, unless the part's own hot spot is on this notch."""
     solution, criterion, clear = state.solution, state.stresses.criterion, state.stresses.clear
-    mesh, triangles = solution.mesh, _on_site(solution, site)[0]
+    mesh, triangles = solution.mesh, on_site(solution.mesh, site)[0]
     nodes, elements = split_triangles(solution)[triangles], mesh.triangle_tet[triangles]
     if clear.face in site.faces:
         return clear

@@ -29,6 +29,7 @@ _MOST_STATIONS = 48
 # In accuracies. A plane section is itself a few percent off, so a narrower band would only cost time.
 _LEEWAY = 2.0
 import os
+
 # These are fitted on benchmarks/corners.py. For the first see `drive_of`. The second covers the mesh's noise.
 _DRIVE, _MARGIN = 0.5, 1.02
 # The stress at an end over that at two radii from it, and the power of the distance that it falls with.
@@ -50,7 +51,9 @@ class Stations:
     def __init__(self, cutter: Cutter, site: Site) -> None:
         self.site, self._cutter, self._lengths = site, cutter, arc_lengths(site.points)
         middle = len(site.points) // 2
-        walls = (wall_thickness(cutter.around.mesh, site.points[middle], each) for each in site.normals[middle])
+        walls = (
+            wall_thickness(cutter.around.mesh, site.points[middle], each) for each in site.normals[middle]
+        )
         self._wall = min(walls)
         self._nearest = max(site.least_reach, _NEAREST_IN_WALLS * self._wall)
         self._is_loop = bool(np.allclose(site.points[0], site.points[-1]))
@@ -60,12 +63,20 @@ class Stations:
         """Closer where the reach is less, as it is towards an end."""
         length = float(self._lengths[-1])
         inset = 0.0 if self._is_loop else self._nearest
-        places = np.linspace(inset, length - inset, 5 if self._is_loop else 2) if length > 2.5 * inset else [length / 2]
+        places = (
+            np.linspace(inset, length - inset, 5 if self._is_loop else 2)
+            if length > 2.5 * inset
+            else [length / 2]
+        )
         stations = [self._station(along) for along in places]
         while wide := [
             (a.along + b.along) / 2
             for a, b in pairwise(stations)
-            if b.along - a.along > max(min(a.reach, b.reach), 2 * length / _MOST_STATIONS * (min(a.reach, b.reach) > 2 * self._nearest))
+            if b.along - a.along
+            > max(
+                min(a.reach, b.reach),
+                2 * length / _MOST_STATIONS * (min(a.reach, b.reach) > 2 * self._nearest),
+            )
         ]:
             stations = sorted([*stations, *map(self._station, wide)], key=lambda each: each.along)
         return stations[:-1] if self._is_loop else stations
@@ -75,7 +86,9 @@ class Stations:
         origin = (cubic_weights(np.array([along]), self._lengths) @ site.points)[0]
         # Every eighth point is a node, and so on the true edge, with the true normals.
         nodes = self._lengths[::4]
-        weights = cubic_weights(np.array([along, max(along - 1e-3 * length, 0), min(along + 1e-3 * length, length)]), nodes)
+        weights = cubic_weights(
+            np.array([along, max(along - 1e-3 * length, 0), min(along + 1e-3 * length, length)]), nodes
+        )
         normals = unit(np.tensordot(weights, site.normals[::4], 1))
         tangents = unit(np.cross(normals[:, 0], normals[:, 1]))
         chord = np.subtract(*(weights[:0:-1] @ site.points[::4]))
@@ -85,7 +98,9 @@ class Stations:
         x = unit(x - (x @ tangents[0]) * tangents[0])
         frame = Frame(origin, np.array([x, np.cross(tangents[0], x), tangents[0]]), curvature)
         most = min(_REACH_IN_WALLS * self._wall, _REACH_IN_CURVE / (curvature + 1e-300))
-        breaks = self._cutter.around.breaks(frame, np.full(3, -most), np.full(3, most), _SLANT, site.bodies[0])
+        breaks = self._cutter.around.breaks(
+            frame, np.full(3, -most), np.full(3, most), _SLANT, site.bodies[0]
+        )
         ends = np.empty((0, 3)) if self._is_loop else site.points[[0, -1]]
         clearance = float(np.linalg.norm(np.concatenate([breaks, ends]) - origin, axis=1).min(initial=np.inf))
         doublings = max(np.floor(np.log2(1.2 * min(clearance, most) / self._nearest + 1e-300)), 0)
@@ -107,7 +122,10 @@ class Stations:
 
     def nearness(self, points: np.ndarray) -> np.ndarray:
         """Below 1 within a radius of the corner, which stands for the worst point of its fillet."""
-        return np.ravel(self._samples.query(points, distance_upper_bound=3 * self.site.radius)[0]) / self.site.radius
+        return (
+            np.ravel(self._samples.query(points, distance_upper_bound=3 * self.site.radius)[0])
+            / self.site.radius
+        )
 
     def covered(self, mesh: Mesh) -> np.ndarray:
         return self.nearness(mesh.points) < 1
@@ -115,7 +133,9 @@ class Stations:
     @cached_property
     def _samples(self) -> KDTree:
         along = np.linspace(0, self._lengths[-1], int(min(2 * self._lengths[-1] / self.site.radius, 1e5)) + 2)
-        return KDTree(np.stack([np.interp(along, self._lengths, axis) for axis in self.site.points.T], axis=1))
+        return KDTree(
+            np.stack([np.interp(along, self._lengths, axis) for axis in self.site.points.T], axis=1)
+        )
 
     def peak(
         self,
@@ -141,29 +161,47 @@ class Stations:
         near = np.flatnonzero(gaps < max(station.reach for station in stations) + sizes)
         nodes = mesh.points[mesh.tets[near]]
         drives = [
-            drive_of(solution, sizes, near, np.linalg.norm(nodes - each.frame.origin, axis=-1), each.reach, _DRIVE)
+            drive_of(
+                solution, sizes, near, np.linalg.norm(nodes - each.frame.origin, axis=-1), each.reach, _DRIVE
+            )
             for each in stations
         ]
         top = int(values.argmax())
-        peak, own_error = refined_peak(peaks[top], lambda level: solved(top, level), measure, (1 + _LEEWAY) * accuracy)
+        peak, own_error = refined_peak(
+            peaks[top], lambda level: solved(top, level), measure, (1 + _LEEWAY) * accuracy
+        )
         jumps, shortfall = values * [drive.jump for drive in drives], values[top] - values
         spread = max(float((jumps - shortfall / JUMP_FACTOR).max()), 1e-300)
         allowance = (1 + _LEEWAY) * accuracy * values[top] + 1e-300
         out_of_reach = np.maximum(shortfall - JUMP_FACTOR * jumps, 0)
         shares = np.zeros(len(mesh.tets))
-        for drive, share in zip(drives, jumps / spread * allowance / (allowance + out_of_reach / 3), strict=True):
+        for drive, share in zip(
+            drives, jumps / spread * allowance / (allowance + out_of_reach / 3), strict=True
+        ):
             shares[drive.elements] = np.maximum(shares[drive.elements], min(share, 1.0))
         elements = np.union1d(np.flatnonzero(shares > 0.05), drives[top].elements)
         scale = _MARGIN * float(factors[top]) * self._between(values, top)
         if os.environ.get("DBG"):
-            print(f"  run dof {mesh.unknowns} wall {self._wall:.1f} sections {len(set(map(id, sections)))} peak {peak.value:.1f} x{scale:.3f} spread {spread:.1f}")
+            print(
+                f"  run dof {mesh.unknowns} wall {self._wall:.1f} sections {len(set(map(id, sections)))} peak {peak.value:.1f} x{scale:.3f} spread {spread:.1f}"
+            )
             if os.environ["DBG"] == "2":
-              for s, p, d in zip(stations, peaks, drives): print(f"     {s.along:6.2f} reach {s.reach:5.2f} clear {s.clearance:5.2f} k {s.frame.curvature:.3f} v {p.value:7.1f} rough {d.info[0]:.3f} h/r {d.info[1]:.2f}")
+                for s, p, d in zip(stations, peaks, drives):
+                    print(
+                        f"     {s.along:6.2f} reach {s.reach:5.2f} clear {s.clearance:5.2f} k {s.frame.curvature:.3f} v {p.value:7.1f} rough {d.info[0]:.3f} h/r {d.info[1]:.2f}"
+                    )
         peak = replace(peak, value=scale * peak.value, tensor=scale * peak.tensor)
         band = Submodelled(scale * own_error, _LEEWAY * accuracy * peak.value)
         course = np.array([station.frame.origin for station in stations]), _scaled(peaks, factors, top, peak)
         return NotchPeak(
-            peak, sections[top].radius, band, spread, elements, shares[elements], factors[top] > 1, course
+            peak,
+            sections[top].radius,
+            band,
+            spread,
+            elements,
+            shares[elements],
+            bool(factors[top] > 1.03),
+            course,
         )
 
     def _end_factors(self, values: np.ndarray) -> np.ndarray:
@@ -181,7 +219,9 @@ class Stations:
                 spacing = abs(stations[beside].along - stations[row].along) / self._nearest
                 rise = np.log(np.clip(values[row] / (values[beside] + 1e-300), 1, 1.5)) / np.log1p(spacing)
             factor, power = self._end(row)
-            factors[row] = max(factors[row], factor * further**power * (_RISE_GOES_ON * further) ** min(rise, 0.5))
+            factors[row] = max(
+                factors[row], factor * further**power * (_RISE_GOES_ON * further) ** min(rise, 0.5)
+            )
         return factors
 
     def _end(self, row: int) -> tuple[float, float]:
@@ -194,7 +234,11 @@ class Stations:
         closes = np.abs(facing) > _SLANT
         others = np.setdiff1d(np.flatnonzero((creases.nodes == node).any(axis=1)), site.sides)
         goes_on = (creases.angle[others] > 180 + KINK).any()
-        if closes.any() and set(mesh.triangle_face[triangles[closes]].tolist()) <= around.mirrors and not goes_on:
+        if (
+            closes.any()
+            and set(mesh.triangle_face[triangles[closes]].tolist()) <= around.mirrors
+            and not goes_on
+        ):
             return _AT_MIRROR if facing[closes].min() > 0.98 else _AT_MITRE
         is_square = (facing[closes] < 0) | ((facing[closes] > 0.96) & (not goes_on))
         return _AT_SQUARE_END if is_square.all() else _AT_MITRE

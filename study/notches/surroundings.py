@@ -54,7 +54,9 @@ class Surroundings:
         faces, found = self.mesh.triangle_face[triangles], []
         for face in np.unique(faces).tolist():
             normals, holds = self.normals[triangles[faces == face]], self._holds[triangles[faces == face]]
-            sideways = np.trace(holds, axis1=2, axis2=3) - np.einsum("tni,tnij,tnj->tn", normals, holds, normals)
+            sideways = np.trace(holds, axis1=2, axis2=3) - np.einsum(
+                "tni,tnij,tnj->tn", normals, holds, normals
+            )
             if np.ptp(normals, axis=(0, 1)).max() < 1e-3 and sideways.max() < 0.01:
                 found.append(face)
         return found
@@ -76,14 +78,18 @@ class Surroundings:
         leaning = np.abs(leans).max(axis=1) > slant
         found = [(_LATTICE @ self.nodes[near[leaning]])[np.abs(leans[leaning] @ _LATTICE.T) > slant]]
 
-        rims = np.flatnonzero(np.not_equal(*self._acts[creases.triangles.T]) & is_near[creases.triangles[:, 0]])
+        rims = np.flatnonzero(
+            np.not_equal(*self._acts[creases.triangles.T]) & is_near[creases.triangles[:, 0]]
+        )
         start, end, middle = mesh.points[creases.nodes[rims].T]
         crossing = np.linalg.norm(np.cross(unit(end - start), _along(frame, middle)), axis=1) > slant + 0.01
         # A section's outline is split only where its face changes.
         crossing |= np.equal(*mesh.triangle_face[creases.triangles[rims].T])
         found.append(points_along(mesh, creases.nodes[rims[crossing]], 7).reshape(-1, 3))
         is_foreign = np.array([material != self.materials[body] for material in self.materials])
-        return np.concatenate([*found, self._loose, mesh.points[np.unique(mesh.tets[is_foreign[mesh.tet_body]])]])
+        return np.concatenate(
+            [*found, self._loose, mesh.points[np.unique(mesh.tets[is_foreign[mesh.tet_body]])]]
+        )
 
     def holds(self, frame: Frame) -> np.ndarray:
         """As `Submodel` takes them: of each face's triangle that is nearest to the frame's origin."""

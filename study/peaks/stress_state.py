@@ -45,7 +45,9 @@ class StressState:
         if submodel is None:
             return tracked
         left = energy_error(self.element_error * np.where(self.mended, _UNMENDED, 1), self.solution.energy)
-        return replace(tracked, goal=tracked.goal + submodel.leeway, energy_error=left, extra_error=submodel.own_error)
+        return replace(
+            tracked, goal=tracked.goal + submodel.leeway, energy_error=left, extra_error=submodel.own_error
+        )
 
     @property
     def singular_edges(self) -> list[SingularEdge]:
@@ -60,14 +62,18 @@ class StressState:
 
         def track(spot: HotSpot, goal: float, steers: bool) -> TrackedValue:
             steers = steers and spot.is_refinable
-            found = TrackedValue(spot.value, goal, error, spot.at, spot.elements, spot.shares, spot.jump, steers)
+            found = TrackedValue(
+                spot.value, goal, error, spot.at, spot.elements, spot.shares, spot.jump, steers
+            )
             return self.through(spot.submodel, found)
 
         tracked: Tracked = {
             key: track(spot, accuracy * value + value - spot.value, steers)
             for key, spot in stresses.candidates().items()
         }
-        tracked |= {InNotch(i): track(spot, accuracy * spot.value, False) for i, spot in self.solid_notches.items()}
+        tracked |= {
+            InNotch(i): track(spot, accuracy * spot.value, False) for i, spot in self.solid_notches.items()
+        }
         for i, found in enumerate(stresses.edges):
             if found.beside and found.kind == "sharp_corner":
                 tracked[BesideEdge(i)] = track(found.beside, accuracy * found.linearised, steers=False)
@@ -89,12 +95,18 @@ def stress_state(
     edges = []
     for edge, nodes in zip(zones.edges, zones.nodes, strict=True):
         is_rounded = bool(len(edge.rounded))
-        beside = None if edge.kind == "load_rim" or is_rounded else spot_beside(solution, zones, edge, measure, weights)
+        beside = (
+            None
+            if edge.kind == "load_rim" or is_rounded
+            else spot_beside(solution, zones, edge, measure, weights)
+        )
         peak, at = _zone_peak(solution, edge, nodes)
         is_singular = peak > _UNLOADED * plain.value and not is_only_twisted(solution, edge, nodes)
         is_singular &= not is_rounded
         radius = float(edge.radii.max())
-        edges.append(EdgePeak(edge.kind, edge.region, edge.pieces, radius, beside, peak, at, is_singular, is_rounded))
+        edges.append(
+            EdgePeak(edge.kind, edge.region, edge.pieces, radius, beside, peak, at, is_singular, is_rounded)
+        )
     return StressState(solution, zones, Stresses(criterion, clear, plain, tuple(edges)), element_error)
 
 

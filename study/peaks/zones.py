@@ -36,7 +36,9 @@ class Zones:
     @cached_property
     def covered(self) -> np.ndarray:
         """A mask of nodes."""
-        return np.any([np.zeros(len(self.mesh.points), bool), *(c.covered(self.mesh) for c in self.covers)], axis=0)
+        return np.any(
+            [np.zeros(len(self.mesh.points), bool), *(c.covered(self.mesh) for c in self.covers)], axis=0
+        )
 
     @cached_property
     def nodes(self) -> list[np.ndarray]:
@@ -74,7 +76,9 @@ class Zones:
         return element_error if self.under_lines.all() else element_error * ~self.under_lines
 
     def nearness(self, points: np.ndarray) -> np.ndarray:
-        return np.min([self.edge_nearness(points), *(cover.nearness(points) for cover in self.covers)], axis=0)
+        return np.min(
+            [self.edge_nearness(points), *(cover.nearness(points) for cover in self.covers)], axis=0
+        )
 
     def edge_nearness(self, points: np.ndarray) -> np.ndarray:
         return np.min([edge.nearness(points) for edge in self.edges] or [np.full(len(points), 3.0)], axis=0)

@@ -8,7 +8,7 @@ from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits
 from ...core.tables.schema import Vector
 from ..convergence import ACCURACY_REACHED, Estimate
-from .governing import Bands, BesideEdge, EdgeKind, EdgePeak, HotSpot, Peak, Stresses
+from .governing import Bands, BesideEdge, EdgeKind, EdgePeak, HotSpot, Peak, Stresses, StressKey
 
 _EDGE_WORDS = {
     "sharp_corner": "the re-entrant corner",
@@ -70,11 +70,11 @@ def stress_findings(
     bands: Bands,
     stop_reason: str,
     nominal: Callable[[Vector], float | None],
-    clear_place: str,
+    place_of: Callable[[StressKey, Vector], str],
     units: DisplayUnits,
     time: float | None = None,
 ) -> StressFindings:
-    """`nominal` gives beam theory's stress beside a corner. `clear_place` says where `stresses.clear` is."""
+    """`nominal` gives beam theory's stress beside a corner. `place_of` says where a stress is, in words."""
     key, spot, banded = stresses.governing(bands)
     corners = stresses.governing_corners()
     governs = [BesideEdge(i) for i in corners] or [key]
@@ -93,9 +93,10 @@ def stress_findings(
         if (beside := stresses.edges[i].beside)
     ]
 
-    place = clear_place
     if isinstance(key, BesideEdge):
         place = f"linearised at {_edge_words(stresses.edges[key.index])}"
+    else:
+        place = place_of(key, spot.at)
     peak = bands(Peak())
     if peak.convergence != "singular" and stresses.criterion.is_plain_von_mises:
         peak = banded
@@ -167,5 +168,6 @@ def _corner_reason(corner: Singularity, units: DisplayUnits) -> str:
     )
     return (
         f"The stress is singular in {corner.description}, at {units.point(corner.at)}. "
-        "Give the corner its fillet radius." + (f" Stress beside it: {shown}." if shown else "")
+        "Give the corner its fillet radius, in CAD or by strength.corner_radius."
+        + (f" Stress beside it: {shown}." if shown else "")
     )

@@ -159,7 +159,9 @@ class Stresses:
         if found.error is not None:
             error = max(other.value + (other.error or 0.0) for other in estimates.values()) - found.value
             leeways = (spot.submodel.leeway if spot.submodel else 0.0 for spot in spots.values())
-            tops = (e.value + (e.error or 0.0) - less for e, less in zip(estimates.values(), leeways, strict=True))
+            tops = (
+                e.value + (e.error or 0.0) - less for e, less in zip(estimates.values(), leeways, strict=True)
+            )
             is_converged = max(tops) - found.value <= self.criterion.accuracy * found.value
             found = replace(found, error=error, convergence="converged" if is_converged else "unconverged")
         return key, spots[key], self.unweighted(found, spots[key])

@@ -1,0 +1,70 @@
+"""The notches that matter in one load case, worst first."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ...verify.convergence import Estimate
+from ...verify.strength.allowable import allowables_of
+from ...verify.strength.governing import ClearOfEdges, HotSpot, InNotch
+from ...verify.strength.notch import Notch
+from ..notches.below_peak import gradient_in_solid, gradient_on_section, picture_of_section, picture_of_solid
+from ..notches.names import name_of
+from ..notches.notches import MATTERS, Notches, NotchState
+from ..tracking import Key
+from .part_study import PartStudy
+
+_PICTURES = 3
+_AT_END = "The peak is at an end of the edge, where it is estimated on the safe side."
+
+
+def list_notches(
+    study: PartStudy,
+    notches: Notches,
+    state: NotchState,
+    estimates: Mapping[Key, Estimate],
+    fatigue_factor: Callable[[HotSpot, float], float | None],
+) -> tuple[Notch, ...]:
+    """`fatigue_factor` takes a place, and the factor on its stress."""
+    stresses, solution = state.stresses, state.solution
+    criterion, spots = stresses.criterion, {**state.solid_notches, **stresses.notches}
+    allowables, listed = allowables_of(study.materials, study.model.strength, criterion.name), list[Notch]()
+    for index, spot in sorted(spots.items(), key=lambda each: -each[1].value):
+        if spot.value <= MATTERS * stresses.value:
+            break
+        site, at = notches.sites[index], np.array(spot.at)
+        stress = estimates[ClearOfEdges() if spot is stresses.clear else InNotch(index)]
+        if stress.error is not None:
+            allowed = criterion.accuracy * stress.value + (spot.submodel.leeway if spot.submodel else 0.0)
+            stress = replace(stress, convergence="converged" if stress.error <= allowed else "unconverged")
+        stress, is_sure = stresses.unweighted(stress, spot), stress.convergence == "converged"
+        top = None if stress.error is None else stress.value + (0.0 if is_sure else stress.error)
+        is_shown = study.to_view and len(listed) < _PICTURES
+        if index in stresses.notches:
+            found = state.peaks[index]
+            method, note = "ring" if found.course is None else "plane_sections", _AT_END * found.is_at_end
+            gradient = gradient_on_section(found.peak, site.radius, criterion.measure)
+            section = picture_of_section(found.peak, site.radius, criterion.measure) if is_shown else None
+        else:
+            method, note = "3d", ""
+            gradient = gradient_in_solid(solution, site, at, criterion.measure) if is_sure else None
+            section = (
+                picture_of_solid(solution, site, at, criterion.measure) if is_shown and is_sure else None
+            )
+        listed.append(
+            Notch(
+                name=name_of(site, at, study.mesher, notches.around, study.model.units),
+                at=spot.at,
+                radius=float(f"{site.radius:.6g}"),
+                is_assumed=bool(site.key),
+                method=method,
+                stress=stress,
+                stress_gradient=gradient,
+                safety_factor=allowables[spot.body] / top if allowables and top else None,
+                fatigue_safety_factor=fatigue_factor(spot, top / stress.value) if top else None,
+                note=note,
+                section=section,
+            )
+        )
+    return tuple(listed)
