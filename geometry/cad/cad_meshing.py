@@ -1,9 +1,7 @@
 """Meshes the model that gmsh holds with curved 10-node tetrahedra. Runs in the child."""
 
-import math
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import gmsh
 import numpy as np
@@ -13,48 +11,15 @@ from ...core.errors import ComputeError
 from ...core.mesh.mesh import TRIANGLE_EDGES, Mesh
 from ...core.mesh.surface import surface_normals
 from ...core.mesh.topology import find_rows, number_edges, shared_sides
-from ..quality.element_sizes import GRADATION, MAX_ELEMENTS, SizeField
+from ..quality.element_sizes import MAX_ELEMENTS
 from ..quality.repair import open_cusps, repaired_mesh
 from .cad_bodies import Bodies
-from .curves import Curve, rims_of
-from .narrows import SLENDER, Sizes, Strip, find_necks, find_strips
-from .strip_nodes import BLEND_ROUNDNESS, ROUNDNESS, StripNodes, remove_strip_nodes
+from .cad_sizes import set_options
+from .strip_nodes import BLEND_ROUNDNESS, ROUNDNESS, StripNodes
 
 _TRIANGLE3, _TRIANGLE6, _TET4 = 2, 9, 4
 _STOP_MESHING, _RAISE = 1, 2
 _DELAUNAY, _HXT, _MESHADAPT, _FRONTAL = 1, 10, 1, 6
-
-
-@dataclass(frozen=True)
-class Curvatures:
-    round_faces: dict[int, float]
-    """The radius of each cylinder that is a shaft or a hole, not a fillet."""
-    least_radius: float
-    """Away from the rims of faces. It stops sizes from following curvature to nothing at a cone's point."""
-    strips: list[Strip]
-    necks: dict[Curve, Sizes]
-
-
-def measure_curvatures(faces: Sequence[int], size: float) -> Curvatures:
-    round_faces, radii, shares = {}, {}, np.linspace(0.1, 0.9, 4)
-    for tag in faces:
-        if (kind := gmsh.model.getType(2, tag)) == "Plane":
-            continue
-        low, high = np.array(gmsh.model.getParametrizationBounds(2, tag))
-        samples = (low + shares[:, None] * (high - low)).ravel()
-        found = np.array(gmsh.model.getCurvature(2, tag, samples))
-        normals = np.reshape(gmsh.model.getNormal(tag, samples), (-1, 3))
-        radii[tag] = 1 / max(found.max(), 1e-30)
-        if (
-            kind not in ("Torus", "Sphere")
-            and np.ptp(found) < 0.01 * found.min()
-            and (normals @ normals.T).min() < -0.1
-        ):
-            round_faces[tag] = 1 / found.mean()
-    rims = rims_of(faces)
-    return Curvatures(
-        round_faces, min(radii.values(), default=1e30), find_strips(rims, radii, size), find_necks(rims, size)
-    )
 
 
 def undo_script_settings() -> None:
@@ -62,93 +27,13 @@ def undo_script_settings() -> None:
     gmsh.model.mesh.clear()
     gmsh.model.mesh.removeConstraints()
     gmsh.model.mesh.removeSizeCallback()
-    _set_options(ElementOrder=1, Optimize=1, OptimizeNetgen=0, HighOrderOptimize=0)
-    _set_options(SecondOrderLinear=0, RecombineAll=0, SubdivisionAlgorithm=0)
-
-
-def _set_options(**options: float) -> None:
-    for name, value in options.items():
-        gmsh.option.setNumber(f"Mesh.{name}", value)
-
-
-def ask_for_size(size: float, wall: float, curvatures: Curvatures) -> StripNodes:
-    """One size, less where faces curve, and growing steadily away from whatever is smaller."""
-    field = _clear(curvatures)
-    # In a thin wall the chords must also sag by much less than its thickness.
-    limits = {
-        face: min(2 * math.pi * radius / ROUNDNESS, 1.2 * math.sqrt(radius * wall))
-        for face, radius in curvatures.round_faces.items()
-    }
-    for strip in curvatures.strips:
-        if strip.radius and size > SLENDER * strip.radius:
-            limits.pop(strip.face, None)
-
-    def asked(curve: Curve) -> tuple[np.ndarray, np.ndarray]:
-        return np.zeros(1), np.array([min(size, *(limits.get(face, size) for face in curve.face_radii))])
-
-    strips = StripNodes(curvatures.strips, curvatures.necks, asked, SLENDER)
-    faces, curves = ([tag for _, tag in gmsh.model.getEntities(dim)] for dim in (2, 1))
-    curves = sorted(set(curves) - {end.tag for end in strips.ends})
-    by_size: dict[float, list[int]] = defaultdict(list)
-    for face, limit in limits.items():
-        by_size[float(f"{limit:.4g}")].append(face)
-    tags = [field.add("Extend")]
-    field.setNumbers(tags[0], "SurfacesList", faces)
-    field.setNumbers(tags[0], "CurvesList", curves)
-    field.setNumber(tags[0], "SizeMax", size)
-    field.setNumber(tags[0], "DistMax", size / GRADATION)
-    for limit, group in by_size.items():
-        if limit < size:
-            tags.append(field.add("Constant"))
-            field.setNumbers(tags[-1], "SurfacesList", group)
-            field.setNumber(tags[-1], "VIn", 1.001 * limit)
-    least = field.add("Min")
-    field.setNumbers(least, "FieldsList", tags)
-    field.setAsBackgroundMesh(least)
-    _set_options(MeshSizeMax=size, MeshSizeMin=min(size, curvatures.least_radius) / 3)
-    return strips
-
-
-def ask_for_field(sizes: SizeField, curvatures: Curvatures) -> StripNodes:
-    field = _clear(curvatures)
-    view = gmsh.view.add("sizes")
-    rows = np.concatenate(
-        [sizes.points[sizes.tets].swapaxes(1, 2).reshape(-1, 12), sizes.sizes[sizes.tets]], axis=1
-    )
-    gmsh.view.addListData(view, "SS", len(rows), rows.ravel())
-    tag = field.add("PostView")
-    field.setNumber(tag, "ViewTag", view)
-    field.setAsBackgroundMesh(tag)
-    _set_options(
-        MeshSizeMax=sizes.sizes.max(), MeshSizeMin=min(sizes.sizes.min(), curvatures.least_radius / 3)
-    )
-
-    def asked(curve: Curve) -> tuple[np.ndarray, np.ndarray]:
-        """At those corners of the last mesh that lie on the curve, or hard by."""
-        low, high = curve.low, curve.high
-        reach = 0.25 * sizes.border_sizes
-        near = np.maximum(low - sizes.border_points, sizes.border_points - high).max(axis=1) < reach
-        places, gaps = curve.nearest(sizes.border_points[near])
-        order = np.argsort(places)
-        order = order[gaps[order] < reach[near][order]]
-        return places[order], sizes.border_sizes[near][order]
-
-    return StripNodes(curvatures.strips, curvatures.necks, asked, 1.2)
-
-
-def _clear(curvatures: Curvatures) -> type[gmsh.model.mesh.field]:
-    gmsh.model.mesh.clear()
-    remove_strip_nodes(curvatures.strips)
-    for tag in gmsh.model.mesh.field.list():
-        gmsh.model.mesh.field.remove(tag)
-    for tag in gmsh.view.getTags():
-        gmsh.view.remove(tag)
-    return gmsh.model.mesh.field
+    set_options(ElementOrder=1, Optimize=1, OptimizeNetgen=0, HighOrderOptimize=0)
+    set_options(SecondOrderLinear=0, RecombineAll=0, SubdivisionAlgorithm=0)
 
 
 def generate(bodies: Bodies, strips: StripNodes, attempt: int) -> Mesh:
     """The mesh, repaired where it can be. Some elements may still be inverted. Attempts differ in method."""
-    _set_options(
+    set_options(
         Algorithm=_MESHADAPT if attempt >= 2 else _FRONTAL,
         MeshSizeFactor=0.85**attempt,
         MeshSizeFromCurvature=BLEND_ROUNDNESS,
@@ -165,20 +50,20 @@ def generate(bodies: Bodies, strips: StripNodes, attempt: int) -> Mesh:
     if blends := [(2, face) for face in strips.blends]:
         gmsh.model.setVisibility(gmsh.model.getEntities(2), 0)
         gmsh.model.setVisibility(blends, 1)
-        _set_options(MeshOnlyVisible=1, MeshSizeFromCurvature=0)
+        set_options(MeshOnlyVisible=1, MeshSizeFromCurvature=0)
         _generate(2)
         gmsh.model.setVisibility(gmsh.model.getEntities(2), 1)
         gmsh.model.setVisibility(blends, 0)
-        _set_options(MeshSizeFromCurvature=BLEND_ROUNDNESS)
+        set_options(MeshSizeFromCurvature=BLEND_ROUNDNESS)
     _generate(2)
-    _set_options(MeshOnlyVisible=0)
+    set_options(MeshOnlyVisible=0)
     if (triangles := len(gmsh.model.mesh.getElementsByType(_TRIANGLE3)[0])) > MAX_ELEMENTS / 2:
         raise ComputeError(f"The part's small features need more than the limit of {MAX_ELEMENTS:,} elements")
     # HXT is twice as quick, but labours for a minute over the flat elements that a thin wall must have.
     is_thin = bodies.area / triangles > 4 * bodies.wall**2
-    _set_options(Algorithm3D=_DELAUNAY if (attempt + is_thin) % 2 else _HXT)
+    set_options(Algorithm3D=_DELAUNAY if (attempt + is_thin) % 2 else _HXT)
     # HXT's optimiser labours likewise over the slender elements on a strip. gmsh's own gives up on them.
-    _set_options(Optimize=not strips.count)
+    set_options(Optimize=not strips.count)
     _generate(3)
     if strips.count:
         gmsh.model.mesh.optimize("")

@@ -1,9 +1,8 @@
 """A part's CAD model, kept in gmsh between meshes. Runs in the child."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import gmsh
 import numpy as np
@@ -21,8 +20,8 @@ from ..regions.selection import edge_region
 from ..sections.plane_cuts import Outline, cut_cad, spare_model
 from . import cad_meshing
 from .cad_bodies import gather_bodies
+from .cad_sizes import ask_for, asked_at, measure_features
 from .hollows import hollow_radius
-from .strip_nodes import StripNodes
 
 _METHODS = 4
 _REMESHES = 3
@@ -40,12 +39,12 @@ class CadGeometry(PartGeometry):
             raise error.under("part") from None
         cad_meshing.undo_script_settings()
         self._size = element_sizes.starting_size(self._bodies.volume, self._bodies.area)
-        self._curvatures = cad_meshing.measure_curvatures(self._bodies.faces, self._size)
+        self._features = measure_features(self._bodies, self._size)
 
     def first(self, size: float | None, attempt: int) -> FirstMesh:
         size = self._size if size is None else size
         element_sizes.check_size(size, self._bodies.volume, self._bodies.area)
-        mesh, notes = self._sound_mesh(partial(cad_meshing.ask_for_size, size, self._bodies.wall), attempt)
+        mesh, notes = self._sound_mesh(size, attempt)
         # The meshed surface is a little off the true one, and the parts name their faces by exact position.
         near = zip(self._bodies.faces, centres(inner_triangles(mesh)), strict=True)
         points = np.array([gmsh.model.getClosestPoint(2, tag, point)[0][:3] for tag, point in near])
@@ -53,7 +52,7 @@ class CadGeometry(PartGeometry):
         return FirstMesh(mesh, points, self._part.notes() + self._bodies.notes + notes)
 
     def refine(self, sizes: element_sizes.SizeField, attempt: int) -> tuple[Mesh, tuple[str, ...]]:
-        return self._sound_mesh(partial(cad_meshing.ask_for_field, sizes), attempt)
+        return self._sound_mesh(sizes, attempt)
 
     def outlines(self, points: Sequence[np.ndarray], normal: np.ndarray) -> list[Outline]:
         with spare_model(gmsh):
@@ -102,12 +101,12 @@ class CadGeometry(PartGeometry):
         return regions
 
     def _sound_mesh(
-        self, ask: Callable[[cad_meshing.Curvatures], StripNodes], attempt: int
+        self, sizes: float | element_sizes.SizeField, attempt: int
     ) -> tuple[Mesh, tuple[str, ...]]:
         """Tries other methods where gmsh fails, and smaller elements round those that stay inverted."""
-        causes, counts = [], []
+        causes, counts, features = [], [], self._features
         while attempt < _METHODS:
-            strips = ask(self._curvatures)
+            strips = ask_for(sizes, features)
             try:
                 mesh = cad_meshing.generate(self._bodies, strips, attempt)
             except ClutchfeaError:
@@ -116,13 +115,16 @@ class CadGeometry(PartGeometry):
                 causes.append(str(error).strip())
                 attempt += 1
                 continue
+            mesh = replace(mesh, asked_sizes=asked_at(mesh.points[: mesh.corner_count], sizes))
             if not (bad := mesh.quality < USABLE).any():
                 return self._checked(mesh), ()
             counts.append(int(bad.sum()))
             # At a knife edge, smaller elements only make more bad ones.
             if len(counts) > _REMESHES or (len(counts) > 1 and counts[-1] > max(counts[-2], 10)):
                 return self._straightened(mesh)
-            ask = partial(cad_meshing.ask_for_field, element_sizes.size_field(mesh, np.where(bad, 0.5, 1.0)))
+            # As for a stress, so that a slender blend there gets elements of its own size.
+            gradations = np.where(bad, 0.99, 1) * element_sizes.GRADATION
+            sizes = element_sizes.size_field(mesh, np.where(bad, 0.5, 1.0), gradations)
         raise _unmeshable(causes[0])
 
     def _straightened(self, mesh: Mesh) -> tuple[Mesh, tuple[str, ...]]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core.mesh.element import TRIANGLE_SIDES
 from ...core.mesh.topology import equal_pairs
-from ..quality.element_sizes import GRADATION
+from ..quality.element_sizes import GRADATION, RESOLVED
 from .curves import Curve
 from .narrows import Sizes, Strip
 
@@ -29,23 +29,20 @@ ACROSS = 4
 LONGEST = 12
 """In radii: the longest element along a slender blend."""
 
-Asked = Callable[[Curve], tuple[np.ndarray, np.ndarray]]
-"""Some places on a curve, in order, and the size that is asked for at each."""
+Asked = Callable[[Curve], Sizes]
 
 
 class StripNodes:
-    """For one mesh. A blend is left to gmsh unless the sizes asked somewhere on it pass `slender` radii."""
+    """For one mesh. A strip is left to gmsh if small elements are asked for all along it."""
 
-    def __init__(
-        self, strips: Sequence[Strip], necks: dict[Curve, Sizes], asked: Asked, slender: float
-    ) -> None:
+    def __init__(self, strips: Sequence[Strip], necks: dict[Curve, Sizes], asked: Asked) -> None:
         self._necks = necks
         wishes = {curve: asked(curve) for curve in {*necks}.union(*(s.rails + s.ends for s in strips))}
         self._strips = [
             strip
             for strip in strips
             if max(wishes[rail][1].max() for rail in strip.rails)
-            > (slender * strip.radius if strip.radius else 2 * strip.width)
+            > (RESOLVED * strip.radius if strip.radius else 3 * strip.width)
         ]
         self.count = len(self._strips)
         self.blends = {strip.face: strip for strip in self._strips if strip.radius}
@@ -183,10 +180,11 @@ def _add_point(point: np.ndarray) -> int:
     return tag
 
 
-def remove_strip_nodes(strips: Sequence[Strip]) -> None:
+def remove_strip_nodes() -> None:
     """Leaves gmsh's model as it was before `prescribe`."""
     gmsh.model.mesh.removeConstraints()
-    for strip in strips:
-        points = gmsh.model.mesh.getEmbedded(2, strip.face)
-        gmsh.model.mesh.removeEmbedded([(2, strip.face)])
-        gmsh.model.removeEntities(points)
+    for face in gmsh.model.getEntities(2):
+        points = gmsh.model.mesh.getEmbedded(*face)
+        if added := [point for point in points if gmsh.model.getType(*point) == "Discrete point"]:
+            gmsh.model.mesh.removeEmbedded([face], 0)
+            gmsh.model.removeEntities(added)

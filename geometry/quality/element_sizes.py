@@ -16,6 +16,12 @@ MAX_ELEMENTS = 2_000_000
 GRADATION = 0.7
 """The most that size may grow by over a unit of distance."""
 
+RESOLVED = 1.2
+"""In radii: larger elements do not resolve a curved face. gmsh makes them about 0.8."""
+
+_RESOLVING = 0.5
+"""In radii: the size that a slender blend gets when its stress is first wanted."""
+
 # Measured on gmsh's meshes, for an asked size of 1.
 _TRIANGLE_AREA = 0.41
 _TET_VOLUME = 0.27
@@ -64,6 +70,7 @@ def wanted_sizes(
     """At each corner, the size that would give this mesh again, and the size that `factors` ask for.
 
     `gradations` may ask, for each element, that sizes grow away from it more gently than `GRADATION`.
+    That marks a stress, so a slender blend there is resolved at once, across as well as along.
     """
     count, edges = mesh.corner_count, tet_edges(mesh.tets)
     lengths = np.linalg.norm(mesh.points[edges[:, 0]] - mesh.points[edges[:, 1]], axis=1)
@@ -80,8 +87,15 @@ def wanted_sizes(
     least = np.full(count, np.inf)
     np.minimum.at(least, mesh.tets[:, :4].ravel(), np.repeat(factors, 4))
     wanted = present * least
-    start, end = np.concatenate([edges, edges[:, ::-1]]).T
+    if (asked := mesh.asked_sizes) is not None:
+        # Sizes that the part's shape forced will be forced again. To ask for them too would spread them.
+        was_refined = (asked < 0.99 * asked.max()) & (asked < 1.5 * present)
+        wanted = np.where((least != 1) | was_refined, np.minimum(wanted, asked * least), asked)
     gradations = np.full(len(factors), GRADATION) if gradations is None else gradations
+    stressed, radii = mesh.tets[gradations < GRADATION, :4], _surface_radii(mesh)
+    coarse = stressed[present[stressed] > RESOLVED * radii[stressed]]
+    wanted[coarse] = np.minimum(wanted[coarse], _RESOLVING * radii[coarse])
+    start, end = np.concatenate([edges, edges[:, ::-1]]).T
     for gradation in np.unique(np.append(gradations[gradations < GRADATION], GRADATION)):
         sources = mesh.tets[(gradations == gradation) | (gradation == GRADATION), :4]
         limit, growth = np.full(count, np.inf), gradation * np.tile(lengths, 2)
@@ -90,6 +104,18 @@ def wanted_sizes(
             np.minimum.at(limit, end[steep], limit[start[steep]] + growth[steep])
         wanted = np.minimum(wanted, limit)
     return present, wanted
+
+
+def _surface_radii(mesh: Mesh) -> np.ndarray:
+    """At each corner, the least radius of the faces there."""
+    radii = np.full(mesh.corner_count, np.inf)
+    if mesh.normals is not None:
+        corners, normals = mesh.points[mesh.triangles[:, :3]], mesh.normals[:, :3]
+        sides, turns = (
+            np.linalg.norm(each - np.roll(each, 1, axis=1), axis=2) for each in (corners, normals)
+        )
+        np.minimum.at(radii, mesh.triangles[:, :3], (sides / (turns + 1e-30)).min(axis=1, keepdims=True))
+    return radii
 
 
 def size_field(mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = None) -> SizeField:
@@ -101,7 +127,8 @@ def size_field(mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = 
     rises = np.einsum("tei,ti->te", bows(nodes), normals)
     np.maximum.at(bulge, mesh.triangles[:, :3], rises.max(axis=1)[:, None])
     present, wanted = wanted_sizes(mesh, factors, gradations)
-    outward *= ((2 * bulge + 1e-3 * present) / (np.linalg.norm(outward, axis=1) + 1e-30))[:, None]
+    swell = np.minimum(2 * bulge, wanted) + 1e-3 * present
+    outward *= (swell / (np.linalg.norm(outward, axis=1) + 1e-30))[:, None]
     outer = np.unique(mesh.triangles[:, :3])
     return SizeField(
         mesh.points[:count] + outward, mesh.tets[:, :4], wanted, mesh.points[outer], wanted[outer]
@@ -111,6 +138,7 @@ def size_field(mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = 
 def predicted_unknowns(mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = None) -> int:
     """Scales the mesh's own counts of elements and triangles by how much denser each place becomes."""
     present, wanted = wanted_sizes(mesh, factors, gradations)
+    wanted = np.minimum(wanted, present) if factors.max() <= 1 else wanted
 
     def density(sizes: np.ndarray, cells: np.ndarray) -> np.ndarray:
         corners = cells.shape[1]
@@ -121,7 +149,10 @@ def predicted_unknowns(mesh: Mesh, factors: np.ndarray, gradations: np.ndarray |
         jacobians = straight_jacobians(mesh.points, mesh.tets)
         return float(density(sizes, mesh.tets[:, :4]) @ jacobians) / 6 / _TET_VOLUME
 
-    triangles = (density(wanted, mesh.triangles[:, :3]) / density(present, mesh.triangles[:, :3])).sum()
+    before, after = (density(sizes, mesh.triangles[:, :3]) for sizes in (present, wanted))
+    # A slender triangle is divided along its length alone, until the size comes down to its width.
+    areas = np.linalg.norm(flat_area_vectors(mesh.points[mesh.triangles]), axis=1) / 2
+    triangles = np.clip(1.5 * areas * after / _TRIANGLE_AREA, np.sqrt(after / before), after / before).sum()
 
     # Each element brings about 1.33 nodes, and each surface triangle about one more.
     def nodes(inner: float, triangles: float) -> float:

@@ -1,0 +1,150 @@
+"""Tells gmsh how large the elements are to be. Runs in the child."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import gmsh
+import numpy as np
+
+from ..quality.element_sizes import GRADATION, SizeField
+from .cad_bodies import Bodies
+from .curves import Curve, rims_of
+from .narrows import SLENDER, Sizes, Strip, find_necks, find_strips
+from .strip_nodes import ROUNDNESS, StripNodes, remove_strip_nodes
+
+
+@dataclass(frozen=True)
+class Features:
+    """What in a part's shape bears on its element sizes."""
+
+    limits: dict[int, float]
+    """The largest size on each cylinder that is a shaft or a hole, not a fillet."""
+    least_radius: float
+    """Away from the rims of faces. It stops sizes from following curvature to nothing at a cone's point."""
+    strips: list[Strip]
+    necks: dict[Curve, Sizes]
+
+
+def measure_features(bodies: Bodies, size: float) -> Features:
+    """`size` is that of the part's larger elements."""
+    limits, radii, shares = {}, {}, np.linspace(0.1, 0.9, 4)
+    for tag in bodies.faces:
+        if (kind := gmsh.model.getType(2, tag)) == "Plane":
+            continue
+        low, high = np.array(gmsh.model.getParametrizationBounds(2, tag))
+        samples = (low + shares[:, None] * (high - low)).ravel()
+        found = np.array(gmsh.model.getCurvature(2, tag, samples))
+        normals = np.reshape(gmsh.model.getNormal(tag, samples), (-1, 3))
+        radii[tag] = 1 / max(found.max(), 1e-30)
+        if (
+            kind not in ("Torus", "Sphere")
+            and np.ptp(found) < 0.01 * found.min()
+            and (normals @ normals.T).min() < -0.1
+        ):
+            # In a thin wall the chords must also sag by much less than its thickness.
+            radius = 1 / found.mean()
+            limits[tag] = min(2 * math.pi * radius / ROUNDNESS, 1.2 * math.sqrt(radius * bodies.wall))
+    rims = rims_of(bodies.faces)
+    strips = [
+        strip
+        for strip in find_strips(rims, radii, size)
+        # A pin, a hole, a wire or the bend of a sheet is the part itself, however slender, and no blend.
+        if not strip.radius or (strip.face not in limits and strip.radius < bodies.wall / 2)
+    ]
+    return Features(limits, min(radii.values(), default=1e30), strips, find_necks(rims, size))
+
+
+def set_options(**options: float) -> None:
+    for name, value in options.items():
+        gmsh.option.setNumber(f"Mesh.{name}", value)
+
+
+def ask_for(sizes: float | SizeField, features: Features) -> StripNodes:
+    """The sizes, or less where faces curve, and growing steadily away from whatever is smaller."""
+    _clear()
+    finer = sizes if isinstance(sizes, SizeField) else None
+    least, size = (
+        (sizes.sizes.min(), sizes.sizes.max()) if isinstance(sizes, SizeField) else (math.inf, sizes)
+    )
+
+    def asked(curve: Curve) -> Sizes:
+        limit = min(size, *(features.limits.get(face, size) for face in curve.faces))
+        places, found = _along(curve, finer) if finer else (np.zeros(0), np.zeros(0))
+        return (places, found.clip(max=limit)) if len(places) else (np.zeros(1), np.array([limit]))
+
+    slender = [strip for strip in features.strips if size > SLENDER * (strip.radius or 0)]
+    strips, field = StripNodes(slender, features.necks, asked), gmsh.model.mesh.field
+    tags = [_add_view(finer)] if finer else []
+    tags += [_add_growth(size, {end.tag for end in strips.ends}), *_add_limits(size, features.limits)]
+    field.setNumbers(smallest := field.add("Min"), "FieldsList", tags)
+    field.setAsBackgroundMesh(smallest)
+    set_options(MeshSizeMax=size, MeshSizeMin=min(least, size / 3, features.least_radius / 3))
+    return strips
+
+
+def asked_at(points: np.ndarray, sizes: float | SizeField) -> np.ndarray:
+    """What was last given to `ask_for`, at the points."""
+    if not isinstance(sizes, SizeField):
+        return np.full(len(points), sizes)
+    # The plugin is many times quicker than a probe of each point, but gives 0 outside the field.
+    field, view = gmsh.view.getTags()[0], gmsh.view.add("points")
+    gmsh.view.addListData(view, "SP", len(points), np.pad(points, ((0, 0), (0, 1))).ravel())
+    for name, value in {"View": 1, "OtherView": 0, "ForceInterpolation": 1}.items():
+        gmsh.plugin.setNumber("ModifyComponents", name, value)
+    gmsh.plugin.setString("ModifyComponents", "Expression0", "w0")
+    gmsh.plugin.run("ModifyComponents")
+    found = np.array(gmsh.view.getListData(view)[2][0][3::4])
+    found[found <= 0] = [gmsh.view.probe(field, *point, distanceMax=-1)[0][0] for point in points[found <= 0]]
+    return found
+
+
+def _along(curve: Curve, sizes: SizeField) -> Sizes:
+    """At those corners of the last mesh that lie on the curve, or hard by."""
+    points, reach = sizes.border_points, 0.25 * sizes.border_sizes
+    near = np.maximum(curve.low - points, points - curve.high).max(axis=1) < reach
+    places, gaps = curve.nearest(points[near])
+    order = np.argsort(places)
+    order = order[gaps[order] < reach[near][order]]
+    return places[order], sizes.border_sizes[near][order]
+
+
+def _add_view(sizes: SizeField) -> int:
+    view = gmsh.view.add("sizes")
+    rows = np.hstack([sizes.points[sizes.tets].swapaxes(1, 2).reshape(-1, 12), sizes.sizes[sizes.tets]])
+    gmsh.view.addListData(view, "SS", len(rows), rows.ravel())
+    gmsh.model.mesh.field.setNumber(tag := gmsh.model.mesh.field.add("PostView"), "ViewTag", view)
+    return tag
+
+
+def _add_growth(size: float, ignored_curves: set[int]) -> int:
+    field = gmsh.model.mesh.field
+    faces, curves = ([tag for _, tag in gmsh.model.getEntities(dim)] for dim in (2, 1))
+    field.setNumbers(tag := field.add("Extend"), "SurfacesList", faces)
+    field.setNumbers(tag, "CurvesList", sorted(set(curves) - ignored_curves))
+    field.setNumber(tag, "SizeMax", size)
+    field.setNumber(tag, "DistMax", size / GRADATION)
+    return tag
+
+
+def _add_limits(size: float, limits: Mapping[int, float]) -> list[int]:
+    by_size: dict[float, list[int]] = defaultdict(list)
+    for face, limit in limits.items():
+        by_size[float(f"{limit:.4g}")].append(face)
+    field, tags = gmsh.model.mesh.field, []
+    for limit, group in by_size.items():
+        if limit < size:
+            tags.append(field.add("Constant"))
+            field.setNumbers(tags[-1], "SurfacesList", group)
+            field.setNumber(tags[-1], "VIn", 1.001 * limit)
+    return tags
+
+
+def _clear() -> None:
+    gmsh.model.mesh.clear()
+    remove_strip_nodes()
+    for tag in gmsh.model.mesh.field.list():
+        gmsh.model.mesh.field.remove(tag)
+    for tag in gmsh.view.getTags():
+        gmsh.view.remove(tag)
