@@ -48,8 +48,8 @@ class Mesh:
     """Each element's least scaled Jacobian: 1 if it is straight-sided, 0 at the point of inversion."""
     normals: np.ndarray | None = None
     """(triangles, 6, 3): the CAD face's own outward unit normal at each node. None without a CAD model."""
-    asked_sizes: np.ndarray | None = None
-    """At each corner, the size that the mesher was asked for. The part's shape may have forced a smaller."""
+    asked: tuple[np.ndarray, np.ndarray] | None = None
+    """Some points, and the size that was asked for near each. The part's shape may have forced smaller."""
 
     @property
     def corner_count(self) -> int:

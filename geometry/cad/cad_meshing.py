@@ -20,6 +20,8 @@ from .strip_nodes import BLEND_ROUNDNESS, ROUNDNESS, StripNodes
 _TRIANGLE3, _TRIANGLE6, _TET4 = 2, 9, 4
 _STOP_MESHING, _RAISE = 1, 2
 _DELAUNAY, _HXT, _MESHADAPT, _FRONTAL = 1, 10, 1, 6
+_ILL_SHAPED, _SLIVER = 0.3, 0.05
+"""On gmsh's scale of shapes: its default, and what lies below a strip's own elements, of about 0.1."""
 
 
 def undo_script_settings() -> None:
@@ -62,10 +64,11 @@ def generate(bodies: Bodies, strips: StripNodes, attempt: int) -> Mesh:
     # HXT is twice as quick, but labours for a minute over the flat elements that a thin wall must have.
     is_thin = bodies.area / triangles > 4 * bodies.wall**2
     set_options(Algorithm3D=_DELAUNAY if (attempt + is_thin) % 2 else _HXT)
-    # HXT's optimiser labours likewise over the slender elements on a strip. gmsh's own gives up on them.
-    set_options(Optimize=not strips.count)
+    # Its optimiser labours likewise over a strip's. So there it gets only slivers, and gmsh's own the rest.
+    set_options(OptimizeThreshold=_SLIVER if strips.count else _ILL_SHAPED)
     _generate(3)
     if strips.count:
+        set_options(OptimizeThreshold=_ILL_SHAPED)
         gmsh.model.mesh.optimize("")
     return _curved_mesh(bodies, strips)
 

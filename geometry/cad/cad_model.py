@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import gmsh
@@ -13,6 +14,7 @@ from ...core.mesh.surface import centres, surface_normals
 from ..modelling.part import Part
 from ..part_model import FirstMesh, PartGeometry
 from ..quality import element_sizes
+from ..quality.element_sizes import SizeField
 from ..quality.jacobian import USABLE, volumes
 from ..quality.repair import straightened
 from ..regions.face_measures import find_edges, inner_triangles, place_text
@@ -20,7 +22,7 @@ from ..regions.selection import edge_region
 from ..sections.plane_cuts import Outline, cut_cad, spare_model
 from . import cad_meshing
 from .cad_bodies import gather_bodies
-from .cad_sizes import ask_for, asked_at, measure_features
+from .cad_sizes import Features, ask_for, measure_features
 from .hollows import hollow_radius
 
 _METHODS = 4
@@ -51,7 +53,7 @@ class CadGeometry(PartGeometry):
         mesh = replace(mesh, regions=self._regions(mesh, points))
         return FirstMesh(mesh, points, self._part.notes() + self._bodies.notes + notes)
 
-    def refine(self, sizes: element_sizes.SizeField, attempt: int) -> tuple[Mesh, tuple[str, ...]]:
+    def refine(self, sizes: SizeField, attempt: int) -> tuple[Mesh, tuple[str, ...]]:
         return self._sound_mesh(sizes, attempt)
 
     def outlines(self, points: Sequence[np.ndarray], normal: np.ndarray) -> list[Outline]:
@@ -100,11 +102,18 @@ class CadGeometry(PartGeometry):
                 regions |= {name: edge_region(edges)} if edges else {}
         return regions
 
-    def _sound_mesh(
-        self, sizes: float | element_sizes.SizeField, attempt: int
+    def _sound_mesh(self, sizes: float | SizeField, attempt: int) -> tuple[Mesh, tuple[str, ...]]:
+        """Where long elements cannot be made valid, every narrow face is resolved instead."""
+        if self._features.strips:
+            with suppress(ComputeError):
+                return self._mended(sizes, self._features, attempt)
+        return self._mended(sizes, replace(self._features, strips=[]), attempt)
+
+    def _mended(
+        self, sizes: float | SizeField, features: Features, attempt: int
     ) -> tuple[Mesh, tuple[str, ...]]:
         """Tries other methods where gmsh fails, and smaller elements round those that stay inverted."""
-        causes, counts, features = [], [], self._features
+        causes, counts = [], []
         while attempt < _METHODS:
             strips = ask_for(sizes, features)
             try:
@@ -115,7 +124,7 @@ class CadGeometry(PartGeometry):
                 causes.append(str(error).strip())
                 attempt += 1
                 continue
-            mesh = replace(mesh, asked_sizes=asked_at(mesh.points[: mesh.corner_count], sizes))
+            mesh = replace(mesh, asked=element_sizes.samples_of(sizes))
             if not (bad := mesh.quality < USABLE).any():
                 return self._checked(mesh), ()
             counts.append(int(bad.sum()))

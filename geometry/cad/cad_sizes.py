@@ -19,6 +19,7 @@ from .strip_nodes import ROUNDNESS, StripNodes, remove_strip_nodes
 class Features:
     """What in a part's shape bears on its element sizes."""
 
+    faces: tuple[int, ...]
     limits: dict[int, float]
     """The largest size on each cylinder that is a shaft or a hole, not a fillet."""
     least_radius: float
@@ -29,7 +30,7 @@ class Features:
 
 def measure_features(bodies: Bodies, size: float) -> Features:
     """`size` is that of the part's larger elements."""
-    limits, radii, shares = {}, {}, np.linspace(0.1, 0.9, 4)
+    limits, radii, blends, shares = {}, {}, set(), np.linspace(0.1, 0.9, 4)
     for tag in bodies.faces:
         if (kind := gmsh.model.getType(2, tag)) == "Plane":
             continue
@@ -46,14 +47,12 @@ def measure_features(bodies: Bodies, size: float) -> Features:
             # In a thin wall the chords must also sag by much less than its thickness.
             radius = 1 / found.mean()
             limits[tag] = min(2 * math.pi * radius / ROUNDNESS, 1.2 * math.sqrt(radius * bodies.wall))
+        # A wire or the bend of a sheet is the part itself. And one element across would pass for a circle.
+        elif radii[tag] < bodies.wall / 2 and np.ptp(found) < 0.05 * found.max():
+            blends.add(tag)
     rims = rims_of(bodies.faces)
-    strips = [
-        strip
-        for strip in find_strips(rims, radii, size)
-        # A pin, a hole, a wire or the bend of a sheet is the part itself, however slender, and no blend.
-        if not strip.radius or (strip.face not in limits and strip.radius < bodies.wall / 2)
-    ]
-    return Features(limits, min(radii.values(), default=1e30), strips, find_necks(rims, size))
+    strips = [strip for strip in find_strips(rims, radii, size) if not strip.radius or strip.face in blends]
+    return Features(bodies.faces, limits, min(radii.values(), default=1e30), strips, find_necks(rims, size))
 
 
 def set_options(**options: float) -> None:
@@ -77,27 +76,16 @@ def ask_for(sizes: float | SizeField, features: Features) -> StripNodes:
     slender = [strip for strip in features.strips if size > SLENDER * (strip.radius or 0)]
     strips, field = StripNodes(slender, features.necks, asked), gmsh.model.mesh.field
     tags = [_add_view(finer)] if finer else []
-    tags += [_add_growth(size, {end.tag for end in strips.ends}), *_add_limits(size, features.limits)]
+    # Growth from a finely meshed face is slow to work out, and a size field has it already.
+    settled = set(np.delete(features.faces, finer.forced_faces).tolist()) if finer else set()
+    tags += [
+        _add_growth(size, settled, {end.tag for end in strips.ends}),
+        *_add_limits(size, features.limits),
+    ]
     field.setNumbers(smallest := field.add("Min"), "FieldsList", tags)
     field.setAsBackgroundMesh(smallest)
     set_options(MeshSizeMax=size, MeshSizeMin=min(least, size / 3, features.least_radius / 3))
     return strips
-
-
-def asked_at(points: np.ndarray, sizes: float | SizeField) -> np.ndarray:
-    """What was last given to `ask_for`, at the points."""
-    if not isinstance(sizes, SizeField):
-        return np.full(len(points), sizes)
-    # The plugin is many times quicker than a probe of each point, but gives 0 outside the field.
-    field, view = gmsh.view.getTags()[0], gmsh.view.add("points")
-    gmsh.view.addListData(view, "SP", len(points), np.pad(points, ((0, 0), (0, 1))).ravel())
-    for name, value in {"View": 1, "OtherView": 0, "ForceInterpolation": 1}.items():
-        gmsh.plugin.setNumber("ModifyComponents", name, value)
-    gmsh.plugin.setString("ModifyComponents", "Expression0", "w0")
-    gmsh.plugin.run("ModifyComponents")
-    found = np.array(gmsh.view.getListData(view)[2][0][3::4])
-    found[found <= 0] = [gmsh.view.probe(field, *point, distanceMax=-1)[0][0] for point in points[found <= 0]]
-    return found
 
 
 def _along(curve: Curve, sizes: SizeField) -> Sizes:
@@ -112,16 +100,22 @@ def _along(curve: Curve, sizes: SizeField) -> Sizes:
 
 def _add_view(sizes: SizeField) -> int:
     view = gmsh.view.add("sizes")
-    rows = np.hstack([sizes.points[sizes.tets].swapaxes(1, 2).reshape(-1, 12), sizes.sizes[sizes.tets]])
+    # gmsh searches a large field twice as fast if neighbours lie together in memory: in Morton's order.
+    places = sizes.points[sizes.tets[:, 0]] - sizes.points.min(axis=0)
+    cells = (places * (2**16 - 1) / np.ptp(sizes.points, axis=0).max()).astype(np.int64)
+    tets = sizes.tets[
+        np.argsort(sum((cells >> bit & 1) @ [1, 2, 4] << 3 * bit for bit in range(16)), kind="stable")
+    ]
+    rows = np.hstack([sizes.points[tets].swapaxes(1, 2).reshape(-1, 12), sizes.sizes[tets]])
     gmsh.view.addListData(view, "SS", len(rows), rows.ravel())
     gmsh.model.mesh.field.setNumber(tag := gmsh.model.mesh.field.add("PostView"), "ViewTag", view)
     return tag
 
 
-def _add_growth(size: float, ignored_curves: set[int]) -> int:
+def _add_growth(size: float, ignored_faces: set[int], ignored_curves: set[int]) -> int:
     field = gmsh.model.mesh.field
     faces, curves = ([tag for _, tag in gmsh.model.getEntities(dim)] for dim in (2, 1))
-    field.setNumbers(tag := field.add("Extend"), "SurfacesList", faces)
+    field.setNumbers(tag := field.add("Extend"), "SurfacesList", sorted(set(faces) - ignored_faces))
     field.setNumbers(tag, "CurvesList", sorted(set(curves) - ignored_curves))
     field.setNumber(tag, "SizeMax", size)
     field.setNumber(tag, "DistMax", size / GRADATION)

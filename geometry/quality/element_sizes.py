@@ -22,6 +22,9 @@ RESOLVED = 1.2
 _RESOLVING = 0.5
 """In radii: the size that a slender blend gets when its stress is first wanted."""
 
+_FORCED = 1.5
+"""Asked over present size, beyond gmsh's scatter: the part's shape has set the size there."""
+
 # Measured on gmsh's meshes, for an asked size of 1.
 _TRIANGLE_AREA = 0.41
 _TET_VOLUME = 0.27
@@ -39,6 +42,15 @@ class SizeField:
     border_points: np.ndarray
     """The corners on the surface, where they truly lie."""
     border_sizes: np.ndarray
+    forced_faces: np.ndarray
+    """Those on which the part's shape makes some elements much smaller than `sizes`."""
+
+
+def samples_of(sizes: float | SizeField) -> tuple[np.ndarray, np.ndarray]:
+    """As `Mesh.asked` holds them."""
+    return (
+        (sizes.points, sizes.sizes) if isinstance(sizes, SizeField) else (np.zeros((1, 3)), np.array([sizes]))
+    )
 
 
 def starting_size(volume: float, area: float) -> float:
@@ -87,10 +99,11 @@ def wanted_sizes(
     least = np.full(count, np.inf)
     np.minimum.at(least, mesh.tets[:, :4].ravel(), np.repeat(factors, 4))
     wanted = present * least
-    if (asked := mesh.asked_sizes) is not None:
+    if mesh.asked is not None:
         # Sizes that the part's shape forced will be forced again. To ask for them too would spread them.
-        was_refined = (asked < 0.99 * asked.max()) & (asked < 1.5 * present)
-        wanted = np.where((least != 1) | was_refined, np.minimum(wanted, asked * least), asked)
+        asked, largest = _nearest(*mesh.asked, mesh.points[:count]), mesh.asked[1].max()
+        was_refined = (asked < 0.99 * largest) & (asked < _FORCED * present)
+        wanted = np.where((least != 1) | was_refined, np.minimum(wanted, largest * least), asked)
     gradations = np.full(len(factors), GRADATION) if gradations is None else gradations
     stressed, radii = mesh.tets[gradations < GRADATION, :4], _surface_radii(mesh)
     coarse = stressed[present[stressed] > RESOLVED * radii[stressed]]
@@ -104,6 +117,15 @@ def wanted_sizes(
             np.minimum.at(limit, end[steep], limit[start[steep]] + growth[steep])
         wanted = np.minimum(wanted, limit)
     return present, wanted
+
+
+def _nearest(points: np.ndarray, sizes: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """The least of the sizes round each place."""
+    if len(sizes) == 1:
+        return np.repeat(sizes, len(places))
+    from scipy.spatial import KDTree  # Slow to import, and the mesher's child seldom needs it.
+
+    return sizes[KDTree(points).query(places, 4)[1]].min(axis=1)
 
 
 def _surface_radii(mesh: Mesh) -> np.ndarray:
@@ -130,9 +152,9 @@ def size_field(mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = 
     swell = np.minimum(2 * bulge, wanted) + 1e-3 * present
     outward *= (swell / (np.linalg.norm(outward, axis=1) + 1e-30))[:, None]
     outer = np.unique(mesh.triangles[:, :3])
-    return SizeField(
-        mesh.points[:count] + outward, mesh.tets[:, :4], wanted, mesh.points[outer], wanted[outer]
-    )
+    forced = np.unique(mesh.triangle_face[(wanted > _FORCED * present)[mesh.triangles[:, :3]].any(axis=1)])
+    points = mesh.points[:count]
+    return SizeField(points + outward, mesh.tets[:, :4], wanted, points[outer], wanted[outer], forced)
 
 
 def predicted_unknowns(mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = None) -> int:

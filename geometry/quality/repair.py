@@ -34,15 +34,17 @@ def repaired_mesh(
     body[tets] = tet_body[:, None]
     held = np.concatenate([surface.ravel(), tets[body[tets] != tet_body[:, None]]])
     quality = scaled_jacobians(points, tets)
-    for attempt in range(3):
+    for attempt in range(6):
         is_held = np.zeros(len(points), dtype=bool)
         is_held[held] = True
         # Three edges from one corner that all lie in a smooth surface leave no volume there, however the
         # others bend. The rest get their chance to be bent first.
         poor = (quality < _POOR) & ((is_held[tets[:, 4:]].sum(axis=1) > 3) | (attempt > 0))
         if poor.any():
+            known = len(points)
             points, tets, parents = _split_inner_edges(points, tets, np.flatnonzero(poor), is_held)
-            tet_body, quality = tet_body[parents], scaled_jacobians(points, tets)
+            tet_body, quality, is_new = tet_body[parents], quality[parents], tets[:, :4].max(axis=1) >= known
+            quality[is_new] = scaled_jacobians(points, tets[is_new])
         movable = np.ones(len(points), dtype=bool)
         movable[held] = False
         normals = np.zeros_like(points)
