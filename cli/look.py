@@ -8,7 +8,7 @@ from ..core.errors import ComputeError, InputError
 from ..core.quantities.display import DisplayUnits
 from ..core.quantities.kinds import AREA, LENGTH
 from ..report.viewer import draw_faces, view_case, view_result
-from ..study.analysis.preview import case_view, first_mesh
+from ..study.analysis.preview import case_view, surface_mesh
 from ..study.analysis.runner import faults_located
 from ..study.case.case import Case, bundled_cases
 from ..study.case.reader import read_model
@@ -46,7 +46,7 @@ def faces(arguments: Namespace) -> int:
     parts = chosen_parts(case, read_model(case, plots=False, to_solve=False), arguments.part)
     for part in parts:
         with faults_located(case):
-            mesh, found = first_mesh(part)
+            mesh, found = surface_mesh(part)
         low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
         size = " x ".join(f"{side:.4g}" for side in high - low)
         extent = f"from {units.point(low)} to {units.point(high)}"

@@ -11,7 +11,7 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.mesh.mesh import Mesh
 from ..geometry import CAD_FORMATS, MESH_SUFFIXES, PARTS, FaceInfo
-from ..study.analysis.preview import first_mesh
+from ..study.analysis.preview import surface_mesh
 from ..study.analysis.runner import faults_located
 from ..study.case.case import Case, bundled_cases, open_case, with_origin
 from ..study.case.reader import read_model
@@ -146,7 +146,7 @@ def _quoted(text: str) -> str:
 def _for_file(path: Path, folder: Path, unit: str | None) -> str:
     case = case_for_file(path, unit)
     with faults_located(case):
-        mesh, faces = first_mesh(read_model(case, to_solve=False).parts[0])
+        mesh, faces = surface_mesh(read_model(case, to_solve=False).parts[0])
     try:
         relative = Path(os.path.relpath(path, folder))
     except ValueError:  # On another drive.
@@ -165,7 +165,7 @@ def _for_kind(kind: str) -> str:
         value = f'"{_EXAMPLE_SIZES.get(key.name, 20)} mm"' if key.default == "required" else key.default
         lines += [f"{key.name} = {value}    # {key.description}"] if value else []
     case = Case({"part": tomllib.loads("\n".join(lines))})
-    return _filled(kind, lines, *first_mesh(read_model(case, to_solve=False).parts[0]))
+    return _filled(kind, lines, *surface_mesh(read_model(case, to_solve=False).parts[0]))
 
 
 def files_beside(name: str) -> list[Path]:

@@ -72,12 +72,19 @@ class Mesher:
 
     def first(self, size: float | None = None) -> Mesh:
         """A coarse but sound mesh. `size` is its largest element size."""
-        first: FirstMesh = self._mesh("first", size)
-        if self._selectors:
-            regions = select_regions(FaceSurvey(first.mesh), self._selectors)
-            first = replace(first, mesh=replace(first.mesh, regions=regions))
-        self._first = first
-        return first.mesh
+        self._first = self._with_regions(self._mesh("first", size))
+        return self._first.mesh
+
+    def surface(self) -> tuple[Mesh, tuple[FaceInfo, ...]]:
+        """The faces and regions at little cost, on a mesh that may have no tetrahedra."""
+        found = self._with_regions(self._mesh("surface" if self.can_refine else "first", None))
+        return found.mesh, list_faces(FaceSurvey(found.mesh), found.face_points)
+
+    def _with_regions(self, first: FirstMesh) -> FirstMesh:
+        if not self._selectors:
+            return first
+        regions = select_regions(FaceSurvey(first.mesh), self._selectors)
+        return replace(first, mesh=replace(first.mesh, regions=regions))
 
     def refine(self, mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = None) -> Mesh:
         """A new mesh from the CAD model. `factors` is wanted over present size, for each element."""

@@ -10,7 +10,7 @@ from ...core.arrays import unit
 from ...core.errors import ComputeError
 from ...core.mesh.mesh import TRIANGLE_EDGES, Mesh
 from ...core.mesh.surface import surface_normals
-from ...core.mesh.topology import find_rows, number_edges, shared_sides
+from ...core.mesh.topology import components, find_rows, number_edges, shared_sides
 from ..quality.element_sizes import MAX_ELEMENTS
 from ..quality.repair import open_cusps, repaired_mesh
 from .cad_bodies import Bodies
@@ -35,6 +35,59 @@ def undo_script_settings() -> None:
 
 def generate(bodies: Bodies, strips: StripNodes, attempt: int) -> Mesh:
     """The mesh, repaired where it can be. Some elements may still be inverted. Attempts differ in method."""
+    triangles = _mesh_faces(strips, attempt)
+    # HXT is twice as quick, but labours for a minute over the flat elements that a thin wall must have.
+    is_thin = bodies.area / triangles > 4 * bodies.wall**2
+    set_options(Algorithm3D=_DELAUNAY if (attempt + is_thin) % 2 else _HXT)
+    # Its optimiser labours likewise over a strip's. So there it gets only slivers, and gmsh's own the rest.
+    set_options(OptimizeThreshold=_SLIVER if strips.count else _ILL_SHAPED)
+    _generate(3)
+    if strips.count:
+        set_options(OptimizeThreshold=_ILL_SHAPED)
+        gmsh.model.mesh.optimize("")
+    return _curved_mesh(bodies, strips)
+
+
+def generate_surface(bodies: Bodies, strips: StripNodes, attempt: int) -> Mesh:
+    """The outer faces alone, with no tetrahedra."""
+    _mesh_faces(strips, attempt)
+    gmsh.model.mesh.setOrder(2)
+    strips.bend(_nodes())
+    drawn, drawn_face = _elements(_TRIANGLE6, 6, bodies.faces)
+    is_inward = _inward_faces(_nodes(), drawn, drawn_face)[drawn_face]
+    drawn[is_inward] = drawn[is_inward][:, [0, 2, 1, 5, 4, 3]]
+    used, triangles = np.unique(drawn, return_inverse=True)
+    none = np.zeros(0, dtype=int)
+    return Mesh(
+        _nodes()[used],
+        none.reshape(0, 10),
+        none,
+        bodies.names,
+        triangles.reshape(-1, 6),
+        none,
+        drawn_face,
+        {},
+        none,
+    )
+
+
+def _inward_faces(points: np.ndarray, triangles: np.ndarray, triangle_face: np.ndarray) -> np.ndarray:
+    """Those that gmsh has drawn clockwise. Its own signs for them cannot be relied on."""
+    beside, sides = shared_sides(triangles)
+    count, (a, b) = triangle_face.max() + 1, triangle_face[beside.T]
+    # Each face has two sides. Triangles that face the same way run along their common side in opposite ways.
+    crossed = np.equal(*triangles[beside, sides].T)
+    links = np.c_[2 * a, 2 * b + crossed]
+    shell = components(2 * count, np.concatenate([links, links ^ 1])).reshape(-1, 2)
+    corners = points[triangles[:, :3]]
+    cones = np.bincount(triangle_face, np.linalg.det(corners - corners.mean(axis=(0, 1))))
+    volumes = np.bincount(shell.ravel(), np.outer(cones, [1, -1]).ravel())[shell[:, 0]]
+    # Any shell but the largest is a cavity.
+    return (volumes < 0) == np.isclose(np.abs(volumes), np.abs(volumes).max())
+
+
+def _mesh_faces(strips: StripNodes, attempt: int) -> int:
+    """Returns the number of triangles."""
     set_options(
         Algorithm=_MESHADAPT if attempt >= 2 else _FRONTAL,
         MeshSizeFactor=0.85**attempt,
@@ -49,6 +102,7 @@ def generate(bodies: Bodies, strips: StripNodes, attempt: int) -> Mesh:
     strips.prescribe()
     _generate(1)
     strips.move()
+    # Slender blends go first and alone, since the rule for curvature holds for all faces or none.
     if blends := [(2, face) for face in strips.blends]:
         gmsh.model.setVisibility(gmsh.model.getEntities(2), 0)
         gmsh.model.setVisibility(blends, 1)
@@ -61,16 +115,7 @@ def generate(bodies: Bodies, strips: StripNodes, attempt: int) -> Mesh:
     set_options(MeshOnlyVisible=0)
     if (triangles := len(gmsh.model.mesh.getElementsByType(_TRIANGLE3)[0])) > MAX_ELEMENTS / 2:
         raise ComputeError(f"The part's small features need more than the limit of {MAX_ELEMENTS:,} elements")
-    # HXT is twice as quick, but labours for a minute over the flat elements that a thin wall must have.
-    is_thin = bodies.area / triangles > 4 * bodies.wall**2
-    set_options(Algorithm3D=_DELAUNAY if (attempt + is_thin) % 2 else _HXT)
-    # Its optimiser labours likewise over a strip's. So there it gets only slivers, and gmsh's own the rest.
-    set_options(OptimizeThreshold=_SLIVER if strips.count else _ILL_SHAPED)
-    _generate(3)
-    if strips.count:
-        set_options(OptimizeThreshold=_ILL_SHAPED)
-        gmsh.model.mesh.optimize("")
-    return _curved_mesh(bodies, strips)
+    return triangles
 
 
 def _generate(dimension: int) -> None:
@@ -108,6 +153,7 @@ def _curved_mesh(bodies: Bodies, strips: StripNodes) -> Mesh:
     points, is_outer = np.concatenate([points, middles]), drawn_face < len(bodies.faces)
     drawn, drawn_face = drawn[is_outer], drawn_face[is_outer]
     open_cusps(points, drawn, drawn_face)
+    # A mid-side node inside a flat face may slide in it.
     is_plane = np.array([gmsh.model.getType(2, tag) == "Plane" for tag in bodies.faces])
     (first, second), (side, _) = (each.T for each in shared_sides(drawn))
     inside = (drawn_face[first] == drawn_face[second]) & is_plane[drawn_face[first]]

@@ -24,6 +24,7 @@ from . import cad_meshing
 from .cad_bodies import gather_bodies
 from .cad_sizes import Features, ask_for, measure_features
 from .hollows import hollow_radius
+from .strip_nodes import BLEND_ROUNDNESS
 
 _METHODS = 4
 _REMESHES = 3
@@ -47,6 +48,18 @@ class CadGeometry(PartGeometry):
         size = self._size if size is None else size
         element_sizes.check_size(size, self._bodies.volume, self._bodies.area)
         mesh, notes = self._sound_mesh(size, attempt)
+        return self._named(mesh, notes)
+
+    def surface(self, size: float | None, attempt: int) -> FirstMesh:
+        """With two elements across a blend, which give its area to 0.03 %."""
+        try:
+            strips = ask_for(size or self._size, self._features, BLEND_ROUNDNESS)
+            mesh = cad_meshing.generate_surface(self._bodies, strips, attempt)
+        except Exception:  # `first` tries other methods, and says why they fail.
+            return self.first(size, attempt)
+        return self._named(mesh, ())
+
+    def _named(self, mesh: Mesh, notes: tuple[str, ...]) -> FirstMesh:
         # The meshed surface is a little off the true one, and the parts name their faces by exact position.
         near = zip(self._bodies.faces, centres(inner_triangles(mesh)), strict=True)
         points = np.array([gmsh.model.getClosestPoint(2, tag, point)[0][:3] for tag, point in near])

@@ -12,7 +12,7 @@ from ..quality.element_sizes import GRADATION, SizeField
 from .cad_bodies import Bodies
 from .curves import Curve, rims_of
 from .narrows import SLENDER, Sizes, Strip, find_necks, find_strips
-from .strip_nodes import ROUNDNESS, StripNodes, remove_strip_nodes
+from .strip_nodes import ACROSS, ROUNDNESS, StripNodes, remove_strip_nodes
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def set_options(**options: float) -> None:
         gmsh.option.setNumber(f"Mesh.{name}", value)
 
 
-def ask_for(sizes: float | SizeField, features: Features) -> StripNodes:
+def ask_for(sizes: float | SizeField, features: Features, across: int = ACROSS) -> StripNodes:
     """The sizes, or less where faces curve, and growing steadily away from whatever is smaller."""
     _clear()
     finer = sizes if isinstance(sizes, SizeField) else None
@@ -74,7 +74,7 @@ def ask_for(sizes: float | SizeField, features: Features) -> StripNodes:
         return (places, found.clip(max=limit)) if len(places) else (np.zeros(1), np.array([limit]))
 
     slender = [strip for strip in features.strips if size > SLENDER * (strip.radius or 0)]
-    strips, field = StripNodes(slender, features.necks, asked), gmsh.model.mesh.field
+    strips, field = StripNodes(slender, features.necks, asked, across), gmsh.model.mesh.field
     tags = [_add_view(finer)] if finer else []
     # Growth from a finely meshed face is slow to work out, and a size field has it already.
     settled = set(np.delete(features.faces, finer.forced_faces).tolist()) if finer else set()

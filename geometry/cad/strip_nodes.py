@@ -35,8 +35,8 @@ Asked = Callable[[Curve], Sizes]
 class StripNodes:
     """For one mesh. A strip is left to gmsh if small elements are asked for all along it."""
 
-    def __init__(self, strips: Sequence[Strip], necks: dict[Curve, Sizes], asked: Asked) -> None:
-        self._necks = necks
+    def __init__(self, strips: Sequence[Strip], necks: dict[Curve, Sizes], asked: Asked, across: int) -> None:
+        self._necks, self._turn = necks, 2 * math.pi / across
         wishes = {curve: asked(curve) for curve in {*necks}.union(*(s.rails + s.ends for s in strips))}
         self._strips = [
             strip
@@ -50,7 +50,7 @@ class StripNodes:
         for strip in self._strips:
             for rail, other in permutations(strip.rails, 2):
                 self._opposite.setdefault(rail, []).append((other, strip))
-        self.ends = {e: None for b in self.blends.values() for e in b.ends if e not in self._opposite}
+        self.ends = {e: b.face for b in self.blends.values() for e in b.ends if e not in self._opposite}
         self._sizes = {
             curve: self._limited(curve, *wishes[curve]) for curve in (*self._opposite, *self.ends, *necks)
         }
@@ -71,7 +71,13 @@ class StripNodes:
         """After it has."""
         for curve, places in self._places.items():
             nodes, inner = gmsh.model.mesh.getNodes(1, curve.tag)[0], places[1:-1]
-            for node, point, parameter in zip(nodes, curve.at(inner), curve.parameters(inner), strict=True):
+            points = curve.at(inner)
+            if curve in self.ends and len(inner):
+                # A file's edge may lie a little off its faces, enough to show in the radius of so small a one.
+                points = np.reshape(
+                    gmsh.model.getClosestPoint(2, self.ends[curve], points.ravel())[0], (-1, 3)
+                )
+            for node, point, parameter in zip(nodes, points, curve.parameters(inner), strict=True):
                 gmsh.model.mesh.setNode(node, point, [parameter])
 
     def bend(self, points: np.ndarray) -> None:
@@ -103,7 +109,7 @@ class StripNodes:
             for face, radius in curve.face_radii.items()
         ]
         every = np.union1d(places, np.linspace(0, curve.length, 49))
-        turn = 2 * math.pi / (ACROSS if curve in self.ends else ROUNDNESS)
+        turn = self._turn if curve in self.ends else 2 * math.pi / ROUNDNESS
         bends = turn * np.interp(every, curve.places, curve.radii)
         sizes = np.minimum(np.interp(every, places, sizes), bends).clip(max=min(limits))
         if curve in self._necks:
@@ -158,7 +164,7 @@ class StripNodes:
     def _inner_points(self, blend: Strip) -> np.ndarray:
         """Rows across the blend, wherever the sizes are too large for gmsh to put nodes inside it."""
         assert blend.radius
-        count = max(1, math.ceil(blend.width / blend.radius / (2 * math.pi / ACROSS) - 0.2))
+        count = max(1, math.ceil(blend.width / blend.radius / self._turn - 0.2))
         shares, rows = np.arange(1, count)[:, None, None] / count, [np.empty((0, 2))]
         for rail, other in permutations(blend.rails, 2):
             places = self._places[rail][1:-1]

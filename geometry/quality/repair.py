@@ -27,7 +27,8 @@ def repaired_mesh(
     """The mesh, as yet with one face and no regions; and the new number of each old node, or -1.
 
     `surface` holds the nodes on the outside. Check `quality`: not every element can be repaired.
-    `planes` has the normal of each node that may slide in a flat face, and zero for the rest.
+    `planes` has the normal of each node that may slide in a flat face, and zero for the rest. Without it,
+    as for a user's own mesh, the inner corners stay where they are too.
     """
     points, given = points.copy(), len(points)
     body = np.zeros(given, dtype=int)
@@ -47,6 +48,8 @@ def repaired_mesh(
             quality[is_new] = scaled_jacobians(points, tets[is_new])
         movable = np.ones(len(points), dtype=bool)
         movable[held] = False
+        if planes is None:
+            movable[tets[:, :4]] = False
         normals = np.zeros_like(points)
         normals[:given] = 0 if planes is None else planes
         untangle(points, tets, quality, movable | normals.any(axis=1), normals, _SOUND)

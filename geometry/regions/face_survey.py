@@ -71,6 +71,9 @@ class FaceSurvey:
             case "cylinder":
                 return f"diameter {self.number(2 * shape.radius)} mm, {length} mm along {axis}"
             case "cone":
+                radii = radii.reshape(-1, 6)[
+                    :, :3
+                ]  # On a slender face, a mid-side node may overshoot the rim.
                 ends = " to ".join(self.number(2 * r, 4) for r in (radii.min(), radii.max()))
                 return f"diameter {ends} mm, {significant(math.degrees(shape.angle))} deg to {axis}"
             case "sphere":

@@ -48,7 +48,7 @@ def list_faces(survey: FaceSurvey, points: np.ndarray) -> tuple[FaceInfo, ...]:
     faces = []
     for face, triangles in enumerate(survey.faces):
         area, centre = area_and_centre(survey.nodes[triangles])
-        texts = list(_selectors(survey, face, points[face]))
+        texts = list(_selectors(survey, face, points[face], area))
         faces.append(
             FaceInfo(
                 face,
@@ -65,7 +65,7 @@ def list_faces(survey: FaceSurvey, points: np.ndarray) -> tuple[FaceInfo, ...]:
     return tuple(faces)
 
 
-def _selectors(survey: FaceSurvey, face: int, point: np.ndarray) -> Iterator[str]:
+def _selectors(survey: FaceSurvey, face: int, point: np.ndarray, area: float) -> Iterator[str]:
     """The plainest first."""
     shape = survey.shapes[face]
     axis = axis_as_toml(shape.axis)
@@ -75,7 +75,9 @@ def _selectors(survey: FaceSurvey, face: int, point: np.ndarray) -> Iterator[str
         yield f'{{ cylinder = {axis}, diameter = "{survey.number(2 * shape.radius)} mm" }}'
     elif shape.kind == "cone":
         yield f'{{ cone = {axis}, angle = "{math.degrees(shape.angle):.4g} deg" }}'
-    coarse = 2 - math.floor(math.log10(np.ptp(survey.points(face), axis=0).max()))
+    # Rounding must keep the point well inside a narrow face, or another mesh may put it on the next.
+    length = np.ptp(survey.points(face), axis=0).max()
+    coarse = 2 - math.floor(math.log10(min(length, 3 * area / length)))
     for decimals in (coarse, coarse + 4):
         yield (
             "{ near = [" + ", ".join(f'"{round(c, decimals) + 0.0:.12g} mm"' for c in point.tolist()) + "] }"

@@ -31,6 +31,14 @@ def first_mesh(part: PartModel) -> tuple[Mesh, tuple[FaceInfo, ...]]:
         return mesh, mesher.faces()
 
 
+def surface_mesh(part: PartModel) -> tuple[Mesh, tuple[FaceInfo, ...]]:
+    """As `first_mesh`, but of the surface alone."""
+    with Mesher(part.part, part.regions) as mesher:
+        mesh, faces = mesher.surface()
+        check_regions(part, mesh.regions)
+        return mesh, faces
+
+
 def case_view(part: PartModel) -> CaseView:
     mesh, faces = first_mesh(part)
     loads = {label: load for case in part.load_cases for label, load in case.loads.items()}
