@@ -73,7 +73,7 @@ class StripNodes:
             nodes, inner = gmsh.model.mesh.getNodes(1, curve.tag)[0], places[1:-1]
             points = curve.at(inner)
             if curve in self.ends and len(inner):
-                # A file's edge may lie a little off its faces, enough to show in the radius of so small a one.
+                # A file's edge may lie off its faces by enough to show in so small a radius.
                 points = np.reshape(
                     gmsh.model.getClosestPoint(2, self.ends[curve], points.ravel())[0], (-1, 3)
                 )

@@ -17,10 +17,10 @@ GRADATION = 0.7
 """The most that size may grow by over a unit of distance."""
 
 RESOLVED = 1.2
-"""In radii: larger elements do not resolve a curved face. gmsh makes them about 0.8."""
+"""In radii: larger elements do not resolve a curved face."""
 
-_RESOLVING = 0.5
-"""In radii: the size that a slender blend gets when its stress is first wanted."""
+_RESOLVING = np.pi / 4
+"""In radii: what a slender blend gets when its stress is first wanted, as any other has from the start."""
 
 _FORCED = 1.5
 """Asked over present size, beyond gmsh's scatter: the part's shape has set the size there."""
