@@ -26,6 +26,17 @@ class Region:
 
 
 @dataclass(frozen=True, eq=False)
+class AskedSizes:
+    """The element sizes that a mesh was asked to have. The part's shape may have forced smaller ones."""
+
+    first: float
+    """That of the first mesh of the series."""
+    points: np.ndarray
+    sizes: np.ndarray
+    """Near each point."""
+
+
+@dataclass(frozen=True, eq=False)
 class Mesh:
     """Curved 10-node tetrahedra, in mm. Every node is used, corner nodes come first, none is inverted."""
 
@@ -48,8 +59,8 @@ class Mesh:
     """Each element's least scaled Jacobian: 1 if it is straight-sided, 0 at the point of inversion."""
     normals: np.ndarray | None = None
     """(triangles, 6, 3): the CAD face's own outward unit normal at each node. None without a CAD model."""
-    asked: tuple[np.ndarray, np.ndarray] | None = None
-    """Some points, and the size that was asked for near each. The part's shape may have forced smaller."""
+    asked: AskedSizes | None = None
+    """None if the mesher did not make it."""
 
     @property
     def corner_count(self) -> int:

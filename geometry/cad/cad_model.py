@@ -51,7 +51,7 @@ class CadGeometry(PartGeometry):
         return self._named(mesh, notes)
 
     def surface(self, size: float | None, attempt: int) -> FirstMesh:
-        """With two elements across a blend, which give its area to 0.03 %."""
+        """With two elements across a blend, which give its area to 0.05 %."""
         try:
             strips = ask_for(size or self._size, self._features, BLEND_ROUNDNESS)
             mesh = cad_meshing.generate_surface(self._bodies, strips, attempt)
@@ -137,7 +137,7 @@ class CadGeometry(PartGeometry):
                 causes.append(str(error).strip())
                 attempt += 1
                 continue
-            mesh = replace(mesh, asked=element_sizes.samples_of(sizes))
+            mesh = replace(mesh, asked=element_sizes.as_asked(sizes))
             if not (bad := mesh.quality < USABLE).any():
                 return self._checked(mesh), ()
             counts.append(int(bad.sum()))

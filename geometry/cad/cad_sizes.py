@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import gmsh
 import numpy as np
 
-from ..quality.element_sizes import GRADATION, SizeField
+from ..quality.element_sizes import GRADATION, SizeField, as_asked
 from .cad_bodies import Bodies
 from .curves import Curve, rims_of
 from .narrows import SLENDER, Sizes, Strip, find_necks, find_strips
@@ -64,20 +64,20 @@ def ask_for(sizes: float | SizeField, features: Features, across: int = ACROSS) 
     """The sizes, or less where faces curve, and growing steadily away from whatever is smaller."""
     _clear()
     finer = sizes if isinstance(sizes, SizeField) else None
-    least, size = (
-        (sizes.sizes.min(), sizes.sizes.max()) if isinstance(sizes, SizeField) else (math.inf, sizes)
-    )
+    given = as_asked(sizes)
+    least, size = given.sizes.min(), given.sizes.max()
 
     def asked(curve: Curve) -> Sizes:
         limit = min(size, *(features.limits.get(face, size) for face in curve.faces))
         places, found = _along(curve, finer) if finer else (np.zeros(0), np.zeros(0))
         return (places, found.clip(max=limit)) if len(places) else (np.zeros(1), np.array([limit]))
 
-    slender = [strip for strip in features.strips if size > SLENDER * (strip.radius or 0)]
+    slender = [strip for strip in features.strips if given.first > SLENDER * (strip.radius or 0)]
     strips, field = StripNodes(slender, features.necks, asked, across), gmsh.model.mesh.field
     tags = [_add_view(finer)] if finer else []
     # Growth from a finely meshed face is slow to work out, and a size field has it already.
     settled = set(np.delete(features.faces, finer.forced_faces).tolist()) if finer else set()
+    settled -= {strip.face for strip in slender if strip.radius and strip.face not in strips.blends}
     tags += [
         _add_growth(size, settled, {end.tag for end in strips.ends}),
         *_add_limits(size, features.limits),

@@ -73,7 +73,7 @@ def rims_of(faces: Sequence[int]) -> dict[int, list[Curve]]:
     return {
         face: [
             c
-            for c in map(curve, sorted(set(gmsh.model.getAdjacencies(2, face)[1].tolist())))
+            for c in map(curve, sorted(set(map(int, gmsh.model.getAdjacencies(2, face)[1]))))
             if c.length > 1e-6
         ]
         for face in faces

@@ -48,6 +48,7 @@ def find_strips(rims: Mapping[int, list[Curve]], radii: Mapping[int, float], siz
         # Twelve elements round a circle are each about half its radius long.
         along = min(size, max(float(np.median(rail.radii)) for rail in rails) / 2)
         ends = [each for each in curves if each not in rails]
+        # It is nearly flat if it turns through under 20 degrees.
         if width < 0.35 * radius:
             strips.append(Strip(face, width, None, rails, ends))
         elif SLENDER * radius < along and width < 4 * radius:

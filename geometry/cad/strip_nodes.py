@@ -5,7 +5,7 @@ unless their ends lie side by side.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise, permutations
 
 import gmsh
@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core.mesh.element import TRIANGLE_SIDES
 from ...core.mesh.topology import equal_pairs
-from ..quality.element_sizes import GRADATION, RESOLVED
+from ..quality.element_sizes import GRADATION
 from .curves import Curve
 from .narrows import Sizes, Strip
 
@@ -33,23 +33,19 @@ Asked = Callable[[Curve], Sizes]
 
 
 class StripNodes:
-    """For one mesh. A strip is left to gmsh if small elements are asked for all along it."""
+    """For one mesh. A strip is left to gmsh if small elements are asked for along most of it."""
 
     def __init__(self, strips: Sequence[Strip], necks: dict[Curve, Sizes], asked: Asked, across: int) -> None:
         self._necks, self._turn = necks, 2 * math.pi / across
         wishes = {curve: asked(curve) for curve in {*necks}.union(*(s.rails + s.ends for s in strips))}
-        self._strips = [
-            strip
-            for strip in strips
-            if max(wishes[rail][1].max() for rail in strip.rails)
-            > (RESOLVED * strip.radius if strip.radius else 3 * strip.width)
-        ]
+        self._strips = [strip for strip in strips if _stays_slender(strip, wishes)]
         self.count = len(self._strips)
         self.blends = {strip.face: strip for strip in self._strips if strip.radius}
         self._opposite: dict[Curve, list[tuple[Curve, Strip]]] = {}
         for strip in self._strips:
             for rail, other in permutations(strip.rails, 2):
                 self._opposite.setdefault(rail, []).append((other, strip))
+        # The curves across the ends of blends, each with its face.
         self.ends = {e: b.face for b in self.blends.values() for e in b.ends if e not in self._opposite}
         self._sizes = {
             curve: self._limited(curve, *wishes[curve]) for curve in (*self._opposite, *self.ends, *necks)
@@ -153,8 +149,10 @@ class StripNodes:
             theirs = self._places.get(other, np.array([0, other.length]))
             found = self._across(other, theirs, curve, strip)[1]
             for count in np.interp(found[np.interp(found, places, sizes) > strip.width], places, counts):
+                # A node within 0.3 of an element of another would leave a sliver.
                 if np.abs(np.subtract(fixed, count)).min() > 0.3:
                     fixed.append(count)
+        # The share of an element by which a span may be too long before it is divided once more.
         slack = 0.2 if len(fixed) == 2 else 0.6
         spans = [
             np.linspace(a, b, max(1, math.ceil(b - a - slack)) + 1)[1:] for a, b in pairwise(sorted(fixed))
@@ -178,6 +176,15 @@ class StripNodes:
             uv for uv in np.concatenate(rows) if gmsh.model.isInside(2, blend.face, uv, parametric=True)
         ]
         return np.reshape(gmsh.model.getValue(2, blend.face, np.ravel(inside)), (-1, 3))
+
+
+def _stays_slender(strip: Strip, wishes: Mapping[Curve, Sizes]) -> bool:
+    """Whether long elements would spare half of those that gmsh would make. Its own are better shaped."""
+    sizes = np.array([np.interp(np.linspace(0, rail.length, 49), *wishes[rail]) for rail in strip.rails])
+    if not strip.radius:
+        return bool(sizes.max() > 3 * strip.width)
+    shares = np.minimum(2 * math.pi / BLEND_ROUNDNESS * strip.radius / sizes, 1).mean(axis=1)
+    return bool(np.average(shares, weights=[rail.length for rail in strip.rails]) < 0.5)
 
 
 def _add_point(point: np.ndarray) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import unit
 from ...core.errors import InputError
-from ...core.mesh.mesh import Mesh
+from ...core.mesh.mesh import AskedSizes, Mesh
 from ...core.mesh.surface import bows, flat_area_vectors
 from ...core.mesh.topology import tet_edges
 from .jacobian import straight_jacobians
@@ -16,7 +16,7 @@ MAX_ELEMENTS = 2_000_000
 GRADATION = 0.7
 """The most that size may grow by over a unit of distance."""
 
-RESOLVED = 1.2
+_RESOLVED = 1.2
 """In radii: larger elements do not resolve a curved face."""
 
 _RESOLVING = np.pi / 4
@@ -36,6 +36,8 @@ _INNER_EDGE = 1.4
 class SizeField:
     """Sizes at the corners of straight tetrahedra that cover the part."""
 
+    first: float
+    """The size of the series' first mesh."""
     points: np.ndarray
     tets: np.ndarray
     sizes: np.ndarray
@@ -46,11 +48,10 @@ class SizeField:
     """Those on which the part's shape makes some elements much smaller than `sizes`."""
 
 
-def samples_of(sizes: float | SizeField) -> tuple[np.ndarray, np.ndarray]:
-    """As `Mesh.asked` holds them."""
-    return (
-        (sizes.points, sizes.sizes) if isinstance(sizes, SizeField) else (np.zeros((1, 3)), np.array([sizes]))
-    )
+def as_asked(sizes: float | SizeField) -> AskedSizes:
+    if isinstance(sizes, SizeField):
+        return AskedSizes(sizes.first, sizes.points, sizes.sizes)
+    return AskedSizes(sizes, np.zeros((1, 3)), np.array([sizes]))
 
 
 def starting_size(volume: float, area: float) -> float:
@@ -101,12 +102,12 @@ def wanted_sizes(
     wanted = present * least
     if mesh.asked is not None:
         # Sizes that the part's shape forced will be forced again. To ask for them too would spread them.
-        asked, largest = _nearest(*mesh.asked, mesh.points[:count]), mesh.asked[1].max()
+        asked, largest = _nearest(mesh.asked, mesh.points[:count]), mesh.asked.sizes.max()
         was_refined = (asked < 0.99 * largest) & (asked < _FORCED * present)
         wanted = np.where((least != 1) | was_refined, np.minimum(wanted, largest * least), asked)
     gradations = np.full(len(factors), GRADATION) if gradations is None else gradations
     stressed, radii = mesh.tets[gradations < GRADATION, :4], _surface_radii(mesh)
-    coarse = stressed[present[stressed] > RESOLVED * radii[stressed]]
+    coarse = stressed[present[stressed] > _RESOLVED * radii[stressed]]
     wanted[coarse] = np.minimum(wanted[coarse], _RESOLVING * radii[coarse])
     start, end = np.concatenate([edges, edges[:, ::-1]]).T
     for gradation in np.unique(np.append(gradations[gradations < GRADATION], GRADATION)):
@@ -119,13 +120,13 @@ def wanted_sizes(
     return present, wanted
 
 
-def _nearest(points: np.ndarray, sizes: np.ndarray, places: np.ndarray) -> np.ndarray:
+def _nearest(asked: AskedSizes, places: np.ndarray) -> np.ndarray:
     """The least of the sizes round each place."""
-    if len(sizes) == 1:
-        return np.repeat(sizes, len(places))
+    if len(asked.sizes) == 1:
+        return np.repeat(asked.sizes, len(places))
     from scipy.spatial import KDTree  # Slow to import, and the mesher's child seldom needs it.
 
-    return sizes[KDTree(points).query(places, 4)[1]].min(axis=1)
+    return asked.sizes[KDTree(asked.points).query(places, 4)[1]].min(axis=1)
 
 
 def _surface_radii(mesh: Mesh) -> np.ndarray:
@@ -153,8 +154,8 @@ def size_field(mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = 
     outward *= (swell / (np.linalg.norm(outward, axis=1) + 1e-30))[:, None]
     outer = np.unique(mesh.triangles[:, :3])
     forced = np.unique(mesh.triangle_face[(wanted > _FORCED * present)[mesh.triangles[:, :3]].any(axis=1)])
-    points = mesh.points[:count]
-    return SizeField(points + outward, mesh.tets[:, :4], wanted, points[outer], wanted[outer], forced)
+    points, first = mesh.points[:count], mesh.asked.first if mesh.asked else wanted.max()
+    return SizeField(first, points + outward, mesh.tets[:, :4], wanted, points[outer], wanted[outer], forced)
 
 
 def predicted_unknowns(mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = None) -> int:

@@ -102,6 +102,13 @@ def split_plate():
         gmsh.model.addPhysicalGroup(dimension, [tag for _, tag in found], name=name)
 
 
+def hollow_block():
+    """A cube of 10 with a cavity of 4, and a rebate of 2 along one edge."""
+    occ = _occ()
+    tools = [(3, occ.addBox(3, 3, 3, 4, 4, 4)), (3, occ.addBox(0, 0, 0, 2, 2, 10))]
+    occ.cut([(3, occ.addBox(0, 0, 0, 10, 10, 10))], tools)
+
+
 def tangent_boss():
     """The plate's top face runs out to points where the boss touches its sides."""
     occ = _occ()
