@@ -35,7 +35,7 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
     # Made first, so that a fault in the supports is found before the hand checks are planned.
     first = study.structure_on(study.first_mesh)
     setup, cases = stress_setup(study), study.part.load_cases
-    by_hand = [_hand_side(study, case) for case in cases]
+    by_hand = [_hand_side(study, setup.notches, case) for case in cases]
 
     def state_of(solution: Solution, case: LoadCase, hand: _HandSide) -> NotchState:
         acting = (load for label, load in case.loads.items() if case.factors[label])
@@ -69,9 +69,11 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
     ]
 
 
-def _hand_side(study: PartStudy, case: LoadCase) -> _HandSide:
+def _hand_side(study: PartStudy, notches: Notches, case: LoadCase) -> _HandSide:
     expected, loaded = study.expectations(case), study.part.under(case, study.first_mesh)
-    return _HandSide(expected, [plan_hand_check(check, study.mesher, loaded) for check in case.hand_checks])
+    return _HandSide(
+        expected, [plan_hand_check(check, study.mesher, loaded, notches.edges) for check in case.hand_checks]
+    )
 
 
 def _tracked(state: NotchState, case: LoadCase, hand: _HandSide) -> Tracked:

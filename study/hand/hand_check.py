@@ -4,6 +4,7 @@ It is planned once and read on every mesh. verify/ compares the two when each re
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -18,11 +19,13 @@ from ...verify.beam_check.plan import Plan, Text, worded
 from ...verify.beam_check.stresses import Sharp, plan_section, plan_stress_along, sample_along
 from ...verify.statics.loaded_part import LoadedPart
 from ..case.tables import HandCheck
-from ..peaks.singular_edges import find_singular_edges
+from ..peaks.singular_edges import SingularEdge
 from .hand_beam import beam_of
 
 
-def plan_hand_check(check: HandCheck, mesher: Mesher, part: LoadedPart) -> Plan:
+def plan_hand_check(
+    check: HandCheck, mesher: Mesher, part: LoadedPart, edges: Sequence[SingularEdge]
+) -> Plan:
     letter = check.section.plane if check.section else check.axis or "z"
     axis, station = "xyz".index(letter), check.section.at if check.section else None
     beam, finder = beam_of(axis, mesher, part, station)
@@ -30,7 +33,8 @@ def plan_hand_check(check: HandCheck, mesher: Mesher, part: LoadedPart) -> Plan:
     plan = Plan(Text(f"Hand check along {letter}"), beam.statics.frame, resolution)
     sharp = [
         Sharp(float(edge.pieces[..., axis].min()), float(edge.pieces[..., axis].max()))
-        for edge in find_singular_edges(part.mesh, part.materials, part.supports, [])
+        for edge in edges
+        if edge.kind not in ("line_load", "load_rim")
     ]
     if station is not None:
         plan.title = worded("Hand check at ", plan.where(station))

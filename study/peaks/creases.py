@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...core.arrays import chunks, unit
+from ...core.arrays import unit
 from ...core.mesh.element import TRIANGLE_NODES, TRIANGLE_SIDES, lattice, shape_gradients, shape_values
 from ...core.mesh.mesh import Mesh
-from ...core.mesh.surface import QUARTERS, bows, flat_area_vectors, surface_normals, unit_normals
+from ...core.mesh.surface import bows, surface_normals, unit_normals
 from ...core.mesh.topology import shared_sides
+from .rays import exit_distances
 
 KINK = 8.0
 """In degrees. Curved triangles miss the true angle by one or two; a lesser kink hardly raises the stress."""
@@ -108,35 +109,11 @@ def _lines_from(
     inward = -unit(np.cross(tangents[:, 0], tangents[:, 1]))
     if end_face is not None:
         inward = unit(inward - np.maximum(inward @ end_face, 0)[:, None] * end_face)
-    return starts, starts + _exit_distances(mesh, starts, inward)[:, None] * inward
+    return starts, starts + exit_distances(mesh, starts, inward)[:, None] * inward
 
 
 def wall_thickness(mesh: Mesh, point: np.ndarray, normal: np.ndarray) -> float:
     """Against the outward `normal` at a point of the surface."""
     hair = 1e-3 * mesh.diagonal
     inward = -unit(normal[None])
-    return float(_exit_distances(mesh, point + hair * inward, inward)[0] + hair)
-
-
-def _exit_distances(mesh: Mesh, starts: np.ndarray, directions: np.ndarray) -> np.ndarray:
-    """How far each ray runs before it leaves the part; 0 if it finds no way out."""
-    centre = mesh.points.mean(axis=0)
-    facets = (mesh.points - centre)[mesh.triangles[:, QUARTERS].reshape(-1, 3)]
-    first, sides = facets[:, 0], facets[:, 1:] - facets[:, :1]
-    normals = flat_area_vectors(facets)
-    middles = facets.mean(axis=1)
-    reach = np.linalg.norm(facets - middles[:, None], axis=-1).max(axis=1)
-    distances = np.full(len(starts), np.inf)
-    for rays in chunks(len(starts), max(1, 2_000_000 // len(facets))):
-        origin, way = starts[rays] - centre, directions[rays]
-        along = way @ middles.T - (way * origin).sum(axis=1)[:, None]
-        apart = (middles**2).sum(axis=1) - 2 * origin @ middles.T + (origin**2).sum(axis=1)[:, None]
-        ray, facet = np.nonzero((apart - along**2 <= 1.01 * reach**2) & (way @ unit(normals).T > 1e-9))
-        normal = normals[facet]
-        run = ((first[facet] - origin[ray]) * normal).sum(axis=1) / (way[ray] * normal).sum(axis=1)
-        hit = origin[ray] + run[:, None] * way[ray] - first[facet]
-        u = (np.cross(hit, sides[facet, 1]) * normal).sum(axis=1) / (normal**2).sum(axis=1)
-        v = (np.cross(sides[facet, 0], hit) * normal).sum(axis=1) / (normal**2).sum(axis=1)
-        inside = (run > 0) & (u >= -1e-9) & (v >= -1e-9) & (u + v <= 1 + 1e-9)
-        np.minimum.at(distances[rays], ray[inside], run[inside])
-    return np.where(np.isfinite(distances), distances, 0.0)
+    return float(exit_distances(mesh, point + hair * inward, inward)[0] + hair)

@@ -17,6 +17,7 @@ from clutchfea.geometry.parts.stepped_shaft import SteppedShaft
 from clutchfea.geometry.parts.tube import Tube
 from clutchfea.study.case.tables import HandCheck
 from clutchfea.study.hand.hand_check import plan_hand_check
+from clutchfea.study.peaks.singular_edges import find_singular_edges
 from clutchfea.verify.beam_check.beam_section import analysed, closed_form
 from clutchfea.verify.formulas import sections
 from clutchfea.verify.statics.loaded_part import LoadedPart
@@ -26,9 +27,9 @@ def plan(part, *loads, supports=("root",), **check):
     with Mesher(part) as mesher:
         named = {str(number): load for number, load in enumerate(loads, 1)}
         held = [Fixed(on=name) for name in supports]
-        return plan_hand_check(
-            HandCheck(**check), mesher, LoadedPart(mesher.first(), [EN24], held, named, {})
-        )
+        loaded = LoadedPart(mesher.first(), [EN24], held, named, {})
+        edges = find_singular_edges(loaded.mesh, [EN24], held, [])
+        return plan_hand_check(HandCheck(**check), mesher, loaded, edges)
 
 
 def rows(found, words):

@@ -39,7 +39,12 @@ def judged(clear, edge=None, error=0.5, materials=(STEEL,), body=0, required=Non
         bands[BesideEdge(0)] = banded(beside)
     stresses = Stresses(strength_criterion(materials, settings, 0.01), spot(clear), spot(clear), edges)
     findings = stress_findings(
-        stresses, bands.__getitem__, ACCURACY_REACHED, lambda _: None, "on the fillet", DisplayUnits()
+        stresses,
+        bands.__getitem__,
+        ACCURACY_REACHED,
+        lambda _: None,
+        lambda *_: "on the fillet",
+        DisplayUnits(),
     )
     return findings, strength_of(findings, settings, LoadedPart(None, materials, supports, {"f": FORCE}, {}))
 
