@@ -119,7 +119,7 @@ class Mesher:
         return recognise(mesh.points[mesh.triangles[mesh.triangle_face == face]], mesh.diagonal)
 
     def hollow_radii(self) -> np.ndarray:
-        """For each face of a CAD model, the radius of the fillet, groove or hole that it is; else infinite."""
+        """For each CAD face, the radius of the fillet, groove or hole that it is; else infinite."""
         mesh = self._surveyed().mesh
         few = [own[:: len(own) // 5 + 1] for own in groups(mesh.triangle_face)]
         nodes, normals = mesh.points[mesh.triangles], surface_normals(mesh)

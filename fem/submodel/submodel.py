@@ -247,7 +247,7 @@ class SectionField:
 
     @cached_property
     def surface_stress(self) -> np.ndarray:
-        """At `Submodel.surface`. A face that is not held has its applied traction and the elements' strain."""
+        """At `Submodel.surface`. A face that is not held has its traction and the elements' strain."""
         surface, ratio = self.submodel.surface, self.submodel.solid.material.poisson_ratio
         stress, normal = self.stress_in(surface.elements, surface.local), surface.gauss_normals
         applied = self.tractions[:, surface.sides].reshape(len(self.waves), -1, 3)

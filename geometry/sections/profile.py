@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import pairwise
+from operator import xor
 
 import numpy as np
 
@@ -71,7 +73,7 @@ def profile_of(mesh: Mesh, frame: Frame, size: float, snap: Snap) -> list[Loop]:
     axis = -1 / frame.curvature if frame.curvature else -np.inf
     box = np.array([max(axis, -size), -size, size, size])
     rings = [starts[cycle] for cycle in _cycles(starts, ends) if len(cycle) > 2]
-    area = shapely.symmetric_difference_all([shapely.make_valid(shapely.Polygon(ring)) for ring in rings])
+    area = reduce(xor, (shapely.make_valid(shapely.Polygon(ring)) for ring in rings), shapely.Polygon())
     pieces = [p for p in shapely.get_parts(shapely.get_parts(area & shapely.box(*box))) if p.area > 0]
     if not pieces:
         raise ComputeError("The section misses the part")

@@ -189,15 +189,6 @@ def _next_step(state: Refinement) -> tuple[np.ndarray, np.ndarray]:
         tracked, excess = series.last, max(series.excess(likely_band), 1e-9)
         if (excess < _SURE) if is_first else (series.excess() < _NEARLY_OPEN):
             continue
-        import os
-
-        if os.environ.get("DBG"):
-            print(
-                "    open",
-                [k for d in state._series for k, v in d.items() if v is series],
-                f"v {tracked.value:.4g} ex {excess:.2f} en {tracked.energy_error:.4f} jump {tracked.jump / abs(tracked.value):.3f}",
-                None if tracked.elements is None else len(tracked.elements),
-            )
         whole_mesh_excess = tracked.energy_error * abs(tracked.value) / max(tracked.goal, 1e-300)
         needed = excess if tracked.elements is None else whole_mesh_excess
         energy_ratio = min(energy_ratio, 0.6, _AIM / max(needed, 1e-9))

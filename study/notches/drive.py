@@ -13,7 +13,6 @@ class Drive:
     jump: float
     """As a share of the submodel's stress. It stands in a band where a 3D stress has its stress jump."""
     elements: np.ndarray
-    info: tuple = ()
 
 
 def drive_of(
@@ -27,7 +26,8 @@ def drive_of(
     """`distances` (near, 10) are from the notch to the nodes of the elements `near`.
 
     The submodel mends all that is wrong in its core. Further out it mends what the 3D elements are too
-    coarse to show, but only as far as they are small beside its reach.
+    coarse to show, but only as far as they are small beside its reach. So the error goes with their relative
+    stress jump times their size over the reach, by a `factor` that is fitted for each kind of submodel.
     """
     is_within = distances.min(axis=1) < max(reach, 1.01 * distances.min())
     near, distances = near[is_within], distances[is_within]
@@ -37,4 +37,4 @@ def drive_of(
     energies = weights * von_mises(solution.split_stress[nodes]) ** 2 + 1e-300
     roughness = float(np.sqrt((weights * solution.split_jump[nodes] ** 2).sum() / energies.sum()))
     size = float(np.average(sizes[near], weights=energies.sum(axis=1)))
-    return Drive(factor * roughness * size / reach, near[sizes[near] > 0.5 * size], (roughness, size / reach))
+    return Drive(factor * roughness * size / reach, near[sizes[near] > 0.5 * size])

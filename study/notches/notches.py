@@ -84,7 +84,7 @@ class Notches:
         ]
         if any(isinstance(each, Stations) for each in rounded):
             notes.append(
-                "A rounded corner that is no ring is solved on plane sections, which read a few percent high. "
+                "A rounded corner that is no ring is solved on plane sections, which read slightly high. "
                 "Near its ends, and where corners meet, its stress is an estimate on the safe side."
             )
         return notes

@@ -1,8 +1,9 @@
 """A notch whose neighbourhood is a body of revolution, solved by Fourier terms on its half section."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field
+from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -73,6 +74,7 @@ class Ring:
     own: KDTree
     rivals: KDTree
     """Points of the other notches. Like `own`, in the frame's x and y."""
+    _known: WeakKeyDictionary[Mesh, tuple[np.ndarray, np.ndarray]] = field(default_factory=WeakKeyDictionary)
 
     @cached_property
     def section(self) -> Section:
@@ -87,9 +89,12 @@ class Ring:
         )[0]
         return found
 
-    @lru_cache(maxsize=256)
-    def node_distances(self, mesh: Mesh) -> np.ndarray:
-        return self.distances(mesh.points)
+    def _at_nodes(self, mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+        """Each node's distance, and whether it is covered."""
+        if mesh not in self._known:
+            distances = self.distances(mesh.points)
+            self._known[mesh] = distances, self.nearness(mesh.points, distances) < 1
+        return self._known[mesh]
 
     def nearness(self, points: np.ndarray, distances: np.ndarray | None = None) -> np.ndarray:
         """Below 1 where the submodel's stress counts: near this notch, and nearer than to any other."""
@@ -101,10 +106,10 @@ class Ring:
         return found
 
     def covered(self, mesh: Mesh) -> np.ndarray:
-        return self.nearness(mesh.points, self.node_distances(mesh)) < 1
+        return self._at_nodes(mesh)[1]
 
     def drive(self, solution: Solution, sizes: np.ndarray) -> Drive:
-        distances = np.minimum(self.node_distances(solution.mesh), 2 * self.reach)
+        distances = np.minimum(self._at_nodes(solution.mesh)[0], 2 * self.reach)
         near = np.flatnonzero((distances < self.reach)[solution.mesh.tets].any(axis=1))
         return drive_of(solution, sizes, near, distances[solution.mesh.tets[near]], self.reach, _DRIVE)
 
@@ -146,10 +151,4 @@ class Ring:
 
         peak, own_error = refined_peak(first, finer, measure, accuracy)
         jump = drive.jump * peak.value + left_out / JUMP_FACTOR
-        import os
-
-        if os.environ.get("DBG"):
-            print(
-                f"  ring reach {self.reach:.2f} dof {solution.mesh.unknowns} all {every:.2f} first {first.value:.2f} peak {peak.value:.2f} own {own_error:.2f} terms {terms} rough {drive.info[0]:.3f} h/reach {drive.info[1]:.2f} jump {jump:.2f} tri {len(peak.field.submodel.mesh.triangles)}"
-            )
         return NotchPeak(peak, section.radius, Submodelled(own_error), jump, drive.elements)

@@ -95,7 +95,7 @@ class Section:
 
     @cached_property
     def _acts(self) -> dict[Curve, int]:
-        """As `Surroundings.face_acts`. An added fillet is bare, unless the same loads are on both its flanks."""
+        """As `Surroundings.face_acts`. An added fillet is bare, unless both flanks have the same loads."""
         of_face, acts = self._cutter.around.face_acts, {}
         for loop in self._loops:
             for before, curve, after in zip(loop[-1:] + loop[:-1], loop, loop[1:] + loop[:1], strict=True):
@@ -107,7 +107,7 @@ class Section:
         return acts
 
     def _load_shares(self, mesh: SectionMesh) -> np.ndarray:
-        """Nothing bears on a bare fillet, so the flank beside it takes the load of the strip that it covers."""
+        """Nothing bears on a bare fillet, so its flank takes the load of the strip that it covers."""
         shares, middles = np.ones(len(mesh.sides)), mesh.points[mesh.sides[:, 2]]
         lengths = np.linalg.norm(mesh.points[mesh.sides[:, 0]] - mesh.points[mesh.sides[:, 1]], axis=1)
         areas = lengths * (1 + self._curvature * middles[:, 0])

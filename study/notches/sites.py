@@ -58,7 +58,7 @@ class Site:
 
     @property
     def least_reach(self) -> float:
-        """Of a submodel. Its core must hold a corner, which lies the deeper in its fillet the sharper it is."""
+        """Of a submodel. Its core must hold a corner, which lies deeper in its fillet if it is sharper."""
         halves = np.linalg.norm(self.normals.mean(axis=1), axis=1)
         return self.radius * max(_LEAST_REACH, 1.2 / CORE * (1 / max(halves.min(), 0.1) - 1))
 

@@ -1,6 +1,5 @@
 """What the 3D mesh itself says of a notch, which its first elements do not resolve."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -15,7 +14,8 @@ from ...verify.strength.governing import HotSpot
 from ..peaks.stress_state import StressState
 from .sites import Site
 
-_HIDDEN = float(os.environ.get("HID", 0.25))
+# Elements of ten radii read a fillet up to a third low, and those of one radius show their error themselves.
+_HIDDEN = 0.3
 
 
 def on_site(mesh: Mesh, site: Site) -> tuple[np.ndarray, np.ndarray]:

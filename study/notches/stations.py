@@ -28,7 +28,6 @@ _NEAREST_IN_WALLS = 1 / 25
 _MOST_STATIONS = 48
 # In accuracies. A plane section is itself a few percent off, so a narrower band would only cost time.
 _LEEWAY = 2.0
-import os
 
 # These are fitted on benchmarks/corners.py. For the first see `drive_of`. The second covers the mesh's noise.
 _DRIVE, _MARGIN = 0.5, 1.02
@@ -181,15 +180,6 @@ class Stations:
             shares[drive.elements] = np.maximum(shares[drive.elements], min(share, 1.0))
         elements = np.union1d(np.flatnonzero(shares > 0.05), drives[top].elements)
         scale = _MARGIN * float(factors[top]) * self._between(values, top)
-        if os.environ.get("DBG"):
-            print(
-                f"  run dof {mesh.unknowns} wall {self._wall:.1f} sections {len(set(map(id, sections)))} peak {peak.value:.1f} x{scale:.3f} spread {spread:.1f}"
-            )
-            if os.environ["DBG"] == "2":
-                for s, p, d in zip(stations, peaks, drives):
-                    print(
-                        f"     {s.along:6.2f} reach {s.reach:5.2f} clear {s.clearance:5.2f} k {s.frame.curvature:.3f} v {p.value:7.1f} rough {d.info[0]:.3f} h/r {d.info[1]:.2f}"
-                    )
         peak = replace(peak, value=scale * peak.value, tensor=scale * peak.tensor)
         band = Submodelled(scale * own_error, _LEEWAY * accuracy * peak.value)
         course = np.array([station.frame.origin for station in stations]), _scaled(peaks, factors, top, peak)

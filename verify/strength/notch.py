@@ -11,7 +11,7 @@ from ..convergence import Estimate
 
 @dataclass(frozen=True, eq=False)
 class SectionStress:
-    """On the plane across a notch, in mm from its peak, for a picture. The second axis is the outward normal."""
+    """On the plane across a notch, in mm from its peak, for a picture. The second axis points outward."""
 
     triangles: np.ndarray
     """(triangles, 3, 2)."""

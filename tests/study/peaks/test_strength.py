@@ -141,7 +141,8 @@ def test_one_mesh_gives_no_band_and_no_factor():
 
 
 def test_a_spent_budget_is_said_and_withholds_the_factor():
-    result = clutchfea.run(shaft(stepped("2 mm"), torque("100 N*m"), mesh={"max_unknowns": 40_000}))
+    budget = {"max_unknowns": 40_000, "accuracy": "0.05 %"}
+    result = clutchfea.run(shaft(stepped("2 mm"), torque("100 N*m"), mesh=budget))
     assert result.mesh.unknowns <= 40_000
     assert (result.governing.convergence, result.strength.safety_factor) == ("unconverged", None)
     assert any("mesh.max_unknowns" in warning for warning in result.warnings)
