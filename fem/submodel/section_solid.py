@@ -61,7 +61,7 @@ class SectionSolid:
         self._mass = matrix(lambda u, v: u * v)
         self._pairs: dict[tuple[int, int], Any] = {}
         for a, b in combinations_with_replacement(range(3), 2):
-            pair = matrix(lambda u, v, a=a, b=b: rates[a](v) * rates[b](u))
+            pair: Any = matrix(lambda u, v, a=a, b=b: rates[a](v) * rates[b](u))
             self._pairs |= {(b, a): pair.T, (a, b): pair}
 
         def blocks(a: int, b: int, right: np.ndarray, left: np.ndarray | None = None) -> Any:

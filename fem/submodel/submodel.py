@@ -53,7 +53,7 @@ class Submodel:
         self._window[mesh.triangles[self.distance[mesh.triangles].max(axis=1) > reach]] = 0
         held = holds[mesh.side_face] & ((mesh.side_face >= 0) & ~mesh.is_added)[:, None]
         held[mesh.side_face == CUT] = True
-        self._is_held = held.any(axis=1)
+        self._is_held = np.asarray(held.any(axis=1))
         normals = np.pad(self._normals(np.array([[0.0], [1.0], [0.5]])), ((0, 0), (0, 0), (0, 1)))
         along = np.broadcast_to(np.eye(3)[2], normals.shape)
         triads = np.stack([normals, np.cross(along, normals), along], axis=2) * held[:, None, :, None]

@@ -11,6 +11,7 @@ from ...core.errors import ComputeError
 from ...core.mesh.mesh import TRIANGLE_EDGES, Mesh
 from ...core.mesh.surface import surface_normals
 from ...core.mesh.topology import components, find_rows, number_edges, shared_sides
+from ..gmsh_session import run_mesher
 from ..quality.element_sizes import MAX_ELEMENTS
 from ..quality.repair import open_cusps, repaired_mesh
 from .cad_bodies import Bodies
@@ -18,7 +19,6 @@ from .cad_sizes import set_options
 from .strip_nodes import BLEND_ROUNDNESS, ROUNDNESS, StripNodes
 
 _TRIANGLE3, _TRIANGLE6, _TET4 = 2, 9, 4
-_STOP_MESHING, _RAISE = 1, 2
 _DELAUNAY, _HXT, _MESHADAPT, _FRONTAL = 1, 10, 1, 6
 _ILL_SHAPED, _SLIVER = 0.3, 0.05
 """On gmsh's scale of shapes: its default, and what lies below a strip's own elements, of about 0.1."""
@@ -41,7 +41,7 @@ def generate(bodies: Bodies, strips: StripNodes, attempt: int) -> Mesh:
     set_options(Algorithm3D=_DELAUNAY if (attempt + is_thin) % 2 else _HXT)
     # Its optimiser labours likewise over a strip's. So there it gets only slivers, and gmsh's own the rest.
     set_options(OptimizeThreshold=_SLIVER if strips.count else _ILL_SHAPED)
-    _generate(3)
+    run_mesher(gmsh, 3)
     if strips.count:
         set_options(OptimizeThreshold=_ILL_SHAPED)
         gmsh.model.mesh.optimize("")
@@ -100,31 +100,22 @@ def _mesh_faces(strips: StripNodes, attempt: int) -> int:
         LcIntegrationPrecision=1e-3,
     )
     strips.prescribe()
-    _generate(1)
+    run_mesher(gmsh, 1)
     strips.move()
     # Slender blends go first and alone, since the rule for curvature holds for all faces or none.
     if blends := [(2, face) for face in strips.blends]:
         gmsh.model.setVisibility(gmsh.model.getEntities(2), 0)
         gmsh.model.setVisibility(blends, 1)
         set_options(MeshOnlyVisible=1, MeshSizeFromCurvature=0)
-        _generate(2)
+        run_mesher(gmsh, 2)
         gmsh.model.setVisibility(gmsh.model.getEntities(2), 1)
         gmsh.model.setVisibility(blends, 0)
         set_options(MeshSizeFromCurvature=BLEND_ROUNDNESS)
-    _generate(2)
+    run_mesher(gmsh, 2)
     set_options(MeshOnlyVisible=0)
     if (triangles := len(gmsh.model.mesh.getElementsByType(_TRIANGLE3)[0])) > MAX_ELEMENTS / 2:
         raise ComputeError(f"The part's small features need more than the limit of {MAX_ELEMENTS:,} elements")
     return triangles
-
-
-def _generate(dimension: int) -> None:
-    """An exception from inside the mesher would leave gmsh locked, so its errors are collected instead."""
-    gmsh.option.setNumber("General.AbortOnError", _STOP_MESHING)
-    gmsh.model.mesh.generate(dimension)
-    gmsh.option.setNumber("General.AbortOnError", _RAISE)
-    if error := gmsh.logger.getLastError():
-        raise RuntimeError(error)
 
 
 def _nodes() -> np.ndarray:

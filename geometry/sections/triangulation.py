@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import ComputeError
+from ..gmsh_session import run_mesher
 
 _TRIANGLE, _FRONTAL = 2, 6
 # The polygon's own sides set the sizes, whatever the part's meshing has asked for.
@@ -37,7 +38,10 @@ def triangulated(gmsh: Any, loops: list[np.ndarray]) -> tuple[np.ndarray, np.nda
             borders.append(geo.addCurveLoop(lines))
         geo.addPlaneSurface(borders)
         geo.synchronize()
-        gmsh.model.mesh.generate(2)
+        try:
+            run_mesher(gmsh, 2)
+        except RuntimeError as error:
+            raise ComputeError(f"The section could not be meshed ({error})") from None
         nodes, coordinates, _ = gmsh.model.mesh.getNodes(returnParametricCoord=False)
         triangles = np.reshape(gmsh.model.mesh.getElementsByType(_TRIANGLE)[1], (-1, 3)).astype(int)
         if not len(triangles):

@@ -15,7 +15,7 @@ from ...fem import SectionField, Solution
 from ...verify.convergence import JUMP_FACTOR
 from ..peaks.creases import wall_thickness
 from .drive import Drive, drive_of
-from .section import Cutter, NotchPeak, Section, refined_peak, section_peak
+from .section import Cutter, NotchPeak, Section, SectionPeak, refined_peak, section_peak
 from .sites import Site
 
 _COVER = 0.3
@@ -134,16 +134,8 @@ class Ring:
             angles = max(angles, 48)
         whole = section.model(0).round_ring(solution, frame, angles, np.arange(angles // 2))
         rows = section.judged(whole.submodel, counts)
-        every = section_peak(whole, rows, measure).value
-        amplitudes = np.linalg.norm(whole.surface_stress[:, rows], axis=-1).max(axis=1)
-        allowed = max(_LEFT_OUT * accuracy, JUMP_FACTOR * drive.jump) * every
-        for least in allowed * np.array([1, 0.5, 0.25, 0.12, 0]):
-            terms = np.flatnonzero(amplitudes >= min(least, amplitudes.max()))
-            first = section_peak(whole.of_terms(terms), rows, measure)
-            if (left_out := abs(first.value - every)) <= allowed:
-                break
-        # If the last terms still matter, those beyond them would too.
-        left_out += amplitudes[terms[terms > 0.4 * angles]].sum()
+        allowed = max(_LEFT_OUT * accuracy, JUMP_FACTOR * drive.jump)
+        terms, first, left_out = _terms_that_matter(whole, rows, measure, allowed)
 
         def finer(level: int) -> tuple[SectionField, np.ndarray]:
             model = section.model(level)
@@ -152,3 +144,19 @@ class Ring:
         peak, own_error = refined_peak(first, finer, measure, accuracy)
         jump = drive.jump * peak.value + left_out / JUMP_FACTOR
         return NotchPeak(peak, section.radius, Submodelled(own_error), jump, drive.elements)
+
+
+def _terms_that_matter(
+    whole: SectionField, rows: np.ndarray, measure: str, allowed: float
+) -> tuple[np.ndarray, SectionPeak, float]:
+    """Those that give the peak within the share `allowed`, that peak, and what the others may add to it."""
+    every = section_peak(whole, rows, measure).value
+    amplitudes = np.linalg.norm(whole.surface_stress[:, rows], axis=-1).max(axis=1)
+    least = min(allowed * every, amplitudes.max())
+    while True:
+        terms = np.flatnonzero(amplitudes >= least)
+        peak = section_peak(whole.of_terms(terms), rows, measure)
+        if (left_out := abs(peak.value - every)) <= allowed * every or not least:
+            # If the last terms still matter, those beyond them would too.
+            return terms, peak, left_out + amplitudes[terms[terms > 0.8 * len(amplitudes)]].sum()
+        least = least / 2 if least > 0.2 * allowed * every else 0.0

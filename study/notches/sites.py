@@ -135,7 +135,7 @@ def _corner_site(around: Surroundings, run: list[tuple[int, bool]], radii: Radii
         points=np.concatenate([*points[:, :-1], points[-1, -1:]]),
         normals=np.concatenate([*between[:, :-1], between[-1, -1:]]),
         axis=turning_axis(nodes, normals),
-        key=radii.keys[sides[0]],
+        key=str(radii.keys[sides[0]]),
         sides=sides,
     )
 

@@ -43,7 +43,7 @@ class Surroundings:
             loose.append(np.setdiff1d(mesh.region_nodes(region), mesh.triangles[triangles]))
         self._loose = mesh.points[np.concatenate(loose)]
         self._acts = np.unique(acts, axis=0, return_inverse=True)[1].ravel()[:-1]
-        self.is_held = self._holds.any(axis=(1, 2, 3))
+        self.is_held = np.asarray(self._holds.any(axis=(1, 2, 3)))
         self.face_acts = np.zeros(mesh.triangle_face.max() + 1, dtype=int)
         """For each face, a number that it shares with those under the same supports and loads; 0 if bare."""
         self.face_acts[mesh.triangle_face] = self._acts
