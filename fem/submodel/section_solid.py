@@ -61,8 +61,8 @@ class SectionSolid:
         self._mass = matrix(lambda u, v: u * v)
         self._pairs: dict[tuple[int, int], Any] = {}
         for a, b in combinations_with_replacement(range(3), 2):
-            pair: Any = matrix(lambda u, v, a=a, b=b: rates[a](v) * rates[b](u))
-            self._pairs |= {(b, a): pair.T, (a, b): pair}
+            pair = matrix(lambda u, v, a=a, b=b: rates[a](v) * rates[b](u))
+            self._pairs |= {(b, a): sp.csr_array(pair).T, (a, b): pair}
 
         def blocks(a: int, b: int, right: np.ndarray, left: np.ndarray | None = None) -> Any:
             left = self._strains[a] if left is None else left
