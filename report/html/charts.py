@@ -159,7 +159,7 @@ def _thinned(run: np.ndarray) -> np.ndarray:
     return run[np.unique([0, *extremes, len(run) - 1])]
 
 
-def _path(points: np.ndarray) -> str:
+def path(points: np.ndarray) -> str:
     return "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in points.tolist())
 
 
@@ -173,12 +173,12 @@ def _curve(points: np.ndarray, curve: Curve, index: int) -> Markup:
         return joined(marks)
     dashes = "6 4" if curve.style == "dashed" else _DASHES[index % len(_DASHES)]
     return joined(
-        [tag("path.curve", d="".join(map(_path, runs)), stroke=colour, stroke_dasharray=dashes), marks]
+        [tag("path.curve", d="".join(map(path, runs)), stroke=colour, stroke_dasharray=dashes), marks]
     )
 
 
 def _band(low: np.ndarray, high: np.ndarray, index: int) -> Markup:
     outlines = [np.r_[_thinned(run[:, :2]), _thinned(run[:, 2:])[::-1]] for run in _runs(np.c_[low, high])]
     return tag(
-        "path.band", d="".join(_path(each) + "Z" for each in outlines), fill=_COLOURS[index % len(_COLOURS)]
+        "path.band", d="".join(path(each) + "Z" for each in outlines), fill=_COLOURS[index % len(_COLOURS)]
     )

@@ -30,6 +30,13 @@ MAX_DRAWN_DISPLACEMENT = 0.08
 """As a share of the part's diagonal."""
 
 
+def band_ticks(low: float, high: float) -> tuple[str, ...]:
+    places = 2 - math.floor(math.log10(max(abs(low), abs(high))))
+    levels = np.linspace(low, high, len(BANDS) + 1).round(places) + 0.0
+    texts = (f"{level:.{max(places, 0)}f}" if -4 < places < 7 else significant(level, 3) for level in levels)
+    return tuple(text.replace("-", "−") for text in texts)
+
+
 @dataclass(frozen=True, eq=False)
 class Field:
     """Nodal values in the unit shown, and the range of the colour scale."""
@@ -52,12 +59,7 @@ class Field:
 
     @property
     def ticks(self) -> tuple[str, ...]:
-        places = 2 - math.floor(math.log10(max(abs(self.low), abs(self.high))))
-        levels = np.linspace(self.low, self.high, len(BANDS) + 1).round(places) + 0.0
-        texts = (
-            f"{level:.{max(places, 0)}f}" if -4 < places < 7 else significant(level, 3) for level in levels
-        )
-        return tuple(text.replace("-", "−") for text in texts)
+        return band_ticks(self.low, self.high)
 
     def scale_text(self, scale: float) -> str:
         if not scale:
