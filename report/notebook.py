@@ -12,7 +12,8 @@ from .html.markup import badge, bullets, number, sign, table, tag
 from .scene.scene import Scene
 from .summary.checks import checks_of
 from .summary.contents import all_warnings, solved
-from .summary.findings import findings, key_figures
+from .summary.findings import findings, key_figures, worst_notches
+from .summary.wording import capital
 
 # A notebook's own theme styles the rest, so that this reads well on a dark one too.
 _STYLE = (
@@ -49,11 +50,13 @@ def summary_html(result: Result) -> str:
         ]
         for each in checks_of(result)
     )
+    heading, notches = worst_notches(result)
     body = [
         tag("style", _STYLE),
         tag("h3", result.title),
         table(["", "", ""], answers),
         table(["Check", "Value", "Against", "Difference", "Verdict", "Mesh"], checks, (1, 2, 3)),
+        table([capital(heading), "Radius", "Peak stress", "Safety factor", "Mesh"], notches, (1, 2, 3)),
         bullets(f"Warning: {warning}" for warning in all_warnings(result)),
     ]
     # The other classes keep a notebook from reading text between dollar signs as TeX.

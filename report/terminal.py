@@ -16,7 +16,7 @@ from ..study.result import Result
 from .summary import wording as w
 from .summary.checks import Check, case_verdict, checks_of
 from .summary.contents import solved
-from .summary.findings import findings, key_figures
+from .summary.findings import findings, key_figures, worst_notches
 
 SCREEN_LINES = 23
 """Leaves one line of a 24-line terminal for the prompt."""
@@ -72,16 +72,17 @@ def summary(result: Result, folder: Path | None = None) -> RenderableType:
     """The verdicts and main figures. Warnings are only counted: their text belongs on stderr."""
 
     def build(pen: _Pen, height: Callable[[RenderableType], int]) -> RenderableType:
-        # Long tables give way to the verdicts, and lose their passed rows first.
-        for rows in range(SCREEN_LINES, 1, -1):
-            if height(screen := _screen(result, folder, pen, rows)) <= SCREEN_LINES:
+        # Long tables give way to the verdicts: first all notches but the worst, then the passed rows.
+        shorter = [(rows, notches) for notches in (1, 0) for rows in range(SCREEN_LINES, 1, -1)]
+        for rows, notches in [(SCREEN_LINES, 3), (SCREEN_LINES, 2), *shorter]:
+            if height(screen := _screen(result, folder, pen, rows, notches)) <= SCREEN_LINES:
                 return screen
-        return _screen(result, folder, pen, 2)
+        return _screen(result, folder, pen, 2, 0)
 
     return _Deferred(build)
 
 
-def _screen(result: Result, folder: Path | None, pen: _Pen, rows: int) -> RenderableType:
+def _screen(result: Result, folder: Path | None, pen: _Pen, rows: int, notches: int) -> RenderableType:
     heading = [pen(result.title, "bold")]
     if (mesh := result.mesh) is not None and not result.parts:
         size = " x ".join(f"{result.units.convert(side, k.LENGTH):.4g}" for side in mesh.size)
@@ -90,7 +91,12 @@ def _screen(result: Result, folder: Path | None, pen: _Pen, rows: int) -> Render
         heading.append(pen(f"{size} {result.units.unit(k.LENGTH)}{mass}; {solve}", "dim"))
     closing = [f"{w.counted(len(result.warnings), 'warning')}."] if result.warnings else []
     closing += [f"Results are in {folder}"] if folder else []
-    blocks = [_checks(result, pen, rows), _parts(result, pen, rows), _answers(result, pen, rows)]
+    blocks = [
+        _checks(result, pen, rows),
+        _parts(result, pen, rows),
+        _notches(result, pen, notches),
+        _answers(result, pen, rows),
+    ]
     spaced = [piece for block in blocks if block.row_count for piece in (Text(), block)]
     return Group(*heading, *spaced, *([pen(" ".join(closing), "dim")] if closing else []))
 
@@ -153,6 +159,15 @@ def _parts(result: Result, pen: _Pen, rows: int) -> Table:
         )
     if len(shown) < len(every):
         table.add_row(pen(f"and {len(every) - len(shown)} more", "dim"))
+    return table
+
+
+def _notches(result: Result, pen: _Pen, most: int) -> Table:
+    heading, rows = worst_notches(result, most)
+    table = _table(pen, heading, "radius", "peak stress", "safety", numbers=(2, 3))
+    for name, radius, stress, factor, doubt in rows:
+        peak = Text("\n").join([pen(stress), *([pen(doubt, _STYLES["doubt"])] if doubt else [])])
+        table.add_row(pen(name), pen(radius), peak, pen(factor))
     return table
 
 

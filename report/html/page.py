@@ -19,6 +19,7 @@ from . import section_stress as stress
 from .charts import chart, charts
 from .markup import bullets, columns, document, note, number, sign, table, tag, titled
 from .pictures import Pictures
+from .section_notches import notches
 from .web_view import web_view
 
 
@@ -42,6 +43,7 @@ def report_html(result: Result, pictures: Pictures | None = None) -> str:
         ("hand", "Hand calculations", checks.hand_calculations(result)),
         ("comparison", "Hand against FE", checks.hand_against_fe(result)),
         ("stress", "Stress and deformation", stress.stress_and_deformation(result, pictures)),
+        ("notches", "Notches", notches(result)),
         ("strength", "Strength", stress.strength(result)),
         ("fatigue", "Fatigue", stress.fatigue(result)),
         ("modes", "Natural frequencies", stress.natural_frequencies(result, pictures)),

@@ -1,10 +1,12 @@
 """Finding one's way in a result: its parts, its load cases and its checks."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 
 from ...study.result import Result
 from ...verify.probe_check import ProbeResult
+from ...verify.strength.notch import Notch
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,20 @@ def all_probes(result: Result) -> dict[str, ProbeResult]:
     read = [(name, each.name, probe) for each in solved(result) for name, probe in each.result.probes.items()]
     times = Counter(name for name, _, _ in read)
     return {name if times[name] == 1 else f"{name} ({where})": probe for name, where, probe in read}
+
+
+def all_notches(result: Result) -> list[tuple[str, Notch]]:
+    """Of every part and load case, each with a name that says which. The worst comes first."""
+
+    def safety(part: Result, notch: Notch) -> tuple[float, float]:
+        # One that has no factor of its own must not drop behind those with less stress.
+        allowable = part.strength and part.strength.allowable
+        by_stress = allowable / notch.stress.value if allowable and notch.stress.value > 0 else math.inf
+        return notch.safety_factor or by_stress, -notch.stress.value
+
+    found = [(each, notch) for each in solved(result) for notch in each.result.notches]
+    found.sort(key=lambda pair: safety(pair[0].result, pair[1]))
+    return [(f"{each.name}: {notch.name}" if each.name else notch.name, notch) for each, notch in found]
 
 
 def theory_tally(result: Result) -> Counter[str]:

@@ -9,7 +9,7 @@ from ...study.result import Result
 from ...verify.comparison import Worked
 from ...verify.strength.verdict import Strength
 from . import wording as w
-from .contents import governing, solved, theory_tally
+from .contents import all_notches, governing, solved, theory_tally
 
 _GRAVITY = {"fail": 3, "inconclusive": 2, None: 1, "pass": 0}
 _ANSWERS = {"pass": "Yes", "fail": "No", "inconclusive": "Not shown", None: "Not judged"}
@@ -142,6 +142,23 @@ def key_figures(result: Result, most_loads: int = 3, for_page: bool = False) -> 
         status = "" if mode.convergence == "converged" else w.spoken(mode.convergence)
         figures.append((f"Frequency of mode {number}", w.frequency_text(mode, units), status))
     return figures
+
+
+def worst_notches(result: Result, most: int = 3) -> tuple[str, list[tuple[str, str, str, str, str]]]:
+    """A heading that counts them; and the name, radius, peak stress, safety factor and doubt of each."""
+    units, every = result.units, all_notches(result)
+    rows = [
+        (
+            name,
+            w.input_text(notch.radius, k.LENGTH, units) + " assumed" * notch.is_assumed,
+            w.estimate_text(notch.stress, k.STRESS, units),
+            w.plain_factor_text(notch.safety_factor),
+            "" if notch.stress.convergence == "converged" else w.spoken(notch.stress.convergence),
+        )
+        for name, notch in every[:most]
+    ]
+    more = len(every) - len(rows)
+    return f"notch ({more} more not shown)" if more else "notch", rows
 
 
 def _governing_place(result: Result, dress: Callable[[str], str]) -> str:

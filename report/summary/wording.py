@@ -138,8 +138,12 @@ def factor_text(strength: Strength) -> str:
     if strength.safety_factor is None:
         return "none" if strength.verdict is None else "withheld"
     if strength.safety_factor_error is None:
-        return significant(rounded_down(strength.safety_factor, 3), 3)
+        return plain_factor_text(strength.safety_factor)
     return banded(strength.safety_factor, strength.safety_factor_error)
+
+
+def plain_factor_text(factor: float | None) -> str:
+    return "" if factor is None else significant(rounded_down(factor, 3), 3)
 
 
 def rounded_down(value: float, digits: int) -> float:
