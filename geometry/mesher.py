@@ -87,7 +87,7 @@ class Mesher:
         return replace(first, mesh=replace(first.mesh, regions=regions))
 
     def refine(self, mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = None) -> Mesh:
-        """A new mesh from the CAD model. `factors` is wanted over present size, for each element."""
+        """A new mesh from the CAD model. `factors` is wanted over present size, by element or by corner."""
         if not self.can_refine:
             raise ComputeError("A mesh file cannot be refined: there is no CAD model behind it")
         if self.predict_unknowns(mesh, factors, gradations) > 4.5 * element_sizes.MAX_ELEMENTS:

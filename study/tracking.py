@@ -45,6 +45,8 @@ class TrackedValue:
     singular: bool = False
     extra_error: float = 0.0
     """What no mesh can reduce, such as the modes left out of a transient analysis."""
+    is_in_ring: bool = False
+    """Whether a ring's submodel gives it, so that the 3D elements need not resolve the notch itself."""
 
 
 Tracked = dict[Key, TrackedValue]

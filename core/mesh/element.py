@@ -3,6 +3,7 @@
 A test holds these against scikit-fem's elements, which only `fem` may import.
 """
 
+import math
 from functools import cache
 from itertools import product
 
@@ -33,22 +34,39 @@ TRIANGLE_NODES, TET_NODES = _nodes(2), _nodes(3)
 
 def barycentric(local: np.ndarray) -> np.ndarray:
     """The weight of each corner."""
-    return np.concatenate([1 - local.sum(axis=-1, keepdims=True), local], axis=-1)
+    return _affine(local, _forms(local.shape[-1])[0])
 
 
 def shape_values(local: np.ndarray) -> np.ndarray:
     """(..., nodes) at local coordinates (..., dimension)."""
-    weights, (a, b) = barycentric(local), _EDGES[local.shape[-1]].T
-    return np.concatenate([weights * (2 * weights - 1), 4 * weights[..., a] * weights[..., b]], axis=-1)
+    _, first, second, _ = _forms(local.shape[-1])
+    values = _affine(local, first)
+    values *= _affine(local, second)
+    return values
 
 
 def shape_gradients(local: np.ndarray) -> np.ndarray:
     """(..., dimension, nodes): the derivatives along each local coordinate."""
-    dimension = local.shape[-1]
-    weights, (a, b) = barycentric(local)[..., None, :], _EDGES[dimension].T
-    rates = np.c_[-np.ones(dimension), np.eye(dimension)]
-    of_edges = 4 * (weights[..., a] * rates[:, b] + weights[..., b] * rates[:, a])
-    return np.concatenate([(4 * weights - 1) * rates, of_edges], axis=-1)
+    _, first, _, gradients = _forms(local.shape[-1])
+    return _affine(local, gradients).reshape(*local.shape, first.shape[1])
+
+
+@cache
+def _forms(dimension: int) -> tuple[np.ndarray, ...]:
+    """For `_affine`: the corners' weights, the two factors of each shape function, and their gradients."""
+    one = np.eye(dimension + 1)[:, :1]
+    weights, (a, b) = np.eye(dimension + 1), _EDGES[dimension].T
+    weights[1:, 0] = -1
+    first, second = np.c_[weights, 4 * weights[:, a]], np.c_[2 * weights - one, weights[:, b]]
+    gradients = first[:, None] * second[1:] + second[:, None] * first[1:]
+    return weights, first, second, gradients.reshape(dimension + 1, -1)
+
+
+def _affine(local: np.ndarray, form: np.ndarray) -> np.ndarray:
+    """`form` has a row of constants, and then one for each coordinate."""
+    values = local.reshape(math.prod(local.shape[:-1]), local.shape[-1]) @ form[1:]
+    values += form[0]
+    return values.reshape(*local.shape[:-1], form.shape[1])
 
 
 @cache

@@ -120,11 +120,15 @@ class SectionSolid:
         across = gradients @ u[:, nodes]
         return (across[:, :, 0] @ _G[0].T + across[:, :, 1] @ _G[1].T + along @ _G[2].T) @ self._hooke
 
+    @cached_property
+    def _centres(self) -> KDTree:
+        return KDTree(self.mesh.points[self.mesh.triangles].mean(axis=1))
+
     def locate(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The element that holds each point, or comes nearest to it, and the local coordinates there."""
         nodes, rows = self.mesh.points[self.mesh.triangles], np.arange(len(points))
-        near = np.reshape(KDTree(nodes.mean(axis=1)).query(points, min(8, len(nodes)))[1], (len(points), -1))
-        inverses = np.linalg.inv(nodes[:, 1:3] - nodes[:, :1])[near]
+        near = np.reshape(self._centres.query(points, min(8, len(nodes)))[1], (len(points), -1))
+        inverses = np.linalg.inv(nodes[near, 1:3] - nodes[near, :1])
         local = np.einsum("pei,peij->pej", points[:, None] - nodes[near, 0], inverses)
         best = barycentric(local).min(axis=2).argmax(axis=1)
         elements, local, nodes = near[rows, best], local[rows, best], nodes[near[rows, best]]

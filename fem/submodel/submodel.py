@@ -14,6 +14,7 @@ from scipy.linalg import block_diag
 from scipy.spatial import KDTree
 
 from ...core.arrays import arc_lengths, cubic_weights, unit
+from ...core.machine.threads import in_parallel, serial_blas
 from ...core.mesh.element import TRIANGLE_NODES, TRIANGLE_SIDES, barycentric, shape_gradients, shape_values
 from ...core.mesh.section import CUT, Frame, SectionMesh
 from ...core.mesh.topology import groups
@@ -152,7 +153,10 @@ class Submodel:
         widths *= 1 + frame.curvature * mesh.points[mesh.sides, 0] @ shape.T
         np.add.at(loads.swapaxes(0, 1), mesh.sides, np.einsum("qa,sq,tsqi->sati", shape, widths, tractions))
         defect = self._window[:, None] * (loads - solid.forces(u, rates[..., :3], second_rates[..., :3]))
-        correction = np.array([solid.solve(*term) for term in zip(waves.tolist(), defect, strict=True)])
+        with serial_blas():
+            correction = np.array(
+                in_parallel(lambda i: solid.solve(float(waves[i]), defect[i]), range(len(waves)))
+            )
         rate = rates[..., :3] + 1j * waves[:, None, None] * correction
         return SectionField(self, frame, waves, u + correction, rate, pressure, tractions)
 

@@ -98,7 +98,7 @@ def wanted_sizes(
     asked = np.repeat(np.where(on_surface, lengths / _SURFACE_EDGE, lengths / _INNER_EDGE), 2)
     present = np.bincount(edges.ravel(), weights * asked, count) / np.bincount(edges.ravel(), weights, count)
     least = np.full(count, np.inf)
-    np.minimum.at(least, mesh.tets[:, :4].ravel(), np.repeat(factors, 4))
+    np.minimum.at(least, mesh.tets[:, :4], factors.reshape(len(factors), -1))
     wanted = present * least
     if mesh.asked is not None:
         # Sizes that the part's shape forced will be forced again. To ask for them too would spread them.

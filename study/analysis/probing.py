@@ -19,6 +19,9 @@ from ..tracking import TrackedValue
 _NEAR_ZERO = {k.STRESS: 0.02, k.LENGTH: 0.002, k.TWIST: 0.002}
 _ZERO_IS_MEASURED_AGAINST = 5
 
+FEATURE_LEEWAY = 5
+"""In accuracies: the band of a hand check's stress concentration, which is shown but not judged."""
+
 
 def goal_for(value: float, kind: k.Kind, scale: float, accuracy: float, expected: Expectation) -> float:
     """The band to reach. `scale` is the greatest such value in the part."""
@@ -35,11 +38,10 @@ def goal_for(value: float, kind: k.Kind, scale: float, accuracy: float, expected
 def finest_accuracy(
     case: LoadCase, expected: Mapping[str, Expectation], criterion: StrengthCriterion
 ) -> float:
-    """The least share of a stress that its band is to reach."""
-    checked = (expected[probe.name] for probe in case.probes if probe.kind == k.STRESS)
-    return min(
-        [criterion.accuracy, *(each.tolerance / 3 / abs(each.value) for each in checked if each.value)]
-    )
+    """The least share of a stress in a notch that the band of a probe or a hand check is to reach."""
+    if not (probed := [expected[probe.name] for probe in case.probes if probe.kind == k.STRESS]):
+        return FEATURE_LEEWAY * criterion.accuracy
+    return min([criterion.accuracy, *(each.tolerance / 3 / abs(each.value) for each in probed if each.value)])
 
 
 def field_scale(solution: Solution, kind: k.Kind, clear_stress: float) -> float:

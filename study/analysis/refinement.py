@@ -16,6 +16,7 @@ from ...fem import Structure
 from ...geometry import Mesher
 from ...verify.convergence import ACCURACY_REACHED, Estimate, Level, error_band, keeps_growing, likely_band
 from ..tracking import Key, Tracked, TrackedValue
+from .energy_sizes import away_from_edges, graded_to_edges
 from .part_study import PartStudy
 
 MAX_MESHES = 8
@@ -52,6 +53,8 @@ class Indicators:
     """Squared, in the energy norm, as a share of the energy."""
     near_singularity: np.ndarray | None = None
     """A mask of elements, which no stress is worth refining."""
+    on_edges: np.ndarray | None = None
+    """(elements, 4): a mask of their corners on the singular edges themselves."""
     factors: np.ndarray | float = 1.0
     """Wanted size over present size, whatever the errors are."""
 
@@ -179,7 +182,7 @@ def refine(
 
 
 def _next_step(state: Refinement) -> tuple[np.ndarray, np.ndarray]:
-    """For each element, wanted size over present size, and how fast sizes may grow away from it."""
+    """Wanted over present size, by element or by corner; and how fast sizes may grow from each element."""
     is_first = len(state.unknowns) == 1
     gradations = np.ones(len(state.mesh.tets))
     factors = state.indicators.factors * gradations
@@ -199,32 +202,17 @@ def _next_step(state: Refinement) -> tuple[np.ndarray, np.ndarray]:
             own = np.broadcast_to(np.clip(np.sqrt(wanted), _STRONGEST_STEP, 1.0), tracked.elements.shape)
             np.minimum.at(factors, tracked.elements, own)
             gradation = _GRADATION * _GRADATION_DECAY**series.steps
-            np.minimum.at(gradations, tracked.elements[own < 0.9], gradation)
+            if not tracked.is_in_ring:
+                np.minimum.at(gradations, tracked.elements[own < 0.9], gradation)
             series.steps += 1
-    for_energy = _equidistributed(state.indicators, max(energy_ratio, 0.12), whole_mesh_is_open)
-    return np.minimum(factors, for_energy), gradations
-
-
-def _equidistributed(indicators: Indicators, ratio: float, include_singular: bool) -> np.ndarray:
-    """The factors that cut the energy error by `ratio` with the fewest new elements.
-
-    An element's squared error goes with the fourth power of its size, and their number with the inverse cube,
-    so the best factor goes with error^(-1/7). Beside a singular edge the gain is only about the first power.
-    """
-    error = indicators.element_error + 1e-300
-    singular = (
-        np.zeros(len(error), bool) if indicators.near_singularity is None else indicators.near_singularity
-    )
-    counted = np.ones_like(singular) if include_singular or singular.all() else ~singular
-    least = np.where(singular, 0.45 if include_singular else 0.85, 0.5)
-    power = np.where(singular, 2.0, 4.0)
-    shape = (error / error[counted].max()) ** (-1 / 7)
-    low, high = 0.05, 1.0
-    for _ in range(12):
-        scale = math.sqrt(low * high)
-        left = (error * np.clip(scale * shape, least, 1.0) ** power)[counted].sum() / error[counted].sum()
-        low, high = (scale, high) if left < ratio else (low, scale)
-    return np.clip(low * shape, least, 1.0)
+    known, ratio = state.indicators, max(energy_ratio, 0.12)
+    if whole_mesh_is_open and known.on_edges is not None and known.on_edges.any():
+        # A third mesh will be needed, so a finer second one would be wasted.
+        graded = graded_to_edges(known.element_error, max(ratio, 0.3 * is_first), known.on_edges)
+        return np.minimum(factors[:, None], graded), gradations
+    return np.minimum(
+        factors, away_from_edges(known.element_error, ratio, known.near_singularity)
+    ), gradations
 
 
 def _within_budget(

@@ -14,7 +14,7 @@ from ..notches.notches import Notches, NotchState
 from ..tracking import OfHandCheck, OfProbe, Tracked, TrackedValue
 from .part_study import PartStudy
 from .pieces import SolvedLoadCase
-from .probing import field_scale, finest_accuracy, goal_for, track_probe
+from .probing import FEATURE_LEEWAY, field_scale, finest_accuracy, goal_for, track_probe
 from .record import record_of
 from .refinement import Indicators, Refinement, refine
 from .stress_study import assess_stress, stress_fields, stress_indicators, stress_setup
@@ -85,6 +85,7 @@ def _tracked(state: NotchState, case: LoadCase, hand: _HandSide) -> Tracked:
         for name, reading in read_hand_check(plan, solution).items():
             kind, steers = plan.kinds[name], name in plan.steering
             goal = goal_for(reading.value, kind, field_scale(solution, kind, clear), accuracy, Expectation())
+            goal *= FEATURE_LEEWAY if any(line.feature and line.reading == name for line in plan.lines) else 1
             elements = reading.elements if kind == k.STRESS else None
             found = TrackedValue(
                 reading.value, goal, error, reading.at, elements, jump=reading.jump, steers=steers

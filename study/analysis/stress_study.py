@@ -56,7 +56,8 @@ def stress_indicators(
 ) -> Indicators:
     """Of all the load cases on one mesh."""
     errors = np.max([state.element_error / (state.solution.energy or 1.0) for state in states], axis=0)
-    return Indicators(tracked, errors, states[0].zones.touching(), factors)
+    zones = states[0].zones
+    return Indicators(tracked, errors, zones.touching(), zones.on_edges[zones.mesh.tets[:, :4]], factors)
 
 
 def assess_stress(

@@ -11,6 +11,7 @@ from functools import cache
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.machine.threads import in_parallel
 from ...fem import Cut, Reading, Solution, cut, read, surface_cells
 from ...geometry import Mesher
 from ...verify.beam_check.displacements import plan_displacements
@@ -79,6 +80,7 @@ def read_hand_check(plan: Plan, solution: Solution) -> dict[str, Reading]:
     def reading(quantity: str, place: float | Feature, reduction: str) -> Reading:
         return read(solution, quantity, cells_at(place), reduction)
 
+    in_parallel(cells_at, {term.place for terms in plan.readings.values() for term in terms})
     readings = {}
     for name, terms in plan.readings.items():
         parts = [reading(term.quantity, term.place, term.reduction) for term in terms]

@@ -29,15 +29,16 @@ class NotchOverlay(Overlay):
         self._submodels, self._measure, self._accuracy = dict(submodels), measure, accuracy
         self._peaks: dict[tuple[int, str], NotchPeak] = {}
 
-    def peak(self, index: int, measure: str | None = None) -> NotchPeak:
-        key = index, measure or self._measure
+    def peak(self, index: int, measure: str | None = None, accuracy: float | None = None) -> NotchPeak:
+        """`accuracy` is for a notch that matters, if that is finer than the probes need."""
+        key, accuracy = (index, measure or self._measure), min(accuracy or 1.0, self._accuracy)
         if key not in self._peaks:
 
             def is_clear(points: np.ndarray) -> np.ndarray:
                 return self._zones.edge_nearness(points) >= 1
 
             self._peaks[key] = self._submodels[index].peak(
-                self._solution, self._sizes, key[1], self._accuracy, is_clear
+                self._solution, self._sizes, key[1], accuracy, is_clear
             )
         return self._peaks[key]
 

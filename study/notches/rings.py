@@ -31,6 +31,7 @@ _LEAST_IN_RING = 0.1
 _DRIVE = 0.2
 # The terms that are left out may move the peak by this share of the accuracy.
 _LEFT_OUT = 0.3
+_LEAST_TERMS = 12
 
 
 def ring_at(cutter: Cutter, site: Site, others: Sequence[Site]) -> "Ring | None":
@@ -128,11 +129,13 @@ class Ring:
             places = frame.placed(points, np.zeros(1))[0]
             return is_clear(places) & (self.nearness(places) < 1)
 
-        angles = 2 * int(np.clip(4 * np.pi / frame.curvature / self.reach, 12, 128))
-        traction = solution.load.traction
+        angles = 2 * int(np.clip(4 * np.pi / frame.curvature / self.reach, _LEAST_TERMS, 128))
+        # What breaks the ring lies a reach away, so waves shorter than that have died out at the notch.
+        count, traction = max(angles // 4, _LEAST_TERMS), solution.load.traction
         if traction is not None and traction[self.covered(solution.mesh)[solution.mesh.triangles]].any():
-            angles = max(angles, 48)
-        whole = section.model(0).round_ring(solution, frame, angles, np.arange(angles // 2))
+            angles = max(angles, 4 * _LEAST_TERMS)
+            count = angles // 2
+        whole = section.model(0).round_ring(solution, frame, angles, np.arange(count))
         rows = section.judged(whole.submodel, counts)
         allowed = max(_LEFT_OUT * accuracy, JUMP_FACTOR * drive.jump)
         terms, first, left_out = _terms_that_matter(whole, rows, measure, allowed)
@@ -141,7 +144,7 @@ class Ring:
             model = section.model(level)
             return model.round_ring(solution, frame, angles, terms), section.judged(model, counts)
 
-        peak, own_error = refined_peak(first, finer, measure, accuracy)
+        peak, own_error = refined_peak(first, finer, measure, max(accuracy, JUMP_FACTOR * drive.jump))
         jump = drive.jump * peak.value + left_out / JUMP_FACTOR
         return NotchPeak(peak, section.radius, Submodelled(own_error), jump, drive.elements)
 

@@ -24,6 +24,8 @@ FINENESS = (1.5, 3.0, 6.0, 12.0)
 _EXTENT, _EXTENT_IN_RADII = 4.0, 25.0
 # Of the accuracy, that a section's own mesh may use.
 _OWN_SHARE = 0.25
+# Level 0 is within this share of the finer ones, on every model of benchmarks/corners.py.
+_FIRST_ERROR = 0.004
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,12 +192,17 @@ def refined_peak(
     peak: SectionPeak, finer: Callable[[int], tuple[SectionField, np.ndarray]], measure: str, accuracy: float
 ) -> tuple[SectionPeak, float]:
     """From that of level 0, on finer levels until its own error, which is returned too, hardly counts."""
-    error = np.inf
+    error = _FIRST_ERROR * peak.value
     for level in range(1, len(FINENESS)):
+        if error <= _OWN_SHARE * accuracy * peak.value:
+            break
         before, peak = peak, section_peak(*finer(level), measure)
         # With half the size a third of the change is left.
-        if (error := abs(peak.value - before.value) / 2) <= _OWN_SHARE * accuracy * peak.value:
-            break
+        error = abs(peak.value - before.value) / 2
+        import os
+
+        if os.environ.get("LV"):
+            print("   LV", level, f"{100 * (peak.value / before.value - 1):.2f}")
     return peak, error
 
 

@@ -46,7 +46,11 @@ class StressState:
             return tracked
         left = energy_error(self.element_error * np.where(self.mended, _UNMENDED, 1), self.solution.energy)
         return replace(
-            tracked, goal=tracked.goal + submodel.leeway, energy_error=left, extra_error=submodel.own_error
+            tracked,
+            goal=tracked.goal + submodel.leeway,
+            energy_error=left,
+            extra_error=submodel.own_error,
+            is_in_ring=not submodel.leeway,
         )
 
     @property

@@ -58,12 +58,18 @@ class Zones:
             inside[self.nodes[i]] = True
         return inside
 
+    @cached_property
+    def on_edges(self) -> np.ndarray:
+        """A mask of the nodes on a singular edge, or on a notch that has a submodel."""
+        found, points = np.zeros(len(self.mesh.points), bool), self.mesh.points
+        covered = [np.flatnonzero(cover.covered(self.mesh)) for cover in self.covers]
+        for each, nodes in zip((*self.edges, *self.covers), (*self.nodes, *covered), strict=True):
+            found[nodes[each.nearness(points[nodes]) < 0.1]] = True
+        return found
+
     def touching(self) -> np.ndarray:
         """A mask of the elements on a singular edge, or under a submodel."""
-        on_edge = self.covered.copy()
-        for edge, nodes in zip(self.edges, self.nodes, strict=True):
-            on_edge[nodes[edge.nearness(self.mesh.points[nodes]) < 0.1]] = True
-        return np.logical_or.reduce(on_edge[self.mesh.tets], axis=1)
+        return np.logical_or.reduce((self.covered | self.on_edges)[self.mesh.tets], axis=1)
 
     @cached_property
     def under_lines(self) -> np.ndarray:
