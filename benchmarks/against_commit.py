@@ -5,16 +5,14 @@ Exit code 1: a value has moved by more than its band.
 
 import argparse
 import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-ROOT = Path(__file__).resolve().parents[1]
+from commits import ROOT, installed, timed
+
 ROUND_OFF = 1e-6
 """The solver's accuracy, for a value that has no band."""
 
@@ -27,35 +25,19 @@ def main() -> int:
     options, moved = parser.parse_args(), False
     with tempfile.TemporaryDirectory() as scratch:
         work = Path(scratch)
-        environments = [_installed(options.commit, work / "then"), _installed("HEAD", work / "now")]
+        environments = [installed(options.commit, work / "then"), installed("HEAD", work / "now")]
         print("| case | then | now | ratio | values | greatest change over its band |\n|" + "---|" * 6)
         for case in options.cases:
-            runs = [[_run(case, each, work) for each in environments] for _ in range(options.repeats)]
+            runs = [
+                [timed(each, work, "run", case, "--json") for each in environments]
+                for _ in range(options.repeats)
+            ]
             then, now = (min(seconds for seconds, _ in side) for side in zip(*runs, strict=True))
-            changes = list(_changes(*(result for _, result in runs[0])))
+            changes = list(_changes(*(json.loads(result) for _, result in runs[0])))
             moved |= max(changes, default=0) > 1
             cells = f"{then:.2f} s | {now:.2f} s | {now / then:.2f} | {len(changes)}"
             print(f"| {case} | {cells} | {max(changes, default=0):.1g} |", flush=True)
     return int(moved)
-
-
-def _installed(commit: str, folder: Path) -> dict[str, str]:
-    """The environment in which Python finds that commit's package, with its kernel compiled."""
-    revision = subprocess.check_output(["git", "-C", ROOT, "rev-parse", commit], text=True).strip()
-    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", folder]
-    subprocess.run([*pip, f"git+{ROOT.as_uri()}@{revision}"], check=True)
-    environment = os.environ | {"PYTHONPATH": str(folder)}
-    subprocess.run(
-        [sys.executable, "-m", "clutchfea.fem.warm_up"], env=environment, capture_output=True, check=True
-    )
-    return environment
-
-
-def _run(case: str, environment: dict[str, str], work: Path) -> tuple[float, Any]:
-    """With its report."""
-    command, started = [sys.executable, "-m", "clutchfea", "run", case, "--json"], time.perf_counter()
-    run = subprocess.run(command, cwd=work, env=environment, capture_output=True, check=False)
-    return time.perf_counter() - started, json.loads(run.stdout)
 
 
 def _changes(then: Any, now: Any) -> Iterator[float]:
