@@ -17,7 +17,7 @@ from ..core.mesh.surface import centres, surface_normals
 from ..core.mesh.topology import groups
 from ..core.tables.schema import Vector
 from .modelling.part import Part
-from .part_model import FirstMesh, PartGeometry
+from .part_model import FirstMesh
 from .quality import element_sizes
 from .regions.face_survey import FaceSurvey
 from .regions.faces import FaceInfo, list_faces
@@ -125,10 +125,9 @@ class Mesher:
         nodes, normals = mesh.points[mesh.triangles], surface_normals(mesh)
         return self._call("hollow_radii", [(centres(nodes[rows]), centres(normals[rows])) for rows in few])
 
-    def profile(self, frame: Frame, size: float, is_exact: bool = True) -> list[Loop]:
-        """The part's outline in a frame's plane: see `profile_of`. On the CAD faces, or else on the mesh."""
-        snap = partial(self._call, "snapped") if is_exact else PartGeometry().snapped
-        return profile_of(self._surveyed().mesh, frame, size, snap)
+    def profile(self, frame: Frame, size: float) -> list[Loop]:
+        """The part's outline in a frame's plane: see `profile_of`."""
+        return profile_of(self._surveyed().mesh, frame, size, partial(self._call, "snapped"))
 
     def section_mesh(
         self, loops: Sequence[Loop], notch: Sequence[Curve], fine_points: np.ndarray, fineness: float

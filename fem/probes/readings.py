@@ -59,12 +59,12 @@ def overlaid_stress(solution: Solution) -> np.ndarray:
     return solution.overlay.stress(mesh.points[nodes], np.isin(nodes, mesh.triangles), solution.split_stress)
 
 
-def stress_at(solution: Solution, points: np.ndarray) -> np.ndarray:
-    """(p, 6). A point outside the part has NaN."""
+def stress_at(solution: Solution, points: np.ndarray, or_nearest: bool = False) -> np.ndarray:
+    """(p, 6). A point outside the part has NaN, or else the stress of a place near it."""
     found = locate(solution.mesh, points)
     samples = Samples(found.elements, found.local[:, None])
     stress = samples.interpolate(solution.split_stress, solution.split_nodes.tets)
-    return np.where(found.inside[:, None], stress[:, 0], np.nan)
+    return np.where(found.inside[:, None] | or_nearest, stress[:, 0], np.nan)
 
 
 def linearise(solution: Solution, starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -66,6 +66,11 @@ class Submodel:
         self.solid = SectionSolid(mesh, curvature, material, projectors)
         self._sides = np.flatnonzero(self._window[mesh.sides].any(axis=1) & (mesh.side_face >= 0))
 
+    @property
+    def is_driven(self) -> np.ndarray:
+        """A mask of the elements whose stress holds. Beyond them there is only the correction's own."""
+        return np.asarray(self._window[self.mesh.triangles].all(axis=1))
+
     def _normals(self, along: np.ndarray) -> np.ndarray:
         """(sides, q, 2), outward."""
         return unit(self._tangents(along))[..., ::-1] * [1, -1]

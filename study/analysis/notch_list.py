@@ -12,11 +12,13 @@ from ...verify.strength.notch import Notch
 from ..notches.below_peak import gradient_in_solid, gradient_on_section, picture_of_section, picture_of_solid
 from ..notches.names import name_of
 from ..notches.notches import MATTERS, Notches, NotchState
+from ..notches.sites import Site
 from ..tracking import Key
 from .part_study import PartStudy
 
 _PICTURES = 3
 _AT_END = "The peak is at an end of the edge, where it is estimated on the safe side."
+_UNREFINED = "It does not govern, so the mesh was not refined for it. A probe on it would narrow its band."
 
 
 def list_notches(
@@ -30,10 +32,14 @@ def list_notches(
     stresses, solution = state.stresses, state.solution
     criterion, spots = stresses.criterion, {**state.solid_notches, **stresses.notches}
     allowables, listed = allowables_of(study.materials, study.model.strength, criterion.name), list[Notch]()
+    seen: list[Site] = []
     for index, spot in sorted(spots.items(), key=lambda each: -each[1].value):
         if spot.value <= MATTERS * stresses.value:
             break
         site, at = notches.sites[index], np.array(spot.at)
+        if spot is not stresses.clear and any(_is_tail_of(other, site, at) for other in seen):
+            continue
+        seen.append(site)
         stress = estimates[ClearOfEdges() if spot is stresses.clear else InNotch(index)]
         if stress.error is not None:
             allowed = criterion.accuracy * stress.value + (spot.submodel.leeway if spot.submodel else 0.0)
@@ -45,9 +51,11 @@ def list_notches(
             found = state.peaks[index]
             method, note = "ring" if found.course is None else "plane_sections", _AT_END * found.is_at_end
             gradient = gradient_on_section(found.peak, site.radius, criterion.measure)
-            section = picture_of_section(found.peak, site.radius, criterion.measure) if is_shown else None
+            section = (
+                picture_of_section(solution, found.peak, site.radius, criterion.measure) if is_shown else None
+            )
         else:
-            method, note = "3d", ""
+            method, note = "3d", "" if is_sure or spot is stresses.clear else _UNREFINED
             gradient = gradient_in_solid(solution, site, at, criterion.measure) if is_sure else None
             section = (
                 picture_of_solid(solution, site, at, criterion.measure) if is_shown and is_sure else None
@@ -68,3 +76,9 @@ def list_notches(
             )
         )
     return tuple(listed)
+
+
+def _is_tail_of(higher: Site, site: Site, at: np.ndarray) -> bool:
+    """Whether a wide hollow, such as a bore, peaks only where it runs into a small fillet."""
+    is_near = np.linalg.norm(higher.points - at, axis=1).min() < 3 * higher.radius
+    return bool(is_near and not site.key and site.radius > 3 * higher.radius)

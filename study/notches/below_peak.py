@@ -33,8 +33,8 @@ def _gradient(values: np.ndarray, radius: float) -> float | None:
     return float(-np.polyfit(radius * _DEPTHS, np.log(values), 2)[1]) if values.min() > 0 else None
 
 
-def picture_of_section(peak: SectionPeak, radius: float, measure: str) -> SectionStress:
-    """Scaled to the peak, which near the end of an edge is more than the section shows."""
+def picture_of_section(solution: Solution, peak: SectionPeak, radius: float, measure: str) -> SectionStress:
+    """Scaled to the peak, which near an edge's end is more than the section shows. Far off it is the 3D one."""
     field, mesh, surface = peak.field, peak.field.submodel.mesh, peak.field.submodel.surface
     x, y = surface.normals[peak.row]
     nodes = (mesh.points[mesh.triangles] - surface.points[peak.row]) @ np.array([[y, x], [-x, y]])
@@ -44,7 +44,10 @@ def picture_of_section(peak: SectionPeak, radius: float, measure: str) -> Sectio
         stress_measure(field.summed(each, np.array([peak.s])), measure)
         for each in (field.surface_stress[:, [peak.row]], terms)
     )
-    return _flat(nodes[shown], values.reshape(-1, 6) * peak.value / own.item())
+    values, is_far = values.reshape(-1, 6), ~field.submodel.is_driven[shown]
+    far = field.frame.placed(mesh.points[mesh.triangles[shown[is_far]]].reshape(-1, 2), np.array([peak.s]))[0]
+    values[is_far] = stress_measure(stress_at(solution, far, or_nearest=True), measure).reshape(-1, 6)
+    return _flat(nodes[shown], values * peak.value / own.item())
 
 
 def picture_of_solid(solution: Solution, site: Site, at: np.ndarray, measure: str) -> SectionStress | None:

@@ -34,16 +34,17 @@ def name_of(site: Site, at: np.ndarray, mesher: Mesher, around: Surroundings, un
             return name
     except ComputeError:
         pass
+    # The peak moves with the mesh and the load, and a name should not.
+    middle = (site.points.min(axis=0) + site.points.max(axis=0)) / 2
+    middle = np.round(middle, 2 - int(np.log10(around.mesh.diagonal)) + 1)
     mean_normal = np.linalg.norm(site.normals.mean(axis=(0, 1)))
     is_round = not site.key and np.linalg.eigvalsh(np.cov(site.normals[:, 0].T))[0] < 1e-4
     if keyway := _keyway(site, mesher, around):
         part = "corner" if site.key else "end" if site.radius > 0.45 * keyway[1] else "fillet"
-        return (
-            f"keyway {part} at {_station(keyway[0].axis, at, units)}, {units.text(keyway[1], k.LENGTH)} wide"
-        )
+        return f"keyway {part} at {_station(keyway[0].axis, middle, units)}, {units.text(keyway[1], k.LENGTH)} wide"
     if is_round and mean_normal < 0.3:
-        return f"hole of {units.text(2 * site.radius, k.LENGTH)} at {units.point(at)}"
-    return f"{'corner' if site.key else 'fillet'} at {units.point(at)}"
+        return f"hole of {units.text(2 * site.radius, k.LENGTH)} at {units.point(middle)}"
+    return f"{'corner' if site.key else 'fillet'} at {units.point(middle)}"
 
 
 def _station(axis: np.ndarray, point: np.ndarray, units: DisplayUnits) -> str:
@@ -64,7 +65,7 @@ def _turned(site: Site, at: np.ndarray, mesher: Mesher, around: Surroundings, un
         return ""
     outward = (site.normals.mean(axis=1) * frame.axes_at(places[:, 2])[:, 0]).sum(axis=1).mean()
     side = 1 if outward > 0 else -1
-    loops = mesher.profile(frame, around.mesh.diagonal, is_exact=False)
+    loops = mesher.profile(frame, around.mesh.diagonal)
     outlines = (np.concatenate([curve.points[:-1] for curve in loop]) for loop in loops)
     root = places[(side * places[:, 0]).argmin(), :2]
     outline = min(outlines, key=lambda each: np.hypot(*(each - root).T).min())
@@ -75,7 +76,7 @@ def _turned(site: Site, at: np.ndarray, mesher: Mesher, around: Surroundings, un
     )
     if near.floor > site.radius or not near.rise:
         return ""
-    bottom = 2 * (radius + root[0])
+    bottom = 2 * (radius + side * outline[0, 0])
     is_closed = far.rise > 0 and far.floor < _WIDEST_GROOVE * bottom
     is_groove = is_closed and far.rise > _UNDERCUT * near.rise
     is_whole = (
@@ -88,9 +89,13 @@ def _turned(site: Site, at: np.ndarray, mesher: Mesher, around: Surroundings, un
     )
     sizes = f"{significant(units.convert(ends[0], k.LENGTH))} to {units.text(ends[1], k.LENGTH)}"
     kind = "groove" if is_groove else "undercut" if is_closed else "shoulder"
+    if side < 0 and not site.key and site.radius > 0.49 * bottom:
+        kind = "chamfer"
     if ends[0] < 0.01 * ends[1]:
         kind, sizes = "floor", units.text(ends[1], k.LENGTH)
-    is_central = np.linalg.norm(np.cross(centre, frame.axes[1])) < 0.01 * radius
+    # The station alone says where it is, if its axis is the part's or passes through the origin.
+    known = np.array([np.zeros(3), (around.mesh.points.min(axis=0) + around.mesh.points.max(axis=0)) / 2])
+    is_central = np.linalg.norm(np.cross(centre - known, frame.axes[1]), axis=1).min() < 0.1 * radius
     place = _station(frame.axes[1], centre, units) if is_central else units.point(centre)
     return f"{'bore ' if side < 0 else ''}{kind} at {place}, {sizes}"
 

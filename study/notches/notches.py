@@ -31,9 +31,6 @@ from .surroundings import Surroundings
 MATTERS = 1 / 3
 """A notch matters from this share of the governing stress."""
 
-# A notch that has never had this share of it is spared a finer section.
-_RIVAL = 0.9
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class NotchState(StressState):
@@ -72,7 +69,6 @@ class Notches:
                 self.submodels[index] = submodel
         self.warnings: list[str] = []
         self._zones: Zones | None = None
-        self._shares: dict[int, float] = {}
         for index, site in enumerate(self.sites):
             if site.key not in ("", EVERY_CORNER):
                 try:
@@ -120,20 +116,17 @@ class Notches:
         for index in sorted(bounds, key=lambda index: -bounds[index]):
             if bounds[index] <= MATTERS * value:
                 break
-            goal = criterion.accuracy * (1 if self._shares.get(index, 1.0) > _RIVAL else 2)
             try:
-                peaks[index] = overlay.peak(index, criterion.measure, goal)
-                by_von_mises = overlay.peak(index, "von_mises", goal)
+                peaks[index] = overlay.peak(index, criterion.measure, criterion.accuracy)
+                by_von_mises = overlay.peak(index, "von_mises", criterion.accuracy)
             except ComputeError as error:
                 self._give_up(index, error)
                 return self.state_of(solution, criterion, element_error, accuracy)
             spots[index] = self._spot(index, peaks[index], criterion.weights)
             von_mises.append(self._spot(index, by_von_mises, [1.0] * len(criterion.weights)))
             value = max(value, spots[index].value)
-        for index, spot in spots.items():
-            self._shares[index] = max(self._shares.get(index, 0.0), spot.value / (value or 1.0))
-            if spot.value > MATTERS * value:
-                self._check_fit(self.sites[index], self.submodels[index].section.radius)
+        for index in (index for index in spots if spots[index].value > MATTERS * value):
+            self._check_fit(self.sites[index], self.submodels[index].section.radius)
         solid = (i for i, site in enumerate(self.sites) if i not in self.submodels and not site.key)
         return NotchState(
             overlaid,

@@ -25,7 +25,7 @@ _EXTENT, _EXTENT_IN_RADII = 4.0, 25.0
 # Of the accuracy, that a section's own mesh may use.
 _OWN_SHARE = 0.25
 # Level 0 is within this share of the finer ones, on every model of benchmarks/corners.py.
-_FIRST_ERROR = 0.004
+_FIRST_ERROR = 0.007
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,10 +199,6 @@ def refined_peak(
         before, peak = peak, section_peak(*finer(level), measure)
         # With half the size a third of the change is left.
         error = abs(peak.value - before.value) / 2
-        import os
-
-        if os.environ.get("LV"):
-            print("   LV", level, f"{100 * (peak.value / before.value - 1):.2f}")
     return peak, error
 
 
