@@ -12,7 +12,7 @@ import numpy as np
 # and 1.42 at a square clamp (Williams, 1952).
 _EDGE_POWER = 1.2
 # Of an element on such an edge: the share of its error that is not at the edge, and the elements that grading
-# towards the edge adds for each one along it. The cost of a run hardly changes if either is halved or doubled.
+# towards the edge adds for each one along it. A run costs about the same with half or twice either.
 _OFF_EDGE, _GRADED_COUNT = 0.1, 3.0
 _LEAST_FACTOR, _LEAST_AT_EDGE = 0.5, 0.12
 

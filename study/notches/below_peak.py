@@ -34,7 +34,7 @@ def _gradient(values: np.ndarray, radius: float) -> float | None:
 
 
 def picture_of_section(solution: Solution, peak: SectionPeak, radius: float, measure: str) -> SectionStress:
-    """Scaled to the peak, which near an edge's end is more than the section shows. Far off it is the 3D one."""
+    """Scaled to the peak, which near an edge's end is more than the section shows. Beyond, the 3D stress."""
     field, mesh, surface = peak.field, peak.field.submodel.mesh, peak.field.submodel.surface
     x, y = surface.normals[peak.row]
     nodes = (mesh.points[mesh.triangles] - surface.points[peak.row]) @ np.array([[y, x], [-x, y]])

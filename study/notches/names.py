@@ -36,12 +36,13 @@ def name_of(site: Site, at: np.ndarray, mesher: Mesher, around: Surroundings, un
         pass
     # The peak moves with the mesh and the load, and a name should not.
     middle = (site.points.min(axis=0) + site.points.max(axis=0)) / 2
-    middle = np.round(middle, 2 - int(np.log10(around.mesh.diagonal)) + 1)
+    middle = np.round(middle, 3 - int(np.log10(around.mesh.diagonal)))
     mean_normal = np.linalg.norm(site.normals.mean(axis=(0, 1)))
     is_round = not site.key and np.linalg.eigvalsh(np.cov(site.normals[:, 0].T))[0] < 1e-4
     if keyway := _keyway(site, mesher, around):
         part = "corner" if site.key else "end" if site.radius > 0.45 * keyway[1] else "fillet"
-        return f"keyway {part} at {_station(keyway[0].axis, middle, units)}, {units.text(keyway[1], k.LENGTH)} wide"
+        place, width = _station(keyway[0].axis, middle, units), units.text(keyway[1], k.LENGTH)
+        return f"keyway {part} at {place}, {width} wide"
     if is_round and mean_normal < 0.3:
         return f"hole of {units.text(2 * site.radius, k.LENGTH)} at {units.point(middle)}"
     return f"{'corner' if site.key else 'fillet'} at {units.point(middle)}"

@@ -39,7 +39,7 @@ def test_the_notches_of_a_keyway_are_named_and_listed_worst_first():
     names = [notch.name for notch in result.notches]
     assert names[0] == "keyway corner at z = 40 mm, 6 mm wide"
     assert all(name.startswith("keyway end") for name in names[1:])
-    assert [n.stress.value for n in result.notches] == sorted((n.stress.value for n in result.notches))[::-1]
+    assert [n.stress.value for n in result.notches] == sorted(n.stress.value for n in result.notches)[::-1]
 
 
 def test_a_hole_beside_a_fillet_breaks_its_ring(tmp_path):
