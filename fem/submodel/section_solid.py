@@ -61,15 +61,14 @@ class SectionSolid:
         self._mass = matrix(lambda u, v: u * v)
         self._pairs: dict[tuple[int, int], Any] = {}
         for a, b in combinations_with_replacement(range(3), 2):
-            pair = matrix(lambda u, v, a=a, b=b: rates[a](v) * rates[b](u))
-            self._pairs |= {(b, a): sp.csr_array(pair).T, (a, b): pair}
+            self._pairs[a, b] = matrix(lambda u, v, a=a, b=b: rates[a](v) * rates[b](u))
+        self._pairs |= {(b, a): pair.T for (a, b), pair in self._pairs.items() if a != b}
 
-        def blocks(a: int, b: int, right: np.ndarray, left: np.ndarray | None = None) -> Any:
-            left = self._strains[a] if left is None else left
+        def blocks(a: int, b: int, right: np.ndarray, left: np.ndarray) -> Any:
             return sp.kron(left.T @ self._hooke @ right, self._pairs[a, b], format="csr")
 
-        self._plane: Any = sum(blocks(a, b, self._strains[b]) for a, b in self._pairs)
-        mixed: Any = sum(blocks(a, 2, _G[2]) for a in range(3))
+        self._plane: Any = sum(blocks(a, b, self._strains[b], self._strains[a]) for a, b in self._pairs)
+        mixed: Any = sum(blocks(a, 2, _G[2], self._strains[a]) for a in range(3))
         self._mixed, self._along = mixed - mixed.T, blocks(2, 2, _G[2], _G[2])
 
     @cached_property
