@@ -111,8 +111,9 @@ def _notch(notch: Notch) -> Json:
 
 
 def _strength(strength: Strength) -> Json:
-    keys = _pick(strength, "safety_factor verdict reason safety_factor_error required limit allowable") or {}
-    return keys | {"permissible_loads": _quantities(strength.permissible_loads)}
+    keys = "safety_factor verdict reason safety_factor_error required limit allowable "
+    keys += "at_least mode governed_by least_radius section_factor not_checked"
+    return (_pick(strength, keys) or {}) | {"permissible_loads": _quantities(strength.permissible_loads)}
 
 
 def _worked(worked: Worked) -> Json:

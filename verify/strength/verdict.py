@@ -1,8 +1,8 @@
 """The safety factor, the verdict on strength, and the loads that a part may carry."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -17,11 +17,13 @@ from ...core.tables.supports import is_moved
 from ..statics.loaded_part import LoadedPart
 from .allowable import StrengthSettings, allowable_stress, allowables_of
 from .findings import StressFindings
+from .margin import Margin, Mode
 
 
 @dataclass(frozen=True, kw_only=True)
 class Strength:
     safety_factor: float | None = None
+    """Over every way of failing. None if one that has only a bound could govern."""
     verdict: Verdict | None
     """None where there is nothing to judge: no strength is given, or there is no load."""
     reason: str = ""
@@ -33,6 +35,22 @@ class Strength:
     permissible_loads: Mapping[str, Quantity] = field(default_factory=dict)
     """The size of each load when all are scaled until the required safety factor, or 1, is just met."""
     steps: tuple[Step, ...] = ()
+    at_least: float | None = None
+    """The least factor that is shown: at the unsafe end of each band, and with the reference radius."""
+    mode: Mode | None = None
+    governed_by: str = ""
+    """In words."""
+    least_radius: float | None = None
+    """Of the sharp corners, at which the required factor is met. None if none is needed, or none would do."""
+    section_factor: float | None = None
+    """Against yield of a whole section, from linearised stress."""
+    not_checked: tuple[str, ...] = ()
+    """What the verdict does not cover, in a few words each."""
+    margins: tuple[Margin, ...] = field(default=(), repr=False)
+    loads_at: Callable[[float], Mapping[str, Quantity]] | None = field(
+        default=None, repr=False, compare=False
+    )
+    """Their sizes at a factor. None if they cannot be scaled alone."""
 
 
 def strength_of(findings: StressFindings, settings: StrengthSettings, part: LoadedPart) -> Strength:
@@ -43,40 +61,61 @@ def strength_of(findings: StressFindings, settings: StrengthSettings, part: Load
         reason = "The material has no strength. Give material.yield_strength or ultimate_strength."
         reason = f"{findings.withheld} {reason}".strip()
         return Strength(verdict="inconclusive" if required else None, reason=reason, required=required)
-    judged = partial(Strength, required=required, limit=allowable.name, allowable=allowable.stress)
-    if governing.value <= 0:
-        return judged(verdict="pass", reason="The loads cause no stress.")
-    if findings.withheld or governing.error is None:
-        if findings.surely_over(allowables):
-            reason = f"Even without the peak, the stress is over the {allowable.name}. {findings.withheld}"
-            return judged(verdict="fail", reason=reason)
-        return judged(verdict="inconclusive", reason=findings.withheld)
-    sheet.given(k.STRESS, sigma=governing.value)
-    factor = sheet.step("Safety factor", "S", "sigma_a / sigma")
-    verdict = strong_enough(governing.value, governing.error, allowable.stress, required or 1.0)
-    target = f"the required {required:g}" if required else "1"
-    reasons = {
-        "fail": f"The safety factor is below {target}.",
-        "inconclusive": f"The band straddles {target}.",
-    }
     # The factor scales the stress of heat or a moved support too, so it does not hold for the loads alone.
     is_scalable = not (part.is_heated or any(map(is_moved, part.supports)))
-    scale = factor / (required or 1.0)
-    return judged(
-        safety_factor=factor,
-        safety_factor_error=allowable.stress / (governing.value - governing.error) - factor,
-        verdict=verdict,
-        reason=reasons.get(verdict, ""),
-        permissible_loads=permissible_loads(part.loads, part.factors, scale) if is_scalable else {},
-        steps=sheet.steps,
+    strength = Strength(
+        verdict="pass",
+        required=required,
+        limit=allowable.name,
+        allowable=allowable.stress,
+        loads_at=partial(permissible_loads, part.loads, part.factors) if is_scalable else None,
+    )
+    if governing.value <= 0:
+        return replace(strength, reason="The loads cause no stress.")
+    mode: Mode = "fracture" if "ultimate" in allowable.name else "yield"
+    margin = partial(Margin, mode=mode, what=f"{mode} {governing.place}")
+    if findings.withheld or governing.error is None:
+        most = 0.999 if findings.surely_over(allowables) else math.inf
+        return with_margins(strength, margin(at_least=None, at_most=most, reason=findings.withheld))
+    sheet.given(k.STRESS, sigma=governing.value)
+    factor = sheet.step("Safety factor", "S", "sigma_a / sigma")
+    least, most = (allowable.stress / (governing.value + sign * governing.error) for sign in (1, -1))
+    return with_margins(
+        replace(strength, steps=sheet.steps), margin(at_least=least, factor=factor, at_most=most)
     )
 
 
-def strong_enough(stress: float, error: float, allowable: float, required: float) -> Verdict:
-    """Pass only if the whole band meets the required factor. A stress over the allowable always fails."""
-    if (stress + error) * required <= allowable:
-        return "pass"
-    return "fail" if (stress - error) * required > allowable or stress > allowable else "inconclusive"
+def with_margins(strength: Strength, *more: Margin) -> Strength:
+    """Judged again, over more ways of failing. Pass only if all that is shown meets the required factor."""
+    if not (margins := (*strength.margins, *more)):
+        return strength
+    required = strength.required or 1.0
+    weakest = min(margins, key=lambda each: each.at_least or 0.0)
+    best = min(margins, key=lambda each: each.factor or math.inf)
+    unknown = [m for m in margins if m.factor is None and (m.at_least or 0.0) < (best.factor or math.inf)]
+    factor, most = None if unknown else best.factor, min(margins, key=lambda each: each.at_most)
+    target = f"the required {required:g}" if strength.required else "1"
+    verdict: Verdict
+    if (weakest.at_least or 0.0) >= required:
+        verdict, words, lead = "pass", "", weakest if unknown else best
+    elif most.at_most < required or (best.factor or 1.0) < min(required, 1.0):
+        verdict, words = "fail", f"The safety factor is below {target}."
+        lead = most if unknown and most.at_most < required else best
+    else:
+        verdict, words, lead = "inconclusive", "" if unknown else f"The band straddles {target}.", weakest
+    return replace(
+        strength,
+        safety_factor=factor,
+        safety_factor_error=factor
+        and max(min(most.at_most, 2 * factor) - factor, factor - (weakest.at_least or 0.0)),
+        at_least=weakest.at_least,
+        mode=lead.mode,
+        governed_by=lead.what,
+        verdict=verdict,
+        reason=" ".join(dict.fromkeys([words, *(each.reason for each in unknown)])).strip(),
+        permissible_loads=strength.loads_at(factor / required) if factor and strength.loads_at else {},
+        margins=margins,
+    )
 
 
 def permissible_loads(

@@ -7,7 +7,6 @@ from case_support import bar, rod, shaft, torque
 
 import clutchfea
 from clutchfea.verify.comparison import judge, theory_gap
-from clutchfea.verify.strength.verdict import strong_enough
 
 SHEAR = 16 * 100e3 / (math.pi * 20**3)
 """Of 100 N*m in a 20 mm rod."""
@@ -156,8 +155,3 @@ def test_a_band_that_straddles_the_tolerance_is_inconclusive():
         "fail",
     ]
     assert [theory_gap(value, 0.5, 100) for value in (100.25, 102, 97)] == [0, 1.5, -2.5]
-    assert [strong_enough(stress, 1, 200, 2) for stress in (99, 100.5, 101.5)] == [
-        "pass",
-        "inconclusive",
-        "fail",
-    ]
