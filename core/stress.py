@@ -1,5 +1,7 @@
 """Scalar measures of stress tensors, given as arrays (..., 6) in the order xx, yy, zz, xy, yz, xz."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from .tables.probes import STRESS_COMPONENTS
@@ -19,13 +21,30 @@ def principal_stresses(stress: np.ndarray) -> np.ndarray:
     return np.linalg.eigvalsh(as_matrices(stress))
 
 
-def stress_measure(stress: np.ndarray, quantity: str) -> np.ndarray:
+@dataclass(frozen=True)
+class ModifiedMohr:
+    """The tensile stress that is as near to breaking a brittle material (Shigley, chapter 5).
+
+    It is the greatest principal stress until compression exceeds that, and then falls on a straight line to
+    the compressive strength.
+    """
+
+    ratio: float
+    """Tensile over compressive strength."""
+
+
+StressMeasure = str | ModifiedMohr
+
+
+def stress_measure(stress: np.ndarray, quantity: StressMeasure) -> np.ndarray:
     """The stress quantity of a probe. Tresca stress is twice the greatest shear stress."""
     if quantity == "von_mises":
         return von_mises(stress)
-    if quantity in STRESS_COMPONENTS:
+    if isinstance(quantity, str) and quantity in STRESS_COMPONENTS:
         return stress[..., STRESS_COMPONENTS.index(quantity)]
     least, _, greatest = np.moveaxis(principal_stresses(stress), -1, 0)
+    if isinstance(quantity, ModifiedMohr):
+        return np.maximum(greatest, (1 - quantity.ratio) * np.maximum(greatest, 0) - quantity.ratio * least)
     return {
         "max_principal": greatest,
         "min_principal": least,

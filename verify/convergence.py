@@ -7,7 +7,7 @@ indicator of the last mesh alone. benchmarks/bands.py measures how often the ban
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 from ..core.checks import Convergence
@@ -17,6 +17,8 @@ from ..core.tables.schema import Vector
 CHANGE_FACTOR = 1.6
 JUMP_FACTOR = 0.4
 ENERGY_FACTOR = 1.0
+# With these, the first meshes of benchmarks/verdicts.py hold the true stress.
+_DOUBT_FACTOR, _LEAST_DOUBT = 3.0, 0.05
 
 ACCURACY_REACHED = "the accuracy is reached"
 """The reason for stopping a refinement that has met every goal."""
@@ -42,6 +44,8 @@ class Estimate:
     at: Vector | None = None
     history: tuple[tuple[int, float], ...] = ()
     """The unknowns and the value on each mesh."""
+    doubt: float = field(default=0.0, repr=False, compare=False)
+    """What stands in for a band where there is none, on the cautious side."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,11 @@ def indicated_error(level: Level) -> float:
     """What one mesh says about its own error. Enough to steer by, but not to report."""
     least = min(_LEAST_STRESS_BAND, level.jump / (abs(level.value) or 1.0)) + _LEAST_BAND
     return JUMP_FACTOR * level.jump + max(ENERGY_FACTOR * level.energy_error, least) * abs(level.value)
+
+
+def one_mesh_doubt(level: Level) -> float:
+    """For a value that no second mesh has checked."""
+    return _DOUBT_FACTOR * indicated_error(level) + _LEAST_DOUBT * abs(level.value)
 
 
 def error_band(levels: Sequence[Level]) -> float | None:

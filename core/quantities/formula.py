@@ -127,6 +127,10 @@ class Varying:
     formula: str
     constants: tuple[tuple[str, Quantity], ...] = ()
 
+    @property
+    def is_uniform(self) -> bool:
+        return not re.search(r"(?<![\w.])[xyz](?![\w.])", self.formula)
+
     def term(self, **variables: Term) -> Term:
         return _evaluate(self.formula, {name: _term(value) for name, value in self.constants} | variables)
 

@@ -96,6 +96,9 @@ class BearingLoad(SurfaceLoad):
     kind: Literal["bearing"] = "bearing"
     value: tuple[Force, Force, Force] = Field(description="The total, as [x, y, z], across the axis.")
 
+    def opposed(self) -> "BearingLoad":
+        return self.model_copy(update={"value": tuple(-each for each in self.value)})
+
 
 class GravityLoad(_Load):
     """The part's own weight."""

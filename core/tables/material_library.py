@@ -42,6 +42,7 @@ def _entry(
     description: str,
     source: str,
     *aliases: str,
+    compressive_strength: float | None = None,
 ) -> tuple[str, LibraryMaterial]:
     modulus, poisson_ratio, density, expansion = _TYPICAL[family]
     material = Material(
@@ -51,6 +52,7 @@ def _entry(
         density=density / 1e12,
         yield_strength=yield_strength,
         ultimate_strength=ultimate_strength,
+        compressive_strength=compressive_strength,
         thermal_expansion=expansion / 1e6,
     )
     return name, LibraryMaterial(material, family, description, source, aliases)
@@ -87,7 +89,8 @@ MATERIALS: dict[str, LibraryMaterial] = dict((
            "stainless", "stainless steel", "X5CrNi18-10", "304", "AISI 304"),
     _entry("EN-GJL-250", "grey iron", None, 250, "Grey cast iron; brittle, so it has no yield strength",
            "EN 1561, separately cast 30 mm test bar. Thick walls are weaker",
-           "cast iron", "grey cast iron", "gray cast iron", "grey iron", "GJL-250", "GG25"),
+           "cast iron", "grey cast iron", "gray cast iron", "grey iron", "GJL-250", "GG25",
+           compressive_strength=840),
     _entry("EN-GJS-500-7", "ductile iron", 320, 500, "Ductile (spheroidal graphite) cast iron",
            "EN 1563, walls up to 30 mm; 0.2 % proof strength",
            "ductile iron", "GJS-500-7", "GGG50"),

@@ -19,9 +19,16 @@ class Material(Table):
     )
     yield_strength: Stress | None = Field(default=None, gt=0, description="For the safety factor.")
     ultimate_strength: Stress | None = Field(default=None, gt=0, description="Tensile strength.")
+    compressive_strength: Stress | None = Field(
+        default=None, gt=0, description="Of a brittle material. Default: as low as the tensile strength."
+    )
     thermal_expansion: Annotated[float, Measure(k.EXPANSION)] | None = Field(
         default=None, description="For temperature loads."
     )
+
+    @property
+    def is_brittle(self) -> bool:
+        return self.yield_strength is None and self.ultimate_strength is not None
 
     @property
     def shear_modulus(self) -> Modulus:

@@ -16,6 +16,8 @@ class Oscillators:
     circular: np.ndarray
     damping: np.ndarray
     knots: np.ndarray
+    static: np.ndarray
+    """(knots, k)."""
     lag: np.ndarray
     """(intervals, k): of that line behind s."""
     start: np.ndarray
@@ -32,7 +34,7 @@ class Oscillators:
         jumps = np.diff(np.stack([lag, -rate], axis=-1), axis=0, prepend=0)
         jumps[0, :, 0] -= static[0]
         elapsed = np.diff(knots[:-1], prepend=knots[0])
-        return cls(circular, damping, knots, lag, _accumulated(circular, damping, elapsed, jumps))
+        return cls(circular, damping, knots, static, lag, _accumulated(circular, damping, elapsed, jumps))
 
     def excess(self, times: np.ndarray) -> np.ndarray:
         """(times, k): q - s."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.arrays import chunks
 from ...core.errors import InputError
-from ...core.stress import stress_measure
-from ...core.tables.loads import Load
+from ...core.stress import StressMeasure, stress_measure
+from ...core.tables.loads import BearingLoad, Load
 from ...core.tables.probes import LINEARISED, Place
 from ..model.nodal_load import NodalLoad
 from ..model.solution import Solution
@@ -65,6 +65,21 @@ class Response:
         """The same with only the first `count` modes; the others then follow the load statically."""
         return replace(self, frequencies=self.frequencies[:count])
 
+    def held_after(self) -> "Response":
+        """One more period of the lowest mode, with the loads kept as they end."""
+        before, end = self._oscillators, self.times[-1]
+        times = end + np.linspace(0, 1, 241) / self.frequencies[0]
+        static = np.concatenate([before.static, before.static[-1:]])
+        oscillators = Oscillators.driven(
+            before.circular, before.damping, np.append(before.knots, times[-1]), static
+        )
+        return replace(
+            self,
+            times=times,
+            _oscillators=oscillators,
+            _factors=np.concatenate([self._factors, self._factors[-1:]]),
+        )
+
     def at(self, time: float) -> Solution:
         """At any instant. Reactions and balance include inertia and damping."""
         if not 0 <= time <= self.times[-1] * (1 + 1e-9):
@@ -105,7 +120,7 @@ class Response:
             return sampler.value(np.tensordot(weights, basis, 1))
         return envelope.mean(weights, basis, sampler.measure, sampler.weights)
 
-    def peak_stress_history(self, measure: str, exclude: np.ndarray | None = None) -> np.ndarray:
+    def peak_stress_history(self, measure: StressMeasure, exclude: np.ndarray | None = None) -> np.ndarray:
         """The greatest nodal stress at each of `times`, leaving out the nodes of the mask `exclude`."""
         basis = self._fields.stresses[: self._weights.shape[1]]
         if exclude is not None:
@@ -150,9 +165,10 @@ def respond(
             "Leave it out: outputs are then placed where the response needs them",
             "analysis.time_step",
         )
-    nodal = {label: structure.nodal_load(label, load) for label, load in loads.items()}
     knots, histories = load_histories(loads, duration)
     histories = histories * [(factors or {}).get(label, 1.0) for label in loads]
+    loads, histories = _with_opposed(loads, histories)
+    nodal = {label: structure.nodal_load(label, load) for label, load in loads.items()}
     if len(knots) * modes > _MAX_STATES:
         raise InputError(
             f"{len(knots):,} points of load history are too many for {modes} modes",
@@ -188,6 +204,17 @@ def respond(
         )
     fields = _Fields(structure, nodal, displacements)
     return Response(times, frequencies, tuple(warnings), fields, oscillators, histories)
+
+
+def _with_opposed(loads: Mapping[str, Load], histories: np.ndarray) -> tuple[dict[str, Load], np.ndarray]:
+    """While its factor is negative, a bearing load presses on the other side."""
+    found, columns = dict(loads), list(histories.T)
+    for index, (label, load) in enumerate(loads.items()):
+        if isinstance(load, BearingLoad) and columns[index].min() < 0:
+            found[f"{label}, reversed"] = load.opposed()
+            columns.append(np.maximum(-columns[index], 0))
+            columns[index] = np.maximum(columns[index], 0)
+    return found, np.reshape(columns, (len(found), len(histories))).T
 
 
 def _factors_at(times: np.ndarray, knots: np.ndarray, histories: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from ...core.arrays import perpendicular, sum_at, unit
 from ...core.mesh.element import TRIANGLE_NODES
 from ...core.mesh.surface import unit_normals
-from ...core.stress import stress_measure
+from ...core.stress import StressMeasure, stress_measure
 from ..model.solution import Solution
 from .stress_jump import split_triangles
 
@@ -52,7 +52,7 @@ class _Nodes:
 
 def with_ridge_fit(
     solution: Solution,
-    measure: str,
+    measure: StressMeasure,
     triangles: np.ndarray,
     sense: int = 1,
     excluded: np.ndarray | None = None,
@@ -87,7 +87,7 @@ def with_ridge_fit(
 
 
 def _nodes(
-    solution: Solution, measure: str, triangles: np.ndarray, sense: int, excluded: np.ndarray | None
+    solution: Solution, measure: StressMeasure, triangles: np.ndarray, sense: int, excluded: np.ndarray | None
 ) -> _Nodes:
     mesh, count = solution.mesh, len(solution.split_stress)
     corners = mesh.points[mesh.triangles[triangles]]

@@ -23,6 +23,7 @@ _PROPERTIES = {
     "density": ("Density", k.DENSITY),
     "yield_strength": ("Yield strength", k.STRESS),
     "ultimate_strength": ("Ultimate strength", k.STRESS),
+    "compressive_strength": ("Compressive strength", k.STRESS),
     "thermal_expansion": ("Thermal expansion", k.EXPANSION),
 }
 _VECTOR_LOADS = {"force": k.FORCE, "bearing": k.FORCE, "moment": k.TORQUE, "gravity": k.ACCELERATION}

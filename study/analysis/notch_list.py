@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ...verify.convergence import Estimate
-from ...verify.strength.allowable import allowables_of
 from ...verify.strength.governing import ClearOfEdges, HotSpot, InNotch
 from ...verify.strength.notch import Notch
 from ..notches.below_peak import gradient_in_solid, gradient_on_section, picture_of_section, picture_of_solid
@@ -31,16 +30,18 @@ def list_notches(
     """`fatigue_factor` takes a place, and the factor on its stress."""
     stresses, solution = state.stresses, state.solution
     criterion, spots = stresses.criterion, {**state.solid_notches, **stresses.notches}
-    allowables, listed = allowables_of(study.materials, study.model.strength, criterion.name), list[Notch]()
+    listed = list[Notch]()
     seen: list[Site] = []
     for index, spot in sorted(spots.items(), key=lambda each: -each[1].value):
         if spot.value <= MATTERS * stresses.value:
             break
-        site, at = notches.sites[index], np.array(spot.at)
-        if spot is not stresses.clear and any(_is_tail_of(other, site, at) for other in seen):
+        site, at, measure = notches.sites[index], np.array(spot.at), criterion.measures[spot.body]
+        if spot not in stresses.clear and any(_is_tail_of(other, site, at) for other in seen):
             continue
         seen.append(site)
-        stress = estimates[ClearOfEdges() if spot is stresses.clear else InNotch(index)]
+        stress = estimates[
+            ClearOfEdges(stresses.clear.index(spot)) if spot in stresses.clear else InNotch(index)
+        ]
         if stress.error is not None:
             allowed = criterion.accuracy * stress.value + (spot.submodel.leeway if spot.submodel else 0.0)
             stress = replace(stress, convergence="converged" if stress.error <= allowed else "unconverged")
@@ -50,16 +51,12 @@ def list_notches(
         if index in stresses.notches:
             found = state.peaks[index]
             method, note = "ring" if found.course is None else "plane_sections", _AT_END * found.is_at_end
-            gradient = gradient_on_section(found.peak, site.radius, criterion.measure)
-            section = (
-                picture_of_section(solution, found.peak, site.radius, criterion.measure) if is_shown else None
-            )
+            gradient = gradient_on_section(found.peak, site.radius, measure)
+            section = picture_of_section(solution, found.peak, site.radius, measure) if is_shown else None
         else:
-            method, note = "3d", "" if is_sure or spot is stresses.clear else _UNREFINED
-            gradient = gradient_in_solid(solution, site, at, criterion.measure) if is_sure else None
-            section = (
-                picture_of_solid(solution, site, at, criterion.measure) if is_shown and is_sure else None
-            )
+            method, note = "3d", "" if is_sure or spot in stresses.clear else _UNREFINED
+            gradient = gradient_in_solid(solution, site, at, measure) if is_sure else None
+            section = picture_of_solid(solution, site, at, measure) if is_shown and is_sure else None
         listed.append(
             Notch(
                 name=name_of(site, at, study.mesher, notches.around, study.model.units),
@@ -69,7 +66,9 @@ def list_notches(
                 method=method,
                 stress=stress,
                 stress_gradient=gradient,
-                safety_factor=allowables[spot.body] / top if allowables and top else None,
+                safety_factor=criterion.allowable / criterion.weights[spot.body] / top
+                if criterion.allowable and top
+                else None,
                 fatigue_safety_factor=fatigue_factor(spot, top / stress.value) if top else None,
                 note=note,
                 section=section,

@@ -14,7 +14,16 @@ from ...core.machine.memory import affordable_unknowns
 from ...core.mesh.mesh import Mesh
 from ...fem import Structure
 from ...geometry import Mesher
-from ...verify.convergence import ACCURACY_REACHED, Estimate, Level, error_band, keeps_growing, likely_band
+from ...verify.convergence import (
+    ACCURACY_REACHED,
+    Estimate,
+    Level,
+    error_band,
+    keeps_growing,
+    likely_band,
+    one_mesh_doubt,
+)
+from ...verify.strength.corners import REFERENCE_RADIUS, sharpened
 from ..tracking import Key, Tracked, TrackedValue
 from .energy_sizes import away_from_edges, graded_to_edges
 from .part_study import PartStudy
@@ -89,7 +98,12 @@ class _Series:
             error += last.extra_error
             convergence = "converged" if error <= last.goal else "unconverged"
         history = tuple(zip(unknowns[-len(levels) :], (level.value for level in levels), strict=True))
-        return Estimate(value=last.value, error=error, convergence=convergence, at=last.at, history=history)
+        doubt = one_mesh_doubt(levels[-1]) + last.extra_error
+        if self.is_singular and last.elements is not None:
+            doubt += last.value * max(sharpened(math.sqrt(levels[-1].coarseness), REFERENCE_RADIUS) - 1, 0)
+        return Estimate(
+            value=last.value, error=error, convergence=convergence, at=last.at, history=history, doubt=doubt
+        )
 
     def excess(self, band: Callable[[Sequence[Level]], float | None] = error_band) -> float:
         """The mesh's part of the band, over what the goal leaves for it."""

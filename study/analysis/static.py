@@ -1,17 +1,22 @@
 """Steady loads on one part. Its load cases share each mesh and each solver set-up."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ...core.quantities import kinds as k
 from ...core.tables.loads import TemperatureLoad
 from ...fem import Solution, Structure, on_narrower_supports, without_round_off
 from ...verify.beam_check.compare import finish_hand_check
 from ...verify.beam_check.plan import Plan
+from ...verify.convergence import Estimate
 from ...verify.probe_check import Expectation
 from ..case.model import LoadCase
 from ..hand.hand_check import plan_hand_check, read_hand_check
 from ..notches.notches import Notches, NotchState
-from ..tracking import OfHandCheck, OfProbe, Tracked, TrackedValue
+from ..peaks.unresolved_heat import with_unresolved_heat
+from ..tracking import Key, OfHandCheck, OfProbe, Tracked, TrackedValue
+from ..verdict.fatigue_places import reversed_case
 from .part_study import PartStudy
 from .pieces import SolvedLoadCase
 from .probing import FEATURE_LEEWAY, field_scale, finest_accuracy, goal_for, track_probe
@@ -35,6 +40,10 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
     # Made first, so that a fault in the supports is found before the hand checks are planned.
     first = study.structure_on(study.first_mesh)
     setup, cases = stress_setup(study), study.part.load_cases
+    count, reversals = len(cases), dict[int, int]()
+    for index, case in enumerate(cases):
+        if opposite := reversed_case(case, study.model.fatigue, study.materials):
+            reversals[index], cases = len(cases), (*cases, opposite)
     by_hand = [_hand_side(study, setup.notches, case) for case in cases]
 
     def state_of(solution: Solution, case: LoadCase, hand: _HandSide) -> NotchState:
@@ -42,9 +51,11 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
         if all(isinstance(load, TemperatureLoad) for load in acting):
             solution = without_round_off(solution, study.materials)
         error = setup.notches.zones_on(solution.mesh).reducible_error(solution.element_error)
-        return setup.notches.state_of(
-            solution, setup.criterion, error, finest_accuracy(case, hand.expected, setup.criterion)
+        accuracy = finest_accuracy(case, hand.expected, setup.criterion)
+        doubt = partial(
+            with_unresolved_heat, loads=case.loads, factors=case.factors, materials=study.materials
         )
+        return setup.notches.state_of(solution, setup.criterion, error, accuracy, doubt)
 
     def solve(structure: Structure) -> tuple[list[NotchState], Indicators]:
         zones = setup.notches.zones_on(structure.mesh)
@@ -64,8 +75,10 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
         return states, stress_indicators(states, tracked, narrowing)
 
     states, refinement = refine(study, first, solve)
+    opposites = {i: [(states[other], refinement.estimates(other))] for i, other in reversals.items()}
     return [
-        _conclude(study, setup.notches, refinement, i, state, by_hand[i]) for i, state in enumerate(states)
+        _conclude(study, setup.notches, refinement, i, states[i], by_hand[i], opposites.get(i, []))
+        for i in range(count)
     ]
 
 
@@ -108,9 +121,10 @@ def _conclude(
     load_case: int,
     state: NotchState,
     hand: _HandSide,
+    reversal: Sequence[tuple[NotchState, Mapping[Key, Estimate]]],
 ) -> SolvedLoadCase:
     case, estimates = study.part.load_cases[load_case], refinement.estimates(load_case)
-    stress = assess_stress(study, notches, case, state, estimates, refinement.stop_reason)
+    stress = assess_stress(study, notches, case, state, estimates, refinement.stop_reason, reversal=reversal)
     growing_at = [each.at for each in stress.findings.singularities if each.kind == "growth"]
     hand_checks = []
     for index, plan in enumerate(hand.plans):

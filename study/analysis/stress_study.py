@@ -1,7 +1,7 @@
 """What the analyses that find stresses share: their set-up, and the assessment of their last mesh."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from ..notches.notches import Notches, NotchState
 from ..peaks.stress_state import StressState
 from ..result import Balance, Fields
 from ..tracking import Key, Tracked
+from ..verdict.fatigue_places import fatigue_of
+from ..verdict.model_limits import doubts_of
+from ..verdict.sections import section_stress
 from .notch_list import list_notches
 from .part_study import PartStudy
 from .pieces import StressAssessment
@@ -48,7 +51,8 @@ def stress_setup(study: PartStudy) -> StressSetup:
         part.corners,
         study.model.units,
     )
-    return StressSetup(notches, strength_criterion(materials, strength, part.mesh.accuracy))
+    criterion = strength_criterion(materials, strength, part.mesh.accuracy)
+    return StressSetup(notches, replace(criterion, follows_each=study.model.fatigue is not None))
 
 
 def stress_indicators(
@@ -68,7 +72,9 @@ def assess_stress(
     estimates: Mapping[Key, Estimate],
     stop_reason: str,
     time: float | None = None,
+    reversal: Sequence[tuple[StressState, Mapping[Key, Estimate]]] = (),
 ) -> StressAssessment:
+    """`reversal` holds the same for the reversed loads, if fatigue needs them."""
     model, solution, stresses = study.model, state.solution, state.stresses
     part = study.part.under(case, solution.mesh)
 
@@ -90,17 +96,25 @@ def assess_stress(
         )
         return check.values["safety_factor"].value if check.values else None
 
-    findings = stress_findings(
-        stresses, estimates.__getitem__, stop_reason, nominal, place_of, model.units, time
-    )
+    bands, criterion = estimates.__getitem__, stresses.criterion
+    findings = stress_findings(stresses, bands, stop_reason, nominal, place_of, model.units, time)
     listed = list_notches(study, notches, state, estimates, fatigue_factor)
-    fatigue = None
-    if model.fatigue is not None:
-        governing, spot = findings.governing, findings.spot
-        relative_error = (governing.error or 0.0) / governing.value if governing.value else 0.0
-        material = part.materials[spot.body]
-        fatigue = fatigue_check(
-            model.fatigue, material, spot.tensor, relative_error, part.bar, spot.at, findings.withheld
+    senses = [(stresses, bands), *((each.stresses, own.__getitem__) for each, own in reversal)]
+    fatigue = model.fatigue and fatigue_of(model.fatigue, part, senses)
+    doubts = doubts_of(solution, part.supports, model.units)
+    strength = strength_of(findings, model.strength, criterion, part)
+    if criterion.allowable and strength.margins:
+        least_radius = None
+        if stresses.corners and findings.finite_top <= criterion.limit < findings.bounds[1]:
+            worst = max(stresses.corners.values(), key=lambda each: each.spot.value)
+            least_radius = notches.sharp.least_radius(state.at_corners, criterion, worst)
+        strength = replace(
+            strength,
+            least_radius=least_radius,
+            section_factor=criterion.allowable / linearised
+            if (linearised := section_stress(state))
+            else None,
+            not_checked=(*(doubt.subject for doubt in doubts), *["fatigue"][: fatigue is None]),
         )
     return StressAssessment(
         reactions=solution.reactions,
@@ -108,9 +122,13 @@ def assess_stress(
         balance=Balance(force=solution.balance[0], moment=solution.balance[1]),
         findings=findings,
         notches=listed,
-        strength=strength_of(findings, model.strength, part),
+        strength=strength,
         fatigue=fatigue,
-        warnings=(*notches.warnings, *stress_warnings(findings, state, part, model.units)),
+        warnings=(
+            *notches.warnings,
+            *stress_warnings(findings, state, part, model.units),
+            *(d.warning for d in doubts),
+        ),
         notes=(*notches.notes(), *stress_notes(findings, state.zones, model.units)),
     )
 

@@ -13,7 +13,6 @@ from ...core.tables.supports import Fixed
 from ...fem import MAX_IMBALANCE, Solution
 from ...verify.statics.loaded_part import LoadedPart
 from ...verify.strength.findings import Singularity, StressFindings
-from ...verify.strength.governing import CORNER_SHARE
 from ..peaks.stress_state import StressState
 from ..peaks.zones import Zones
 
@@ -39,14 +38,10 @@ def stress_notes(findings: StressFindings, zones: Zones, units: DisplayUnits) ->
 def _singularity_warnings(findings: StressFindings, units: DisplayUnits) -> Iterator[str]:
     if findings.governing.convergence == "singular":
         yield f"No safety factor is given. {findings.withheld}"
-    corners = [s for s in findings.singularities if s.kind == "sharp_corner"]
-    further = [corner for corner in corners if corner.governs][1:]
-    if further:
-        yield f"More sharp corners need a radius, at {_places(further, units)}."
-    if light := [corner for corner in corners if not corner.governs]:
+    elif light := [each for each in findings.singularities if each.kind == "sharp_corner"]:
         yield (
-            f"Stress is singular in a re-entrant corner at {_places(light, units)}. It is lightly loaded "
-            f"(under {CORNER_SHARE:.0%} of the governing stress), so it is set aside."
+            f"Stress is singular in a re-entrant corner at {_places(light, units)}. It is lightly loaded: "
+            "even at the reference radius it does not govern."
         )
     kinds = {s.kind for s in findings.singularities}
     if kinds & {"line_support", "line_load"}:
@@ -96,7 +91,7 @@ def _range_warnings(
     findings: StressFindings, solution: Solution, materials: Sequence[Material], units: DisplayUnits
 ) -> Iterator[str]:
     stress, limit = float(von_mises(findings.spot.tensor)), materials[findings.spot.body].yield_strength
-    if limit is not None and stress > limit:
+    if limit is not None and stress > limit and findings.spot.slope_of is None:
         yield (
             f"The stress, {units.text(stress, k.STRESS, digits=3)}, is beyond the yield strength of "
             f"{units.text(limit, k.STRESS)}. The part would yield, which a linear analysis does not follow."

@@ -8,10 +8,13 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.mesh.mesh import Mesh
 from ...core.quantities import kinds as k
+from ...core.quantities.display import DisplayUnits
 from ...core.quantities.plot import Curve, Plot
+from ...core.stress import StressMeasure
 from ...core.tables.probes import Probe
 from ...fem import Response, Structure, respond
 from ...verify.probe_check import Expectation
+from ...verify.strength.verdict import with_margins
 from ..case.model import LoadCase
 from ..notches.notches import MATTERS, Notches, NotchState
 from ..notches.solid_notches import on_site
@@ -25,6 +28,10 @@ from .stress_study import StressSetup, assess_stress, stress_fields, stress_indi
 
 _MAX_PLOTTED = 2000
 # A root stress may peak a little before or after the stress beside it, so a few instants are tried.
+# A zone's worst instant is tried from this share of the greatest stress, since a sharp corner magnifies it.
+_IN_ZONE = 0.1
+# Undamped modes beat, so some later crest is nearly always a little higher.
+_BEATING = 0.05
 _INSTANTS_TRIED = 3
 
 
@@ -35,13 +42,25 @@ class _TimeHistory:
     response: Response
     envelope: np.ndarray
     """The greatest stress clear of the singular zones, at each of the response's times."""
-    scaled: list[tuple[float, np.ndarray]]
-    """The envelope's parts: each is a factor times the mesh's own stress, outside a mask of nodes."""
+    followed: list["_Followed"]
+    """What `envelope` is the greatest of."""
     time: float
     state: NotchState
     """At `time`, when the governing stress is greatest."""
     probes: dict[str, np.ndarray]
     probe_times: dict[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class _Followed:
+    """The greatest stress in a part of the mesh, times what a submodel makes of it."""
+
+    scale: float
+    measure: StressMeasure
+    excluded: np.ndarray
+
+    def history(self, response: Response) -> np.ndarray:
+        return self.scale * response.peak_stress_history(self.measure, self.excluded)
 
 
 def study_transient(study: PartStudy) -> list[SolvedLoadCase]:
@@ -71,14 +90,21 @@ def _time_history(
 ) -> _TimeHistory:
     """Each notch is taken at its own worst instant."""
     notches, criterion = setup.notches, setup.criterion
-    envelope = response.peak_stress_history(criterion.measure, notches.zones_on(mesh).mask())
-    in_zones_too = response.peak_stress_history(criterion.measure)
-    instants = _crests(envelope)[:_INSTANTS_TRIED].tolist() + _crests(in_zones_too)[:1].tolist()
+    zones, instants, followed = notches.zones_on(mesh), list[int](), list[_Followed]()
+    for own in criterion.groups:
+        is_other = ~np.isin(np.arange(len(mesh.points)), mesh.tets[np.isin(mesh.tet_body, own)])
+        followed.append(_Followed(1.0, criterion.measures[own[0]], is_other | zones.mask()))
+        instants += _crests(followed[-1].history(response))[:_INSTANTS_TRIED].tolist()
+    envelope = np.max([each.history(response) for each in followed], axis=0)
+    for index, edge in enumerate(zones.edges):
+        in_zone = response.peak_stress_history(criterion.measures[edge.bodies[0]], ~zones.mask([index]))
+        if in_zone.max() > _IN_ZONE * envelope.max():
+            instants.append(int(in_zone.argmax()))
     elsewhere, of_notches = {}, {}
     for index, site in enumerate(notches.sites):
         triangles, hidden = on_site(mesh, site)
         elsewhere[index] = ~np.isin(np.arange(len(mesh.points)), mesh.triangles[triangles])
-        of_notches[index] = response.peak_stress_history(criterion.measure, elsewhere[index])
+        of_notches[index] = response.peak_stress_history(criterion.measures[site.bodies[0]], elsewhere[index])
         if (1 + hidden.max()) * of_notches[index].max() > MATTERS * envelope.max():
             instants.append(int(of_notches[index].argmax()))
     tried: dict[int, NotchState] = {}
@@ -86,23 +112,30 @@ def _time_history(
         solution = response.at(float(response.times[instant]))
         tried[instant] = notches.state_of(solution, criterion, solution.element_error, accuracy)
     worst = max(tried, key=lambda instant: tried[instant].stresses.value)
-    state, scaled = tried[worst], [(1.0, tried[worst].zones.mask())]
+    state, sharpest = tried[worst], max(tried.values(), key=lambda each: each.stresses.highest)
     spots, peaks, solid = dict(state.stresses.notches), dict(state.peaks), dict(state.solid_notches)
     for index, history in of_notches.items():
         instant = int(history.argmax())
         own = tried.get(instant, state)
         if index in own.peaks:
-            scaled.append((own.peaks[index].peak.value / (history[instant] or 1.0), elsewhere[index]))
+            scale, body = (
+                own.peaks[index].peak.value / (history[instant] or 1.0),
+                notches.sites[index].bodies[0],
+            )
+            followed.append(_Followed(scale, criterion.measures[body], elsewhere[index]))
             if index not in spots or own.stresses.notches[index].value > spots[index].value:
                 spots[index], peaks[index] = own.stresses.notches[index], own.peaks[index]
-            envelope = np.maximum(envelope, scaled[-1][0] * history)
+            envelope = np.maximum(envelope, scale * history)
         elif index in own.solid_notches and index in solid:
             solid[index] = max(solid[index], own.solid_notches[index], key=lambda spot: spot.value)
-    state = replace(state, stresses=replace(state.stresses, notches=spots), peaks=peaks, solid_notches=solid)
+    stresses = replace(state.stresses, notches=spots, corners=sharpest.stresses.corners)
+    state = replace(
+        state, stresses=stresses, peaks=peaks, solid_notches=solid, at_corners=sharpest.at_corners
+    )
     probes = {probe.name: _probe_history(response, probe) for probe in case.probes}
     greatest = {name: float(response.times[np.abs(values).argmax()]) for name, values in probes.items()}
     times = {probe.name: greatest[probe.name] if probe.time is None else probe.time for probe in case.probes}
-    return _TimeHistory(response, envelope, scaled, float(response.times[worst]), state, probes, times)
+    return _TimeHistory(response, envelope, followed, float(response.times[worst]), state, probes, times)
 
 
 def _crests(history: np.ndarray) -> np.ndarray:
@@ -134,8 +167,7 @@ def _tracked(
     """What the modes left out would add is taken to be what the last half of those kept adds."""
     response, state, peak = history.response, history.state, history.envelope.max()
     fewer = response.truncated(len(response.frequencies) // 2)
-    measure = state.stresses.criterion.measure
-    rough_peak = max(scale * fewer.peak_stress_history(measure, mask).max() for scale, mask in history.scaled)
+    rough_peak = max(each.history(fewer).max() for each in history.followed)
     left_out = abs(rough_peak - peak) / (peak or 1.0)
     tracked: Tracked = {
         key: replace(v, extra_error=v.extra_error + left_out * abs(v.value))
@@ -146,7 +178,7 @@ def _tracked(
         solution = (
             state.solution
             if time == history.time
-            else notches.overlaid(response.at(time), measure, accuracy)[0]
+            else notches.overlaid(response.at(time), state.stresses.criterion, accuracy)[0]
         )
         # At a chosen instant the part may be passing through rest, so the energy error is that at the peak.
         reading = track_probe(solution, probe, expected[probe.name], state)
@@ -180,14 +212,36 @@ def _conclude(
         warnings.append("Modal truncation keeps some error bands too wide. Raise analysis.modes.")
     times = history.response.times
     plots = {p.name: _plot(p.name, p.quantity, p.kind, times, history.probes[p.name]) for p in case.probes}
-    title, criterion = "Greatest stress outside the singular zones", state.stresses.criterion.name
+    title, criterion = "Greatest stress outside the singular zones", state.stresses.criterion.names[0]
     plots.setdefault("governing", _plot(title, criterion, k.STRESS, times, history.envelope))
+    stress = assess_stress(study, notches, case, state, estimates, refinement.stop_reason, history.time)
+    if reason := _still_rising(history, study.model.units):
+        margins = tuple(
+            replace(m, factor=None, at_least=None, reason=reason) for m in stress.strength.margins
+        )
+        strength = with_margins(replace(stress.strength, margins=(), least_radius=None, steps=()), *margins)
+        stress = replace(stress, strength=strength, warnings=(reason, *stress.warnings))
     return SolvedLoadCase(
         record=record_of(study, refinement, case, expected, estimates, history.probe_times),
         fields=stress_fields(study, state),
-        stress=assess_stress(study, notches, case, state, estimates, refinement.stop_reason, history.time),
+        stress=stress,
         histories=plots,
         warnings=tuple(warnings),
+    )
+
+
+def _still_rising(history: _TimeHistory, units: DisplayUnits) -> str:
+    """Why the greatest stress may come after the end; empty if it does not."""
+    response, envelope, peak = history.response, history.envelope, history.envelope.max()
+    later = response.held_after()
+    after = np.max([each.history(later) for each in history.followed], axis=0)
+    before_end = envelope[response.times <= 0.99 * response.times[-1]].max()
+    if after.max() <= (1 + _BEATING) * peak and envelope[-1] <= 1.005 * before_end:
+        return ""
+    length = units.text(float(later.times[-1]), k.TIME, digits=2)
+    return (
+        "Strength is not shown, since the stress is still rising at the end. With the loads held it reaches "
+        f"about {units.text(float(after.max()), k.STRESS, digits=3)}. Lengthen analysis.duration to {length} or more."
     )
 
 

@@ -10,7 +10,7 @@ from ...core.errors import InputError, suggestion
 from ...core.mesh.mesh import Mesh
 from ...core.quantities.display import DisplayUnits
 from ...core.quantities.kinds import Quantity
-from ...core.tables.loads import Load
+from ...core.tables.loads import BearingLoad, Load, RotationLoad
 from ...core.tables.materials import Material
 from ...core.tables.probes import Probe
 from ...core.tables.supports import Support
@@ -32,6 +32,22 @@ class LoadCase:
     factors: Mapping[str, float]
     probes: tuple[Probe, ...]
     hand_checks: tuple[HandCheck, ...]
+
+
+def load_case(
+    name: str,
+    loads: Mapping[str, Load],
+    factors: Mapping[str, float],
+    probes: tuple[Probe, ...] = (),
+    hand_checks: tuple[HandCheck, ...] = (),
+) -> LoadCase:
+    """A reversed bearing load presses on the other side, and a reversed rotation still flings outward."""
+    loads, factors = dict(loads), dict(factors)
+    for label, load in loads.items():
+        if factors[label] < 0 and isinstance(load, BearingLoad | RotationLoad):
+            factors[label] *= -1
+            loads[label] = load.opposed() if isinstance(load, BearingLoad) else load
+    return LoadCase(name, loads, factors, probes, hand_checks)
 
 
 @dataclass(frozen=True)

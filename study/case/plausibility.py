@@ -17,6 +17,7 @@ _USUAL = {
     "density": (k.DENSITY, 3e-10, 2.3e-8),
     "yield_strength": (k.STRESS, 5.0, 5e3),
     "ultimate_strength": (k.STRESS, 5.0, 7e3),
+    "compressive_strength": (k.STRESS, 5.0, 1e4),
     "thermal_expansion": (k.EXPANSION, 0.0, 5e-4),
 }
 _USUAL_SIZE = (0.3, 3e4)

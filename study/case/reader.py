@@ -16,7 +16,7 @@ from .case import CASE_FORMAT, Case, located, origin_of, resolver_for
 from .consistency import Entries, check_part, check_whole_case, with_known_regions, with_sharp_fillets
 from .keys import LISTS, KeyPath, value_at
 from .layout import TOP_LEVEL
-from .model import CaseModel, LoadCase, PartModel
+from .model import CaseModel, LoadCase, PartModel, load_case
 from .plausibility import unusual_values
 from .resolver import Resolver
 from .validation_errors import problems_of
@@ -248,7 +248,7 @@ def _load_cases(entries: Entries, combinations: Mapping[str, Mapping[str, float]
     for name, factors in (sums or {"": {}}).items():
         acting = {label: load for label, load in loads.items() if load.case is None or load.case in factors}
         load_cases.append(
-            LoadCase(
+            load_case(
                 name,
                 acting,
                 {label: factors.get(load.case, 1.0) for label, load in acting.items()},

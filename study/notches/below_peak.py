@@ -6,7 +6,7 @@ from ...core.arrays import unit
 from ...core.errors import InputError
 from ...core.mesh.element import TRIANGLE_NODES
 from ...core.mesh.surface import QUARTERS
-from ...core.stress import stress_measure
+from ...core.stress import StressMeasure, stress_measure
 from ...fem import Solution, cut, stress_at
 from ...verify.strength.notch import SectionStress
 from .section import SectionPeak
@@ -16,14 +16,14 @@ from .sites import Site
 _DEPTHS, _SHOWN = np.array([0.0, 0.1, 0.2]), 5.0
 
 
-def gradient_on_section(peak: SectionPeak, radius: float, measure: str) -> float | None:
+def gradient_on_section(peak: SectionPeak, radius: float, measure: StressMeasure) -> float | None:
     surface = peak.field.submodel.surface
     points = surface.points[peak.row] - radius * _DEPTHS[:, None] * surface.normals[peak.row]
     stress = peak.field.stress_at(np.column_stack([points, np.full(3, peak.s)]), _DEPTHS == 0)
     return _gradient(stress_measure(stress, measure), radius)
 
 
-def gradient_in_solid(solution: Solution, site: Site, at: np.ndarray, measure: str) -> float | None:
+def gradient_in_solid(solution: Solution, site: Site, at: np.ndarray, measure: StressMeasure) -> float | None:
     stress = stress_at(solution, at - site.radius * _DEPTHS[:, None] * _axes(site, at)[1])
     return None if np.isnan(stress).any() else _gradient(stress_measure(stress, measure), site.radius)
 
@@ -33,7 +33,9 @@ def _gradient(values: np.ndarray, radius: float) -> float | None:
     return float(-np.polyfit(radius * _DEPTHS, np.log(values), 2)[1]) if values.min() > 0 else None
 
 
-def picture_of_section(solution: Solution, peak: SectionPeak, radius: float, measure: str) -> SectionStress:
+def picture_of_section(
+    solution: Solution, peak: SectionPeak, radius: float, measure: StressMeasure
+) -> SectionStress:
     """Scaled to the peak, which near an edge's end is more than the section shows. Beyond, the 3D stress."""
     field, mesh, surface = peak.field, peak.field.submodel.mesh, peak.field.submodel.surface
     x, y = surface.normals[peak.row]
@@ -50,7 +52,9 @@ def picture_of_section(solution: Solution, peak: SectionPeak, radius: float, mea
     return _flat(nodes[shown], values * peak.value / own.item())
 
 
-def picture_of_solid(solution: Solution, site: Site, at: np.ndarray, measure: str) -> SectionStress | None:
+def picture_of_solid(
+    solution: Solution, site: Site, at: np.ndarray, measure: StressMeasure
+) -> SectionStress | None:
     axes, mesh = _axes(site, at), solution.mesh
     try:
         # A hair inside, since the peak may be where the notch ends.

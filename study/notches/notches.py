@@ -1,6 +1,6 @@
 """The stage of a stress analysis that follows each 3D solution: the stress in every notch that matters."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,14 +15,14 @@ from ...core.tables.supports import Support
 from ...fem import Solution, with_smoothed_jump
 from ...geometry import Mesher
 from ...verify.strength.allowable import StrengthCriterion
-from ...verify.strength.governing import HotSpot
 from ..case.tables import Corner
-from ..peaks.singular_edges import SingularEdge, find_singular_edges
+from ..peaks.singular_edges import find_singular_edges
 from ..peaks.stress_state import StressState, stress_state
 from ..peaks.zones import Zones
 from .overlay import NotchOverlay
 from .rings import Ring, ring_at
 from .section import Cutter, NotchPeak
+from .sharp_corners import SharpCorners
 from .sites import EVERY_CORNER, Site, corner_sites, drawn_sites, given_radii
 from .solid_notches import greatest_stress, spot_on_faces, with_unresolved_jump
 from .stations import Stations
@@ -37,6 +37,8 @@ class NotchState(StressState):
     peaks: Mapping[int, NotchPeak]
     """Behind `stresses.notches`."""
     overlay: NotchOverlay
+    at_corners: Solution
+    """Behind `stresses.corners`. In a transient analysis it can be that of another instant."""
 
 
 class Notches:
@@ -59,7 +61,7 @@ class Notches:
         self.edges = find_singular_edges(mesh, materials, supports, loads, radii.values > 0)
         rounded = corner_sites(around, self.edges, radii, corners)
         self.sites = [*drawn_sites(around, mesher.hollow_radii()), *rounded]
-        cutter = Cutter(
+        self._cutter = cutter = Cutter(
             mesher, around, radii, np.concatenate([np.empty(0, int), *(s.sides for s in rounded)])
         )
         self.submodels: dict[int, Ring | Stations] = {}
@@ -67,6 +69,7 @@ class Notches:
             ring = ring_at(cutter, site, [other for other in self.sites if other is not site])
             if submodel := ring or (site.key and Stations(cutter, site)):
                 self.submodels[index] = submodel
+        self.sharp = SharpCorners(cutter, self.edges)
         self.warnings: list[str] = []
         self._zones: Zones | None = None
         for index, site in enumerate(self.sites):
@@ -95,62 +98,68 @@ class Notches:
             self._zones = Zones(mesh, self.edges, self._supports, self.around.materials, rings)
         return self._zones
 
-    def overlaid(self, solution: Solution, measure: str, accuracy: float) -> tuple[Solution, NotchOverlay]:
+    def overlaid(
+        self, solution: Solution, criterion: StrengthCriterion, accuracy: float
+    ) -> tuple[Solution, NotchOverlay]:
         """Ready for probes. `accuracy` is the share of a notch's stress that their bands are to reach."""
         solution, zones = with_smoothed_jump(solution), self.zones_on(solution.mesh)
         guarded = with_unresolved_jump(solution, [site for site in self.sites if not site.key])
-        overlay = NotchOverlay(solution, guarded.split_jump, zones, self.submodels, measure, accuracy)
+        measures = {i: criterion.measures[self._body(i, criterion)] for i in self.submodels}
+        overlay = NotchOverlay(solution, guarded.split_jump, zones, self.submodels, measures, accuracy)
         return replace(guarded, overlay=overlay if self.submodels else None), overlay
 
+    def _body(self, index: int, criterion: StrengthCriterion) -> int:
+        return int(max(self.sites[index].bodies, key=lambda body: criterion.weights[body]))
+
     def state_of(
-        self, solution: Solution, criterion: StrengthCriterion, element_error: np.ndarray, accuracy: float
+        self,
+        solution: Solution,
+        criterion: StrengthCriterion,
+        element_error: np.ndarray,
+        accuracy: float,
+        with_doubt: Callable[[Solution], Solution] = lambda same: same,
     ) -> NotchState:
-        """A submodel is solved only if its notch could matter."""
-        overlaid, overlay = self.overlaid(solution, criterion.measure, accuracy)
+        """A submodel is solved only if its notch could matter. `with_doubt` adds to the stress jump."""
+        overlaid, overlay = self.overlaid(solution, criterion, accuracy)
+        overlaid = with_doubt(overlaid)
         plain = replace(overlaid, overlay=None)
         state = stress_state(plain, self.zones_on(solution.mesh), criterion, element_error)
-        weights = {i: max(criterion.weights[body] for body in self.sites[i].bodies) for i in self.submodels}
-        bounds = {i: weights[i] * greatest_stress(plain, self.sites[i], criterion.measure) for i in weights}
-        value, spots, peaks = state.stresses.value, dict[int, HotSpot](), dict[int, NotchPeak]()
-        von_mises = [state.stresses.clear_von_mises]
+        bodies = {i: self._body(i, criterion) for i in self.submodels}
+        bounds = {
+            i: criterion.weights[body] * greatest_stress(plain, self.sites[i], criterion.measures[body])
+            for i, body in bodies.items()
+        }
+        stresses, peaks = state.stresses, dict[int, NotchPeak]()
         for index in sorted(bounds, key=lambda index: -bounds[index]):
-            if bounds[index] <= MATTERS * value:
-                break
+            body = bodies[index]
+            if bounds[index] <= MATTERS * stresses.value_for(body):
+                continue
             try:
-                peaks[index] = overlay.peak(index, criterion.measure, criterion.accuracy)
-                by_von_mises = overlay.peak(index, "von_mises", criterion.accuracy)
+                peaks[index] = overlay.peak(index, accuracy=criterion.accuracy)
+                by_von_mises = overlay.peak(index, "von_mises", criterion.accuracy).spot(body)
             except ComputeError as error:
                 self._give_up(index, error)
-                return self.state_of(solution, criterion, element_error, accuracy)
-            spots[index] = self._spot(index, peaks[index], criterion.weights)
-            von_mises.append(self._spot(index, by_von_mises, [1.0] * len(criterion.weights)))
-            value = max(value, spots[index].value)
-        for index in (index for index in spots if spots[index].value > MATTERS * value):
+                return self.state_of(solution, criterion, element_error, accuracy, with_doubt)
+            stresses = replace(
+                stresses,
+                notches={**stresses.notches, index: peaks[index].spot(body).times(criterion.weights[body])},
+                clear_von_mises=max(stresses.clear_von_mises, by_von_mises, key=lambda spot: spot.value),
+            )
+        for index in (i for i, spot in stresses.notches.items() if spot.value > MATTERS * stresses.value):
             self._check_fit(self.sites[index], self.submodels[index].section.radius)
         solid = (i for i, site in enumerate(self.sites) if i not in self.submodels and not site.key)
+        smooth, floor = overlay.solution, min(stresses.value_for(own[0]) for own in criterion.groups)
+        corners = self.sharp.peaks(smooth, criterion, floor / (1 + criterion.accuracy))
         return NotchState(
             overlaid,
             state.zones,
-            replace(state.stresses, notches=spots, clear_von_mises=max(von_mises, key=lambda s: s.value)),
+            replace(stresses, corners=corners),
             element_error,
             solid_notches={i: spot for i in solid if (spot := spot_on_faces(state, self.sites[i]))},
-            mended=overlay.elements(),
+            mended=overlay.elements() | self.sharp.covered(solution, list(corners)),
             peaks=peaks,
             overlay=overlay,
-        )
-
-    def _spot(self, index: int, found: NotchPeak, weights: Sequence[float]) -> HotSpot:
-        body = int(max(self.sites[index].bodies, key=lambda body: weights[body]))
-        peak, weight = found.peak, weights[body]
-        return HotSpot(
-            weight * peak.value,
-            tuple(peak.at.tolist()),
-            peak.tensor,
-            body,
-            weight * found.jump,
-            found.elements,
-            found.shares,
-            submodel=found.submodel.times(weight),
+            at_corners=smooth,
         )
 
     def _check_fit(self, site: Site, radius: float) -> None:
@@ -167,14 +176,13 @@ class Notches:
         site, self._zones = self.sites[index], None
         del self.submodels[index]
         if site.key:
-            lost = [np.isin(edge.rounded, site.sides).any() for edge in self.edges]
-            self.edges = [_sharp(e) if is_lost else e for e, is_lost in zip(self.edges, lost, strict=True)]
+            self.edges = [
+                replace(edge, is_rounded=False) if np.isin(edge.sides, site.sides).any() else edge
+                for edge in self.edges
+            ]
+            self.sharp = SharpCorners(self._cutter, self.edges)
             place = self._units.point(site.points[len(site.points) // 2])
             self.warnings.append(
                 f"The corner at {place} counts as sharp, since its radius could not be added "
                 f"({str(error).rstrip('.').lower()}). Draw its fillet in CAD."
             )
-
-
-def _sharp(edge: SingularEdge) -> SingularEdge:
-    return replace(edge, rounded=edge.rounded[:0])

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...core.errors import ComputeError
+from ...core.stress import StressMeasure
 from ...core.submodelled import Submodelled
 from ...fem import Overlay, Solution
 from ..peaks.zones import Zones
@@ -22,31 +23,36 @@ class NotchOverlay(Overlay):
         split_jump: np.ndarray,
         zones: Zones,
         submodels: Mapping[int, Ring | Stations],
-        measure: str,
+        measures: Mapping[int, StressMeasure],
         accuracy: float,
     ) -> None:
-        self._solution, self._jump, self._zones = solution, split_jump, zones
-        self._submodels, self._measure, self._accuracy = dict(submodels), measure, accuracy
-        self._peaks: dict[tuple[int, str], NotchPeak] = {}
+        self.solution, self._jump, self._zones = solution, split_jump, zones
+        self._submodels, self._measures, self._accuracy = dict(submodels), measures, accuracy
+        self._peaks: dict[tuple[int, StressMeasure], NotchPeak] = {}
 
-    def peak(self, index: int, measure: str | None = None, accuracy: float | None = None) -> NotchPeak:
+    def peak(
+        self, index: int, measure: StressMeasure | None = None, accuracy: float | None = None
+    ) -> NotchPeak:
         """`accuracy` is for a notch that matters, if that is finer than the probes need."""
-        key, accuracy = (index, measure or self._measure), min(accuracy or 1.0, self._accuracy)
+        key, accuracy = (index, measure or self._measures[index]), min(accuracy or 1.0, self._accuracy)
         if key not in self._peaks:
 
             def is_clear(points: np.ndarray) -> np.ndarray:
                 return self._zones.edge_nearness(points) >= 1
 
             self._peaks[key] = self._submodels[index].peak(
-                self._solution, self._sizes, key[1], accuracy, is_clear
+                self.solution, self._sizes, key[1], accuracy, is_clear
             )
         return self._peaks[key]
 
     def for_pictures(self) -> np.ndarray:
         """The nodal stress, with that of the submodels that have been solved."""
-        mesh, solved = self._solution.mesh, [i for i in self._submodels if (i, self._measure) in self._peaks]
+        mesh, solved = (
+            self.solution.mesh,
+            [i for i in self._submodels if (i, self._measures[i]) in self._peaks],
+        )
         on_surface = np.isin(np.arange(len(mesh.points)), mesh.triangles)
-        return self._laid_over(solved, mesh.points, on_surface, self._solution.stress)
+        return self._laid_over(solved, mesh.points, on_surface, self.solution.stress)
 
     def stress(self, points: np.ndarray, on_surface: np.ndarray, stress: np.ndarray) -> np.ndarray:
         return self._laid_over(list(self._submodels), points, on_surface, stress)
@@ -78,33 +84,33 @@ class NotchOverlay(Overlay):
     @cached_property
     def _covered(self) -> dict[int, np.ndarray]:
         """The nodes of each."""
-        mesh = self._solution.mesh
+        mesh = self.solution.mesh
         return {i: np.flatnonzero(each.covered(mesh)) for i, each in self._submodels.items()}
 
     @cached_property
     def _sizes(self) -> np.ndarray:
-        return self._solution.mesh.element_sizes()
+        return self.solution.mesh.element_sizes()
 
     def elements(self) -> np.ndarray:
         """A mask of those that the submodels lie over."""
-        mesh = self._solution.mesh
+        mesh = self.solution.mesh
         is_covered = np.zeros(len(mesh.points), bool)
         for nodes in self._covered.values():
             is_covered[nodes] = True
         return np.logical_or.reduce(is_covered[mesh.tets], axis=1)
 
     def split_jump(self) -> np.ndarray:
-        solution, jump = self._solution, self._jump.copy()
+        solution, jump = self.solution, self._jump.copy()
         for index, nodes in self._covered.items():
-            if (found := self._peaks.get((index, self._measure))) is not None:
+            if (found := self._peaks.get((index, self._measures[index]))) is not None:
                 jump[np.isin(solution.split_nodes.nodes, nodes)] = found.jump
         return jump
 
     def deciding(self, elements: np.ndarray) -> tuple[np.ndarray, Submodelled | None]:
         kept, found = np.ones(len(elements), bool), list[NotchPeak]()
         for index, nodes in self._covered.items():
-            is_covered = np.isin(self._solution.mesh.tets[elements], nodes).any(axis=1)
-            if is_covered.any() and (peak := self._peaks.get((index, self._measure))) is not None:
+            is_covered = np.isin(self.solution.mesh.tets[elements], nodes).any(axis=1)
+            if is_covered.any() and (peak := self._peaks.get((index, self._measures[index]))) is not None:
                 kept &= ~is_covered
                 found.append(peak)
         band = max((peak.submodel for peak in found), key=lambda each: each.own_error, default=None)

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from ...core.mesh.mesh import Mesh
 from ...core.mesh.section import Frame
+from ...core.stress import StressMeasure
 from ...core.submodelled import Submodelled
 from ...fem import SectionField, Solution
 from ...verify.convergence import JUMP_FACTOR
@@ -118,7 +119,7 @@ class Ring:
         self,
         solution: Solution,
         sizes: np.ndarray,
-        measure: str,
+        measure: StressMeasure,
         accuracy: float,
         is_clear: Callable[[np.ndarray], np.ndarray],
     ) -> NotchPeak:
@@ -150,7 +151,7 @@ class Ring:
 
 
 def _terms_that_matter(
-    whole: SectionField, rows: np.ndarray, measure: str, allowed: float
+    whole: SectionField, rows: np.ndarray, measure: StressMeasure, allowed: float
 ) -> tuple[np.ndarray, SectionPeak, float]:
     """Those that give the peak within the share `allowed`, that peak, and what the others may add to it."""
     every = section_peak(whole, rows, measure).value

@@ -9,10 +9,11 @@ from scipy.spatial import KDTree
 
 from ...core.errors import ComputeError
 from ...core.mesh.section import Frame, SectionMesh
-from ...core.stress import stress_measure
+from ...core.stress import ModifiedMohr, StressMeasure, stress_measure
 from ...core.submodelled import Submodelled
 from ...fem import CORE, SectionField, Submodel
 from ...geometry import Curve, Fillet, Loop, Mesher, rounded
+from ...verify.strength.governing import HotSpot
 from ..peaks.singular_edges import BESIDE_LOAD, BESIDE_SUPPORT
 from .sites import Radii, Site
 from .surroundings import Surroundings
@@ -169,11 +170,11 @@ class SectionPeak:
         return self.field.frame.placed(point, np.array([self.s]))[0, 0]
 
 
-def section_peak(field: SectionField, rows: np.ndarray, measure: str) -> SectionPeak:
+def section_peak(field: SectionField, rows: np.ndarray, measure: StressMeasure) -> SectionPeak:
     terms, s = field.surface_stress, np.zeros(1)
-    # No measure of a plane stress differs from its norm by a factor of two.
+    # No other measure of a plane stress differs from its norm by a factor of two.
     norms = np.linalg.norm(terms[:, rows], axis=-1).sum(axis=0)
-    rows = rows[norms >= 0.45 * norms.max()]
+    rows = rows[norms >= 0.45 * (measure.ratio if isinstance(measure, ModifiedMohr) else 1) * norms.max()]
     if field.waves.any():
         count = int(np.clip(8 * field.waves.max() / field.frame.curvature, 24, 512))
         s = np.arange(count) * 2 * np.pi / count / field.frame.curvature
@@ -189,7 +190,10 @@ def section_peak(field: SectionField, rows: np.ndarray, measure: str) -> Section
 
 
 def refined_peak(
-    peak: SectionPeak, finer: Callable[[int], tuple[SectionField, np.ndarray]], measure: str, accuracy: float
+    peak: SectionPeak,
+    finer: Callable[[int], tuple[SectionField, np.ndarray]],
+    measure: StressMeasure,
+    accuracy: float,
 ) -> tuple[SectionPeak, float]:
     """From that of level 0, on finer levels until its own error, which is returned too, hardly counts."""
     error = _FIRST_ERROR * peak.value
@@ -216,3 +220,9 @@ class NotchPeak:
     is_at_end: bool = False
     course: tuple[np.ndarray, np.ndarray] | None = None
     """Points along a corner that is no ring, and the worst stress tensor at each."""
+
+    def spot(self, body: int) -> HotSpot:
+        peak, at = self.peak, tuple(self.peak.at.tolist())
+        return HotSpot(
+            peak.value, at, peak.tensor, body, self.jump, self.elements, self.shares, submodel=self.submodel
+        )

@@ -87,12 +87,16 @@ def corner_sites(
     around: Surroundings, edges: Sequence[SingularEdge], radii: Radii, corners: Mapping[str, Corner]
 ) -> list[Site]:
     """One for each smooth run of a rounded corner."""
-    sides = np.concatenate([np.empty(0, dtype=int), *(edge.rounded for edge in edges)])
+    sides = np.concatenate([np.empty(0, dtype=int), *(edge.sides for edge in edges if edge.is_rounded)])
     for label, corner in corners.items():
         own = given_radii(around.mesh, around.creases, None, {label: corner})
         if not own.values[sides].any():
             fault = f'"{corner.on}" has no sharp inside corner in one material that is open to the air'
             raise InputError(fault, "Select the corner's edge, or remove this table", f"corner.{label}.on")
+    return sites_along(around, sides, radii)
+
+
+def sites_along(around: Surroundings, sides: np.ndarray, radii: Radii) -> list[Site]:
     return [_corner_site(around, run, radii) for run in _smooth_runs(around, sides, radii)]
 
 

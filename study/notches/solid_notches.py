@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...core.mesh.mesh import Mesh
-from ...core.stress import stress_measure, von_mises
+from ...core.stress import StressMeasure, stress_measure, von_mises
 from ...fem import Solution, split_triangles
 from ...verify.convergence import JUMP_FACTOR
 from ...verify.strength.governing import HotSpot
@@ -30,7 +30,7 @@ def on_site(mesh: Mesh, site: Site) -> tuple[np.ndarray, np.ndarray]:
     return triangles[touches], np.sqrt(sizes[touches] / site.radius)
 
 
-def greatest_stress(solution: Solution, site: Site, measure: str) -> float:
+def greatest_stress(solution: Solution, site: Site, measure: StressMeasure) -> float:
     """That a notch can have, however coarse the mesh is: a crack's grows with the root of the size."""
     triangles, hidden = on_site(solution.mesh, site)
     stress = solution.split_stress[split_triangles(solution)[triangles]]
@@ -50,13 +50,15 @@ def with_unresolved_jump(solution: Solution, sites: Sequence[Site]) -> Solution:
 
 def spot_on_faces(state: StressState, site: Site) -> HotSpot | None:
     """The highest nodal stress clear of the zones, unless the part's own hot spot is on this notch."""
-    solution, criterion, clear = state.solution, state.stresses.criterion, state.stresses.clear
+    solution, criterion = state.solution, state.stresses.criterion
+    own = zip(criterion.groups, state.stresses.clear, strict=True)
+    clear = max((spot for group, spot in own if np.isin(site.bodies, group).any()), key=lambda s: s.value)
     mesh, triangles = solution.mesh, on_site(solution.mesh, site)[0]
     nodes, elements = split_triangles(solution)[triangles], mesh.triangle_tet[triangles]
     if clear.face in site.faces:
         return clear
     weights = np.take(criterion.weights, mesh.tet_body[elements])[:, None]
-    values = weights * stress_measure(solution.split_stress[nodes], criterion.measure)
+    values = criterion.weighted(solution.split_stress[nodes], mesh.tet_body[elements])
     values[state.zones.mask()[mesh.triangles[triangles]]] = 0
     if not values.any():
         return None

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from ...core.arrays import arc_lengths, cubic_weights, unit
 from ...core.mesh.mesh import Mesh
 from ...core.mesh.section import Frame
+from ...core.stress import StressMeasure
 from ...core.submodelled import Submodelled
 from ...fem import SectionField, Solution
 from ...verify.convergence import JUMP_FACTOR
@@ -140,7 +141,7 @@ class Stations:
         self,
         solution: Solution,
         sizes: np.ndarray,
-        measure: str,
+        measure: StressMeasure,
         accuracy: float,
         is_clear: Callable[[np.ndarray], np.ndarray],
     ) -> NotchPeak:

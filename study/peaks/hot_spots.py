@@ -1,82 +1,110 @@
 """The highest stresses on one mesh: clear of the singular edges, and linearised beside each of them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...core.mesh.element import lattice, shape_values
-from ...core.stress import as_matrices, stress_measure
+from ...core.stress import StressMeasure, as_matrices, stress_measure
 from ...fem import Solution, linearise, locate, split_triangles, with_ridge_fit
 from ...verify.convergence import JUMP_FACTOR
+from ...verify.strength.allowable import StrengthCriterion
 from ...verify.strength.governing import HotSpot
 from .singular_edges import SingularEdge
 from .support_stress import linearised_on_support
-from .zones import Zones
+from .zones import Zones, rises_to
 
 _STEPS = 6
 _LATTICE = lattice(2, _STEPS)
 _NEIGHBOURS = np.argwhere(np.triu(np.abs(_LATTICE[:, None] - _LATTICE).sum(axis=-1) < 1.5 / _STEPS, 1))
-_MAX_TRIANGLES = 4000
+_MAX_SEARCHED = 4000
+# From this share of the highest stress, a place is looked at closely.
+_RIVAL = 0.9
+# Stress inside the part jumps about this many times more than it errs beside a peak on the surface.
+_INNER_JUMP = 1 / 3
 
 
 def clear_spot(
-    solution: Solution, zones: Zones, measure: str, weights: np.ndarray, accuracy: float
+    solution: Solution, zones: Zones, measure: StressMeasure, bodies: Sequence[int], accuracy: float
 ) -> HotSpot:
-    """The highest stress outside every zone, searched between the nodes and on the zones' borders."""
+    """The highest stress in `bodies` that is no edge's own, searched between the nodes too."""
     mesh, split_nodes = solution.mesh, solution.split_nodes
-    for weight in np.unique(weights):
-        triangles = np.flatnonzero(weights[mesh.tet_body[mesh.triangle_tet]] == weight)
-        solution = with_ridge_fit(solution, measure, triangles, excluded=zones.mask())
-    split_weight = np.zeros(len(split_nodes.nodes))
-    np.maximum.at(split_weight, split_nodes.tets, weights[mesh.tet_body][:, None])
-    is_clear = ~zones.mask()[split_nodes.nodes]
+    elements = np.flatnonzero(np.isin(mesh.tet_body, bodies))
+    triangles = np.flatnonzero(np.isin(mesh.tet_body[mesh.triangle_tet], bodies))
+    solution = with_ridge_fit(solution, measure, triangles, excluded=zones.mask())
+    values, is_own = stress_measure(solution.split_stress, measure), np.zeros(len(split_nodes.nodes), bool)
+    is_own[split_nodes.tets[elements]] = True
+    is_clear = is_own & ~zones.mask()[split_nodes.nodes]
+    in_doubt = np.flatnonzero(is_own & ~is_clear & (values > _RIVAL * values[is_clear].max(initial=0.0)))
+    is_clear[zones.exposed(solution, measure, _thinned(in_doubt, values))] = True
     if not is_clear.any():
-        is_clear[:] = True
-    values = stress_measure(solution.split_stress, measure) * split_weight
+        is_clear = is_own
     top = int(np.where(is_clear, values, -np.inf).argmax())
     value, at, tensor = values[top], mesh.points[split_nodes.nodes[top]], solution.split_stress[top]
-    # On a joint, the stress is that of the body whose weight it carries.
-    around = np.flatnonzero((split_nodes.tets == top).any(axis=1))
-    owner = int(around[weights[mesh.tet_body[around]].argmax()])
-
-    on_surface = split_triangles(solution)
-    face = int(mesh.triangle_face[(on_surface == top).any(axis=1)].max(initial=-1))
+    owner, on_surface = (
+        int(elements[(split_nodes.tets[elements] == top).any(axis=1).argmax()]),
+        split_triangles(solution)[triangles],
+    )
+    face = int(mesh.triangle_face[triangles[(on_surface == top).any(axis=1)]].max(initial=-1))
     highest = np.where(is_clear[on_surface].any(axis=1), values[on_surface].max(axis=1), -np.inf)
-    rivals = np.flatnonzero(highest >= 0.9 * value)
-    rivals = rivals[np.argsort(-highest[rivals])[:_MAX_TRIANGLES]]
+    rivals = np.flatnonzero(highest >= _RIVAL * value)
+    rivals = rivals[np.argsort(-highest[rivals])[:_MAX_SEARCHED]]
     if len(rivals):
-        points, tensors = _clear_samples(solution, zones, on_surface[rivals])
-        found = stress_measure(tensors, measure) * weights[mesh.tet_body[mesh.triangle_tet[rivals]], None]
-        found[np.isnan(points[..., 0])] = -np.inf
+        points, tensors = _clear_samples(solution, zones, on_surface[rivals], is_clear)
+        found = np.where(np.isnan(points[..., 0]), -np.inf, stress_measure(tensors, measure))
         best = np.unravel_index(found.argmax(), found.shape)
         if found[best] > value:
-            value, at, tensor = found[best], points[best], tensors[best]
-            owner, face = mesh.triangle_tet[rivals[best[0]]], int(mesh.triangle_face[rivals[best[0]]])
+            value, at, tensor, triangle = found[best], points[best], tensors[best], triangles[rivals[best[0]]]
+            owner, face = int(mesh.triangle_tet[triangle]), int(mesh.triangle_face[triangle])
 
     # A lower stress that is poorly resolved may yet turn out to be the highest, so it widens the band too.
-    # Peaks lie on the surface, whose stress is recovered far better than that of the nodes below it.
-    cells = np.concatenate([on_surface, split_nodes.tets[int(owner), None, :6]])
-    cell_elements = np.append(mesh.triangle_tet, owner)
-    counted = is_clear[cells]
-    jumps = (solution.split_jump * split_weight)[cells] * counted
-    jump = jumps.sum(axis=1) / np.maximum(counted.sum(axis=1), 1)
-    shortfall = np.maximum(value - np.where(counted, values[cells], 0).max(axis=1), 0)
-    shortfall[cell_elements == owner] = 0
+    def of_cells(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        counted = is_clear[cells]
+        jump = (solution.split_jump[cells] * counted).sum(axis=1) / np.maximum(counted.sum(axis=1), 1)
+        return jump, np.maximum(value - np.where(counted, values[cells], 0).max(axis=1), 0)
+
+    (jump, shortfall), (inner, below) = of_cells(on_surface), of_cells(split_nodes.tets[elements])
+    inner[elements != owner] *= 1.0 if face < 0 else _INNER_JUMP
+    cells = np.concatenate([mesh.triangle_tet[triangles], elements])
+    jump, shortfall = np.concatenate([jump, inner]), np.concatenate([shortfall, below]) * (cells != owner)
     spread = max(float((jump - shortfall / JUMP_FACTOR).max()), 1e-300)
     allowance = accuracy * abs(value) + 1e-300
     out_of_reach = np.maximum(shortfall - JUMP_FACTOR * jump, 0)
     shares = np.minimum(jump / spread * allowance / (allowance + out_of_reach / 3), 1.0)
-    wanted = shares > 0.05
-    wanted[-1] = True
-    value, at, body = float(value), tuple(at.tolist()), int(mesh.tet_body[owner])
-    jump, elements = spread * bool(value), cell_elements[wanted]
-    return HotSpot(value, at, tensor, body, jump, elements, shares[wanted], face=face)
+    wanted = (shares > 0.05) | (cells == owner)
+    slopes = (
+        index
+        for index, edge in enumerate(zones.edges)
+        if edge.nearness(at[None])[0] < 1.1
+        and rises_to(edge, solution, measure, at[None], np.array([value]))[0]
+    )
+    return HotSpot(
+        float(value),
+        tuple(at.tolist()),
+        tensor,
+        int(mesh.tet_body[owner]),
+        spread * bool(value),
+        cells[wanted],
+        shares[wanted],
+        face=face,
+        slope_of=next(slopes, None),
+    )
 
 
-def _clear_samples(solution: Solution, zones: Zones, triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _thinned(nodes: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Evenly over their values, since the highest are all at the edges."""
+    return nodes[np.argsort(-values[nodes])[:: len(nodes) // _MAX_SEARCHED + 1]]
+
+
+def _clear_samples(
+    solution: Solution, zones: Zones, triangles: np.ndarray, is_clear: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Points (NaN in a zone) and stresses on a lattice over each triangle, and where it crosses a border."""
     shape = shape_values(_LATTICE)
     points = shape @ solution.mesh.points[solution.split_nodes.nodes[triangles]]
     samples = np.concatenate([points, shape @ solution.split_stress[triangles]], axis=-1)
     margin = zones.nearness(points.reshape(-1, 3)).reshape(points.shape[:2]) - 1
+    margin[is_clear[triangles].all(axis=1) & (margin < 0).all(axis=1)] = 1
     first, second = _NEIGHBOURS.T
     crosses = margin[:, first] * margin[:, second] < 0
     along = margin[:, first] / np.where(crosses, margin[:, first] - margin[:, second], np.inf)
@@ -87,30 +115,31 @@ def _clear_samples(solution: Solution, zones: Zones, triangles: np.ndarray) -> t
 
 
 def spot_beside(
-    solution: Solution, zones: Zones, edge: SingularEdge, measure: str, weights: np.ndarray
+    solution: Solution, zones: Zones, edge: SingularEdge, criterion: StrengthCriterion
 ) -> HotSpot | None:
     """The highest linearised stress along an edge; None if no line beside it lies in the part."""
-    spots = [_spot_on_lines(solution, zones, edge, measure, weights)]
+    spots = [_spot_on_lines(solution, zones, edge, criterion)]
     if edge.end_face is not None:
-        spots.append(_spot_on_support(solution, zones, edge, measure, weights))
+        spots.append(_spot_on_support(solution, zones, edge, criterion))
     return max((spot for spot in spots if spot), key=lambda spot: spot.value, default=None)
 
 
 def _spot_on_support(
-    solution: Solution, zones: Zones, edge: SingularEdge, measure: str, weights: np.ndarray
+    solution: Solution, zones: Zones, edge: SingularEdge, criterion: StrengthCriterion
 ) -> HotSpot:
     mesh, shared = solution.mesh, zones.shared_nodes(edge.region)
     ratios = np.array([material.poisson_ratio for material in zones.materials])
-    at, tensor, window = linearised_on_support(mesh, solution.reaction_forces, edge, shared, measure, ratios)
+    points, tensors, windows = linearised_on_support(mesh, solution.reaction_forces, edge, shared, ratios)
+    bodies = mesh.tet_body[locate(mesh, points, is_near=True).elements]
+    values = criterion.weighted(tensors, bodies)
+    at, window = points[best := int(values.argmax())], windows[values.argmax()]
     distances = np.linalg.norm(mesh.points[mesh.tets] - at, axis=-1).min(axis=1) if window else None
     elements = None if distances is None else np.flatnonzero(distances <= window)
-    body = int(mesh.tet_body[locate(mesh, at[None]).elements[0]])
-    value = float(stress_measure(tensor, measure) * weights[body])
-    return HotSpot(value, tuple(at.tolist()), tensor, body, 0.0, elements)
+    return HotSpot(float(values[best]), tuple(at.tolist()), tensors[best], int(bodies[best]), 0.0, elements)
 
 
 def _spot_on_lines(
-    solution: Solution, zones: Zones, edge: SingularEdge, measure: str, weights: np.ndarray
+    solution: Solution, zones: Zones, edge: SingularEdge, criterion: StrengthCriterion
 ) -> HotSpot | None:
     mesh, (starts, ends) = solution.mesh, edge.lines
     if not len(starts):
@@ -126,7 +155,7 @@ def _spot_on_lines(
     if not is_inside.any():
         return None
     bodies = mesh.tet_body[locate(mesh, starts[0]).elements]
-    values = np.where(is_inside, stress_measure(np.nan_to_num(tensors), measure) * weights[bodies], -np.inf)
+    values = np.where(is_inside, criterion.weighted(np.nan_to_num(tensors), bodies), -np.inf)
     best = int(values.argmax())
     rivals = np.flatnonzero(values >= 0.97 * values[best])
     along = np.linspace(0, 1, 12)[:, None, None, None]

@@ -5,7 +5,7 @@ face from about 60, and a plane of symmetry, which mirrors the wedge, over 90.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -29,6 +29,9 @@ ZONE_SHARE: Mapping[EdgeKind, float] = {
     "load_rim": 0.1,
 }
 """The radius of the zone that is set aside, as a share of the wall thickness there."""
+
+TWISTED_END = 1.25
+"""That of an end face under torque. On a square the stress is 38 % high, which dies away as exp(-4.2 x / t)."""
 
 BESIDE_LOAD, BESIDE_SUPPORT = 1 / 12, 1 / 6
 """In radii of a fillet that runs out there. It peaks 10 to 20 degrees further on, and these are 5 and 10."""
@@ -62,8 +65,11 @@ class SingularEdge:
     """Whether the part rises squarely from that face all round, with no chamfer."""
     pairs: np.ndarray
     """(2, 2, pairs, 3): lines at the zone's border and twice as far out, to extrapolate to the edge from."""
-    rounded: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
-    """Its creases, if it is a corner whose real radius is known. A submodel then gives its stress."""
+    sides: np.ndarray
+    """Its creases, on the first mesh."""
+    bodies: np.ndarray
+    is_rounded: bool = False
+    """Whether it is a corner whose real radius is known. A submodel then gives its stress."""
 
     def nearness(self, points: np.ndarray) -> np.ndarray:
         """Distance over the zone's radius, so below 1 inside the zone. Capped at 3."""
@@ -138,8 +144,8 @@ def _sharp_corners(surface: _Surface, has_radius: np.ndarray) -> Iterator[Singul
     faces, hold = mesh.triangle_face[creases.triangles], surface.hold[creases.triangles]
     is_open = (hold == _FREE).any(axis=1) & (faces[:, 0] != faces[:, 1])
     on_mirror = ((hold == _SLIDING) & _flat_faces(surface)[faces]).any(axis=1)
-    is_halved = on_mirror & (creases.angle > 90 + KINK) & (creases.angle < 180 - KINK)
-    for is_corner in (creases.angle > 180 + KINK, is_halved):
+    is_halved = on_mirror & (creases.angle > 90 + creases.kink / 2) & (creases.angle < 180 - KINK)
+    for is_corner in (creases.angle > 180 + creases.kink, is_halved):
         kinds = (np.flatnonzero(is_open & is_corner & each) for each in (has_radius, ~has_radius))
         for chain in (chain for sides in kinds for chain in _chains(creases, sides)):
             met = creases.triangles[chain].ravel()
@@ -147,7 +153,7 @@ def _sharp_corners(surface: _Surface, has_radius: np.ndarray) -> Iterator[Singul
             if is_corner is is_halved:
                 names = ["the notch that a roller mirrors" + (f" ({', '.join(names[:3])})" if names else "")]
             edge = _edge(surface, "sharp_corner", " and ".join(names[:3]), chain)
-            yield replace(edge, rounded=chain[has_radius[chain]])
+            yield replace(edge, is_rounded=bool(has_radius[chain].all()))
 
 
 def _flat_faces(surface: _Surface) -> np.ndarray:
@@ -221,7 +227,10 @@ def _load_rims(surface: _Surface, loads: Sequence[SurfaceLoad]) -> Iterator[Sing
             # A torque on a square end is not spread as the bar carries it, but it is the same further in.
             is_twisted = all(isinstance(load, TorqueLoad) for load in loads if load.on == region)
             is_end = is_twisted and (np.abs(creases.angle[sides] - 90) < 3).all()
-            share = ZONE_SHARE["support_rim" if is_end else "load_rim"]
+            share = ZONE_SHARE["load_rim"]
+            if is_end:
+                depth = np.linalg.norm(np.subtract(*wall_lines(mesh, triangles, 0 * triangles)), axis=1).min()
+                share = min(TWISTED_END, 0.4 * float(depth) / width)
             yield _edge(surface, "load_rim", region, sides, width=width, share=share)
 
 
@@ -307,6 +316,10 @@ def _edge(
         min(walls),
         is_square,
         np.concatenate(pairs, axis=2),
+        sides,
+        np.unique(
+            mesh.tet_body[mesh.triangle_tet[np.isin(mesh.triangles, creases.nodes[sides]).any(axis=1)]]
+        ),
     )
 
 

@@ -10,7 +10,7 @@ from ...core.submodelled import Submodelled
 from ...core.tables.schema import Vector
 from ...fem import Solution
 from ...verify.strength.allowable import StrengthCriterion
-from ...verify.strength.governing import BesideEdge, EdgePeak, HotSpot, InNotch, Peak, Stresses
+from ...verify.strength.governing import BesideEdge, EdgePeak, HotSpot, InCorner, InNotch, Peak, Stresses
 from ..tracking import Tracked, TrackedValue, energy_error
 from .hot_spots import clear_spot, is_only_twisted, spot_beside
 from .singular_edges import SingularEdge
@@ -20,6 +20,8 @@ from .zones import Zones
 _UNLOADED = 1e-3
 # The share of a notch's energy error that its submodel leaves, since the section is held where it is cut off.
 _UNMENDED = 0.2
+# In accuracies: what a bound's band may have on top. And its share where the bound is met many times over.
+_BOUND_LEEWAY, _AMPLE, _AMPLE_LEEWAY = 2.0, 3.0, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +62,16 @@ class StressState:
         return [edge for edge, found in edges if found.is_singular and edge.kind != "load_rim"]
 
     def tracked(self) -> Tracked:
-        """With a sharp corner governing there is no safety factor to refine for."""
+        """Where a sharp corner governs there is only a bound, so a wider band will do."""
         stresses, criterion, error = self.stresses, self.stresses.criterion, self.energy_error
-        steers, accuracy, value = not stresses.governing_corners(), criterion.accuracy, stresses.value
+        accuracy, value, highest = criterion.accuracy, stresses.value, stresses.highest
+        slack = 0.0
+        if highest > value:
+            slack = max(
+                _BOUND_LEEWAY * accuracy * value, min(abs(criterion.limit - value) / 2, highest - value)
+            )
 
-        def track(spot: HotSpot, goal: float, steers: bool) -> TrackedValue:
+        def track(spot: HotSpot, goal: float, steers: bool = True) -> TrackedValue:
             steers = steers and spot.is_refinable
             found = TrackedValue(
                 spot.value, goal, error, spot.at, spot.elements, spot.shares, spot.jump, steers
@@ -72,8 +79,16 @@ class StressState:
             return self.through(spot.submodel, found)
 
         tracked: Tracked = {
-            key: track(spot, accuracy * value + value - spot.value, steers)
+            key: track(spot, (1 + accuracy) * stresses.value_for(spot.body) - spot.value + slack)
             for key, spot in stresses.candidates().items()
+        }
+        leeway = _BOUND_LEEWAY * accuracy if _AMPLE * highest > criterion.limit else _AMPLE_LEEWAY
+        tracked |= {
+            InCorner(i): track(
+                each.spot, (1 + accuracy + leeway * (highest > value)) * highest - each.spot.value
+            )
+            for i, each in stresses.corners.items()
+            if each.spot.submodel
         }
         tracked |= {
             InNotch(i): track(spot, accuracy * spot.value, False) for i, spot in self.solid_notches.items()
@@ -85,25 +100,28 @@ class StressState:
             tracked[Peak()] = TrackedValue(singular.peak, 0.0, error, singular.peak_at, singular=True)
         else:
             spot = stresses.clear_von_mises
-            tracked[Peak()] = track(spot, accuracy * spot.value, steers and not criterion.is_plain_von_mises)
+            tracked[Peak()] = track(
+                spot, accuracy * spot.value, not slack and not criterion.is_plain_von_mises
+            )
         return tracked
 
 
 def stress_state(
     solution: Solution, zones: Zones, criterion: StrengthCriterion, element_error: np.ndarray
 ) -> StressState:
-    measure, weights = criterion.measure, np.array(criterion.weights)
-    clear = plain = clear_spot(solution, zones, measure, weights, criterion.accuracy)
+    clear = tuple(
+        clear_spot(solution, zones, criterion.measures[own[0]], own, criterion.accuracy).times(
+            criterion.weights[own[0]]
+        )
+        for own in criterion.groups
+    )
+    plain = max(clear, key=lambda spot: spot.value)
     if not criterion.is_plain_von_mises:
-        plain = clear_spot(solution, zones, "von_mises", np.ones_like(weights), criterion.accuracy)
+        plain = clear_spot(solution, zones, "von_mises", range(len(criterion.weights)), criterion.accuracy)
     edges = []
     for edge, nodes in zip(zones.edges, zones.nodes, strict=True):
-        is_rounded = bool(len(edge.rounded))
-        beside = (
-            None
-            if edge.kind == "load_rim" or is_rounded
-            else spot_beside(solution, zones, edge, measure, weights)
-        )
+        is_rounded = edge.is_rounded
+        beside = None if edge.kind == "load_rim" else spot_beside(solution, zones, edge, criterion)
         peak, at = _zone_peak(solution, edge, nodes)
         is_singular = peak > _UNLOADED * plain.value and not is_only_twisted(solution, edge, nodes)
         is_singular &= not is_rounded

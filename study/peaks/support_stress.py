@@ -8,7 +8,6 @@ from scipy.spatial import KDTree
 from ...core.arrays import unit
 from ...core.mesh.mesh import Mesh
 from ...core.mesh.topology import components
-from ...core.stress import stress_measure
 from ...fem import Patch, region_triangles, surface_patch
 from .singular_edges import PIECES_PER_SIDE, SingularEdge
 
@@ -23,11 +22,10 @@ def linearised_on_support(
     reaction_forces: np.ndarray,
     edge: SingularEdge,
     shared: np.ndarray,
-    measure: str,
     poisson_ratios: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """The worst point on the rim, the stress (6,) there of the linear traction that equals the reactions, and
-    the radius of the window that it was fitted in (0 for the whole face).
+) -> tuple[np.ndarray, ...]:
+    """Points on the rim, the stress (6,) at each of the linear traction that equals the reactions, and the
+    radius of the window that it was fitted in (0 for the whole face).
 
     On a compact face this is beam theory's stress at the root. `shared` masks the nodes that other supports
     hold too: their force along the face is not this support's. `poisson_ratios` are the bodies'.
@@ -43,10 +41,8 @@ def linearised_on_support(
         own = triangles[feet[:, 0] == foot]
         poisson = float(poisson_ratios[mesh.tet_body[mesh.triangle_tet[own]]].min())
         own_edge = replace(edge, pieces=edge.pieces[rim_feet == foot])
-        found.append(
-            _on_foot(mesh, surface_patch(mesh, own), reaction_forces, own_edge, shared, measure, poisson)
-        )
-    return max(found, key=lambda each: float(stress_measure(each[1], measure)))
+        found.append(_on_foot(mesh, surface_patch(mesh, own), reaction_forces, own_edge, shared, poisson))
+    return tuple(np.concatenate(each) for each in zip(*found, strict=True))
 
 
 def _on_foot(
@@ -55,9 +51,8 @@ def _on_foot(
     reaction_forces: np.ndarray,
     edge: SingularEdge,
     shared: np.ndarray,
-    measure: str,
     poisson: float,
-) -> tuple[np.ndarray, np.ndarray, float]:
+) -> tuple[np.ndarray, ...]:
     normal = edge.end_face
     assert normal is not None
     nodes = np.unique(patch.nodes)
@@ -89,8 +84,7 @@ def _on_foot(
             sideways = poisson * _tensor(tangents[i], stress, 0 * along)
             tensors.append(_tensor(normal, stress, along) + sideways)
     tensor = np.concatenate(tensors)
-    worst = stress_measure(tensor, measure).argmax()
-    return np.concatenate(points)[worst], tensor[worst], _WINDOW * edge.thickness * (worst >= 2 * len(rim))
+    return np.concatenate(points), tensor, _WINDOW * edge.thickness * (np.arange(len(tensor)) >= 2 * len(rim))
 
 
 class _Fit:

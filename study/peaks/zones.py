@@ -8,13 +8,26 @@ from typing import Protocol
 import numpy as np
 
 from ...core.mesh.mesh import Mesh
+from ...core.stress import StressMeasure, stress_measure
 from ...core.tables.materials import Material
 from ...core.tables.supports import Support
-from ...fem import surface_patch
+from ...fem import Solution, stress_at, surface_patch
 from .singular_edges import SingularEdge
 
 # Of the elements under a line support, as a share of half the wall.
 _SUPPORT_WIDTH = 0.2
+# Where the way to an edge is looked at, and the dip on it that still counts as level.
+_ON_THE_WAY, _LEVEL = np.array([0.15, 0.3, 0.45, 0.6, 0.75]), 0.03
+
+
+def rises_to(
+    edge: SingularEdge, solution: Solution, measure: StressMeasure, points: np.ndarray, least: np.ndarray
+) -> np.ndarray:
+    """Whether stress is the edge's own: all the way from a point to the edge, it stays over `least`."""
+    feet = edge.samples.data[edge.samples.query(points)[1]]
+    stress = stress_at(solution, points + _ON_THE_WAY[:, None, None] * (feet - points))
+    values = stress_measure(np.nan_to_num(stress), measure).reshape(len(_ON_THE_WAY), -1)
+    return (values.min(axis=0) >= (1 - _LEVEL) * least) | (edge.nearness(points) < 0.1)
 
 
 class Cover(Protocol):
@@ -42,12 +55,15 @@ class Zones:
 
     @cached_property
     def nodes(self) -> list[np.ndarray]:
-        """For each edge, the nodes in its zone."""
+        """For each edge, the nodes in its zone. Those of a material that does not touch it are not."""
         found = []
         for edge in self.edges:
             points, reach = self.mesh.points, edge.radii.max()
             low, high = edge.samples.mins - reach, edge.samples.maxes + reach
             boxed = ((points >= low) & (points <= high)).all(axis=1)
+            own = [self.materials[body] for body in edge.bodies]
+            if (is_foreign := np.array([each not in own for each in self.materials])).any():
+                boxed[self.mesh.tets[is_foreign[self.mesh.tet_body]]] = False
             found.append(np.flatnonzero(boxed)[edge.nearness(points[boxed]) < 1])
         return found
 
@@ -57,6 +73,16 @@ class Zones:
         for i in range(len(self.edges)) if edges is None else edges:
             inside[self.nodes[i]] = True
         return inside
+
+    def exposed(self, solution: Solution, measure: StressMeasure, nodes: np.ndarray) -> np.ndarray:
+        """Those of the split `nodes`, all in zones, whose stress is not shown to be an edge's own."""
+        own = solution.split_nodes.nodes[nodes]
+        values, is_real = stress_measure(solution.split_stress[nodes], measure), ~self.covered[own]
+        for edge, inside in zip(self.edges, self.nodes, strict=True):
+            if len(rows := np.flatnonzero(is_real & np.isin(own, inside))):
+                least = values[rows] - solution.split_jump[nodes[rows]]
+                is_real[rows] = ~rises_to(edge, solution, measure, self.mesh.points[own[rows]], least)
+        return nodes[is_real]
 
     @cached_property
     def on_edges(self) -> np.ndarray:

@@ -1,13 +1,16 @@
 """What a stress is held against: the criterion, and yield, fracture or the ASME shaft allowable."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
 from ...core.quantities import kinds as k
 from ...core.quantities.worked import Worksheet
+from ...core.stress import ModifiedMohr, StressMeasure, stress_measure
 from ...core.tables.materials import Material
 from ...core.tables.schema import AnyCase, Length, Number, Table
 from .asme import asme_shaft_allowable
@@ -34,21 +37,39 @@ class StrengthSettings(Table):
 
 @dataclass(frozen=True)
 class StrengthCriterion:
-    """How stress is turned into one number for a part."""
+    """How stress is turned into one number for a part, with each body judged as its material asks."""
 
-    name: str
+    names: tuple[str, ...]
+    """By body, like the next two."""
+    measures: tuple[StressMeasure, ...]
     weights: tuple[float, ...]
-    """For each body, the greatest allowable stress over its own."""
+    """The greatest allowable stress over the body's own."""
+    groups: tuple[tuple[int, ...], ...]
+    """The bodies of each material."""
+    allowable: float | None
+    """Of a weighted stress. None unless every body has a strength."""
+    required: float
     accuracy: float
+    follows_each: bool = False
+    """Whether each material's highest stress is wanted, as it is for fatigue, which ranks them otherwise."""
 
     @property
-    def measure(self) -> str:
-        """No compressive strength is known, so it is taken as the tensile one."""
-        return "max_abs_principal" if self.name == "max_principal" else self.name
+    def limit(self) -> float:
+        """The weighted stress at which the required factor is just met."""
+        return (self.allowable or math.inf) / self.required
 
     @property
     def is_plain_von_mises(self) -> bool:
-        return self.measure == "von_mises" and set(self.weights) == {1.0}
+        return set(self.measures) == {"von_mises"} and set(self.weights) == {1.0}
+
+    def weighted(self, stress: np.ndarray, bodies: np.ndarray) -> np.ndarray:
+        """Of tensors (n, ..., 6), each row in its body."""
+        values = np.empty(stress.shape[:-1])
+        for body in np.unique(bodies):
+            values[bodies == body] = self.weights[body] * stress_measure(
+                stress[bodies == body], self.measures[body]
+            )
+        return values
 
 
 @dataclass(frozen=True)
@@ -60,14 +81,12 @@ class Allowable:
 
 def chosen_criterion(material: Material, settings: StrengthSettings) -> str:
     """The ASME code is written for shear stress, and a brittle material breaks by normal stress."""
-    is_brittle = material.yield_strength is None and material.ultimate_strength is not None
-    default = "tresca" if settings.limit == "asme" else "max_principal" if is_brittle else "von_mises"
+    by_material = "max_principal" if material.is_brittle else "von_mises"
+    default = "tresca" if settings.limit == "asme" else by_material
     return settings.criterion or default
 
 
-def allowable_stress(
-    sheet: Worksheet, material: Material, settings: StrengthSettings, criterion: str
-) -> Allowable | None:
+def allowable_stress(sheet: Worksheet, material: Material, settings: StrengthSettings) -> Allowable | None:
     """Static strength at room temperature. None if the material gives none."""
     limit, keyway = settings.limit or ("yield" if material.yield_strength else "ultimate"), settings.keyway
     if limit == "asme" and material.yield_strength and material.ultimate_strength:
@@ -76,7 +95,8 @@ def allowable_stress(
         in_pure_shear = {"tresca": "2 * tau_a", "von_mises": "sqrt(3) * tau_a", "max_principal": "tau_a"}
         label = "The criterion's stress at the allowable shear"
         return Allowable(
-            sheet.step(label, "sigma_a", in_pure_shear[criterion], k.STRESS), "ASME shaft allowable"
+            sheet.step(label, "sigma_a", in_pure_shear[chosen_criterion(material, settings)], k.STRESS),
+            "ASME shaft allowable",
         )
     strength = material.yield_strength if limit == "yield" else material.ultimate_strength
     if strength is None:
@@ -88,15 +108,23 @@ def allowable_stress(
 def strength_criterion(
     materials: Sequence[Material], settings: StrengthSettings, accuracy: float
 ) -> StrengthCriterion:
-    # Normal stress would overrate a ductile body in shear, so it is the default only if all are brittle.
-    defaults = {chosen_criterion(material, settings) for material in materials}
-    criterion = defaults.pop() if len(defaults) == 1 else "von_mises"
-    allowables = allowables_of(materials, settings, criterion)
-    weights = [max(allowables) / each for each in allowables] if allowables else [1.0] * len(materials)
-    return StrengthCriterion(criterion, tuple(weights), accuracy)
+    names = tuple(chosen_criterion(material, settings) for material in materials)
+    found = [allowable_stress(Worksheet(), material, settings) for material in materials]
+    allowables = [each.stress for each in found if each] if all(found) else []
+    groups = (tuple(i for i, other in enumerate(materials) if other == each) for each in materials)
+    return StrengthCriterion(
+        names,
+        tuple(map(_measure, names, materials)),
+        tuple(max(allowables) / each for each in allowables) or (1.0,) * len(materials),
+        tuple(dict.fromkeys(groups)),
+        max(allowables, default=None),
+        settings.required_safety_factor or 1.0,
+        accuracy,
+    )
 
 
-def allowables_of(materials: Sequence[Material], settings: StrengthSettings, criterion: str) -> list[float]:
-    """By body. Empty unless every body has one."""
-    found = [allowable_stress(Worksheet(), m, settings, criterion) for m in materials]
-    return [each.stress for each in found if each] if all(found) else []
+def _measure(name: str, material: Material) -> StressMeasure:
+    if name != "max_principal":
+        return name
+    tensile, compressive = material.ultimate_strength, material.compressive_strength
+    return ModifiedMohr(tensile / compressive if material.is_brittle and tensile and compressive else 1.0)

@@ -1,6 +1,6 @@
 """The governing stress and the singular places of a part, and whether they allow a safety factor."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -8,7 +8,18 @@ from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits
 from ...core.tables.schema import Vector
 from ..convergence import ACCURACY_REACHED, Estimate
-from .governing import Bands, BesideEdge, EdgeKind, EdgePeak, HotSpot, Peak, Stresses, StressKey
+from .governing import (
+    Bands,
+    BesideEdge,
+    CornerPeak,
+    EdgeKind,
+    EdgePeak,
+    HotSpot,
+    InCorner,
+    Peak,
+    Stresses,
+    StressKey,
+)
 
 _EDGE_WORDS = {
     "sharp_corner": "the re-entrant corner",
@@ -57,12 +68,12 @@ class StressFindings:
     singularities: tuple[Singularity, ...]
     withheld: str
     """Why the governing stress can carry no safety factor; empty if it can."""
-    finite: Sequence[tuple[int, Estimate]]
-    """The stresses that hold whatever a singular peak is, each after the number of its body."""
-
-    def surely_over(self, allowables: Sequence[float]) -> bool:
-        """Whether one of them is over its body's allowable with its whole band."""
-        return any(e.error is not None and e.value - e.error > allowables[body] for body, e in self.finite)
+    bounds: tuple[float, float]
+    """Weighted: a stress that some place is sure to reach, and one that none exceeds."""
+    finite_top: float
+    """The second, without the sharp corners."""
+    weakest: tuple[int, str]
+    """The body where the second is reached, and the place in words."""
 
 
 def stress_findings(
@@ -86,17 +97,22 @@ def stress_findings(
     singularities.sort(
         key=lambda s: (not s.governs, s.kind != "sharp_corner", -(s.linearised.value if s.linearised else 0))
     )
-    finite = [(spot.body, banded)]
-    finite += [
-        (beside.body, stresses.unweighted(bands(BesideEdge(i)), beside))
-        for i in corners
-        if (beside := stresses.edges[i].beside)
+    spots = stresses.candidates()
+    bounds = {key: stresses.bounds(key, bands) for key in spots}
+    edge = stresses.edge_of(key)
+    place = place_of(key, spot.at)
+    if edge is not None and edge.kind != "load_rim":
+        place = f"{'linearised at' if isinstance(key, BesideEdge) else 'beside'} {_edge_words(edge)}"
+    # What rises towards a support may be the support's own artefact, so it fails nothing.
+    sure = [
+        bounds[k][0]
+        for k, each in spots.items()
+        if each.slope_of is None or not _is_held(stresses.edge_of(k))
     ]
-
-    if isinstance(key, BesideEdge):
-        place = f"linearised at {_edge_words(stresses.edges[key.index])}"
-    else:
-        place = place_of(key, spot.at)
+    sure += [stresses.bounds(BesideEdge(i), bands)[0] for i in corners if stresses.edges[i].beside]
+    finite_top = max(top for _, top in bounds.values())
+    tops = {i: stresses.bounds(InCorner(i), bands)[1] for i in stresses.corners}
+    weakest = spot.body, place
     peak = bands(Peak())
     if peak.convergence != "singular" and stresses.criterion.is_plain_von_mises:
         peak = banded
@@ -104,10 +120,9 @@ def stress_findings(
         corner = singularities[0]
         spot = stresses.edges[corners[0]].beside or spot
         shown = corner.linearised or peak
-        withheld = _corner_reason(corner, units)
-        if banded.value > shown.value and banded.convergence != "singular":
-            elsewhere = units.text(banded.value, k.STRESS, banded.error, digits=3)
-            withheld += f" Clear of it, the stress reaches {elsewhere}, {place}."
+        worst = stresses.corners[max(tops, key=lambda i: tops[i])]
+        withheld = _corner_reason(worst, len(corners), stresses.edges[worst.edge], units)
+        weakest = worst.spot.body, f"in a sharp corner at {units.point(worst.spot.at)}"
         banded = replace(shown, error=None, convergence="singular", at=corner.at)
         place = f"linearised beside {corner.description}"
     elif banded.convergence == "singular":
@@ -121,8 +136,21 @@ def stress_findings(
         )
     else:
         withheld = _unconverged_reason(banded, stop_reason)
-    governing = Governing(**vars(banded), criterion=stresses.criterion.name, place=place, time=time)
-    return StressFindings(peak, governing, spot, tuple(singularities), withheld, finite)
+        limit = stresses.criterion.limit
+        if edge and _is_held(edge) and bounds[key][0] > limit >= max(sure, default=0.0):
+            withheld = (
+                f"The stress is too high only {place}, where a rigid support concentrates it. Put the "
+                "force there as a pressure, or model the part that holds it."
+            )
+    governing = Governing(
+        **vars(banded), criterion=stresses.criterion.names[spot.body], place=place, time=time
+    )
+    reached = max(sure, default=0.0), max([finite_top, *tops.values()])
+    return StressFindings(peak, governing, spot, tuple(singularities), withheld, reached, finite_top, weakest)
+
+
+def _is_held(edge: EdgePeak | None) -> bool:
+    return edge is not None and edge.kind in ("support_rim", "line_support")
 
 
 def _unconverged_reason(stress: Estimate, stop_reason: str) -> str:
@@ -134,8 +162,11 @@ def _unconverged_reason(stress: Estimate, stop_reason: str) -> str:
             "Support a face, not an edge or point; keep more modes in a transient; or accept a wider band."
         )
     is_banded = stress.error is not None
-    remedy = "Raise that limit, or mesh.accuracy" if is_banded else "Let the mesh refine from a CAD model"
-    return f"The governing stress is not shown to have converged: {stop_reason}. {remedy}."
+    remedy = "Raise that limit, or mesh.accuracy" if "mesh.max" in stop_reason else "Raise mesh.accuracy"
+    counts = f"at the top of its band. {remedy}"
+    if not is_banded:
+        counts = "with a cautious margin, from one mesh. Let the mesh refine from a CAD model"
+    return f"The governing stress is not shown to have converged: {stop_reason}. It counts {counts}."
 
 
 def _edge_words(edge: EdgePeak) -> str:
@@ -158,16 +189,10 @@ def _singularity(
     )
 
 
-def _corner_reason(corner: Singularity, units: DisplayUnits) -> str:
-    stresses = {
-        "nominal": corner.nominal,
-        "linearised": corner.linearised.value if corner.linearised else None,
-    }
-    shown = ", ".join(
-        f"{name} {units.text(v, k.STRESS, digits=3)}" for name, v in stresses.items() if v is not None
-    )
+def _corner_reason(worst: CornerPeak, count: int, edge: EdgePeak, units: DisplayUnits) -> str:
+    others = f", and in {count - 1} more" if count > 1 else ""
     return (
-        f"The stress is singular in {corner.description}, at {units.point(corner.at)}. "
-        "Give the corner its fillet radius, in CAD or by strength.corner_radius."
-        + (f" Stress beside it: {shown}." if shown else "")
+        f"The stress is singular in {_edge_words(edge)}, at {units.point(worst.spot.at)}{others}. "
+        f"The bound takes a radius of {units.text(worst.radius, k.LENGTH, digits=2)}. "
+        "Give the real radius, in CAD or by strength.corner_radius."
     )

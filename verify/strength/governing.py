@@ -11,10 +11,6 @@ from ...core.tables.schema import Vector
 from ..convergence import Estimate
 from .allowable import StrengthCriterion
 
-CORNER_SHARE = 1 / 3
-"""A sharp corner governs above this share of the governing stress: a tool's radius leaves a Kt of about 3."""
-
-
 # A clamp whose linearised stress is this near to governing has the true peak, whatever a coarse mesh shows.
 _NEARLY_GOVERNS = 0.8
 # A zone's own peak counts when it is above the governing stress by more than a coarse mesh's noise.
@@ -26,7 +22,9 @@ EdgeKind = Literal["sharp_corner", "support_rim", "line_support", "line_load", "
 
 @dataclass(frozen=True)
 class ClearOfEdges:
-    """The highest stress outside the zones of the singular edges."""
+    """The highest stress in one material that is no singular edge's own."""
+
+    group: int = 0
 
 
 @dataclass(frozen=True)
@@ -44,11 +42,18 @@ class InNotch:
 
 
 @dataclass(frozen=True)
+class InCorner:
+    """The peak stress in a sharp corner, at the reference radius."""
+
+    index: int
+
+
+@dataclass(frozen=True)
 class Peak:
     """The highest von Mises stress, which may be singular."""
 
 
-StressKey = ClearOfEdges | BesideEdge | InNotch | Peak
+StressKey = ClearOfEdges | BesideEdge | InNotch | InCorner | Peak
 Bands = Callable[[StressKey], Estimate]
 """Gives each stress its band. The values are weighted, as those of a `HotSpot` are."""
 
@@ -69,6 +74,21 @@ class HotSpot:
     submodel: Submodelled | None = None
     face: int = -1
     """The one that it lies on, if that is known."""
+    slope_of: int | None = None
+    """The one of `Stresses.edges` that it rises towards, if it is only the rim of that edge's zone."""
+
+    def times(self, weight: float) -> "HotSpot":
+        submodel = self.submodel and self.submodel.times(weight)
+        return replace(self, value=weight * self.value, jump=weight * self.jump, submodel=submodel)
+
+
+@dataclass(frozen=True, eq=False)
+class CornerPeak:
+    """Of a sharp corner, at the reference radius. Without a submodel its spot is a bound, and has no band."""
+
+    edge: int
+    radius: float
+    spot: HotSpot
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,11 +119,14 @@ class Stresses:
     """The candidates for the governing and the peak stress on one mesh."""
 
     criterion: StrengthCriterion
-    clear: HotSpot
+    clear: tuple[HotSpot, ...]
+    """For each of the criterion's groups."""
     clear_von_mises: HotSpot
     edges: tuple[EdgePeak, ...]
     notches: Mapping[int, HotSpot] = field(default_factory=dict)
     """Those that a submodel has solved."""
+    corners: Mapping[int, CornerPeak] = field(default_factory=dict)
+    """Those of unknown radius that could govern."""
 
     def candidates(self) -> dict[StressKey, HotSpot]:
         """An artefact's zone is set aside, but never its linearised stress."""
@@ -113,22 +136,34 @@ class Stresses:
             if found.beside and found.kind not in ("sharp_corner", "load_rim")
         }
         notches: dict[StressKey, HotSpot] = {InNotch(i): spot for i, spot in self.notches.items()}
-        return {ClearOfEdges(): self.clear, **artefacts, **notches}
+        clear: dict[StressKey, HotSpot] = {ClearOfEdges(i): spot for i, spot in enumerate(self.clear)}
+        return {**clear, **artefacts, **notches}
 
     @property
     def value(self) -> float:
         return max(spot.value for spot in self.candidates().values())
 
+    def value_for(self, body: int) -> float:
+        """What a stress in that body is set beside: `value`, or that of its own material if each is followed."""
+        own = next(group for group in self.criterion.groups if body in group)
+        rivals = (s for s in self.candidates().values() if s.body in own or not self.criterion.follows_each)
+        return max(spot.value for spot in rivals)
+
+    def edge_of(self, key: StressKey) -> EdgePeak | None:
+        """The singular edge that a candidate is linearised at, or rises towards."""
+        index = self.clear[key.group].slope_of if isinstance(key, ClearOfEdges) else None
+        index = key.index if isinstance(key, BesideEdge) else index
+        return None if index is None else self.edges[index]
+
+    @property
+    def highest(self) -> float:
+        """With the corners too."""
+        return max([self.value, *(corner.spot.value for corner in self.corners.values())])
+
     def governing_corners(self) -> list[int]:
-        """The most highly stressed first. One whose stress cannot be linearised is judged by its own peak."""
-        corners = {
-            i: found.linearised if found.beside else found.peak
-            for i, found in enumerate(self.edges)
-            if found.kind == "sharp_corner" and not found.is_rounded
-        }
-        return sorted(
-            (i for i in corners if corners[i] > CORNER_SHARE * self.value), key=lambda i: -corners[i]
-        )
+        """Their edges, the most highly stressed first."""
+        corners = sorted(self.corners.values(), key=lambda each: -each.spot.value)
+        return list(dict.fromkeys(each.edge for each in corners if each.spot.value > self.value))
 
     def exceeds(self, found: EdgePeak) -> bool:
         return found.peak > _ABOVE_NOISE * self.clear_von_mises.value
@@ -166,6 +201,14 @@ class Stresses:
             found = replace(found, error=error, convergence="converged" if is_converged else "unconverged")
         return key, spots[key], self.unweighted(found, spots[key])
 
+    def bounds(self, key: StressKey, bands: Bands) -> tuple[float, float]:
+        """The least and the most that a weighted stress can be."""
+        if isinstance(key, InCorner) and not self.corners[key.index].spot.submodel:
+            return 0.0, self.corners[key.index].spot.value
+        found = bands(key)
+        width = found.doubt if found.error is None else found.error
+        return found.value - width, found.value + width
+
     def unweighted(self, estimate: Estimate, spot: HotSpot) -> Estimate:
         weight = self.criterion.weights[spot.body]
         return replace(
@@ -173,6 +216,7 @@ class Stresses:
             value=estimate.value / weight,
             error=None if estimate.error is None else estimate.error / weight,
             history=tuple((unknowns, value / weight) for unknowns, value in estimate.history),
+            doubt=estimate.doubt / weight,
         )
 
     def linearised(self, index: int, bands: Bands) -> Estimate | None:

@@ -15,7 +15,7 @@ from ...core.tables.introspection import kind_of_key
 from ...core.tables.loads import Load, RotationLoad, TemperatureLoad
 from ...core.tables.supports import is_moved
 from ..statics.loaded_part import LoadedPart
-from .allowable import StrengthSettings, allowable_stress, allowables_of
+from .allowable import StrengthCriterion, StrengthSettings, allowable_stress
 from .findings import StressFindings
 from .margin import Margin, Mode
 
@@ -53,11 +53,13 @@ class Strength:
     """Their sizes at a factor. None if they cannot be scaled alone."""
 
 
-def strength_of(findings: StressFindings, settings: StrengthSettings, part: LoadedPart) -> Strength:
-    governing, required = findings.governing, settings.required_safety_factor
-    allowables, sheet = allowables_of(part.materials, settings, governing.criterion), Worksheet()
-    allowable = allowable_stress(sheet, part.materials[findings.spot.body], settings, governing.criterion)
-    if allowable is None or not allowables:
+def strength_of(
+    findings: StressFindings, settings: StrengthSettings, criterion: StrengthCriterion, part: LoadedPart
+) -> Strength:
+    governing, required, sheet = findings.governing, settings.required_safety_factor, Worksheet()
+    allowable = allowable_stress(sheet, part.materials[findings.spot.body], settings)
+    weakest = allowable_stress(Worksheet(), part.materials[findings.weakest[0]], settings)
+    if allowable is None or weakest is None or criterion.allowable is None:
         reason = "The material has no strength. Give material.yield_strength or ultimate_strength."
         reason = f"{findings.withheld} {reason}".strip()
         return Strength(verdict="inconclusive" if required else None, reason=reason, required=required)
@@ -70,19 +72,22 @@ def strength_of(findings: StressFindings, settings: StrengthSettings, part: Load
         allowable=allowable.stress,
         loads_at=partial(permissible_loads, part.loads, part.factors) if is_scalable else None,
     )
-    if governing.value <= 0:
+    sure, top = findings.bounds
+    if top <= 0 or (governing.value <= 0 and not findings.withheld):
         return replace(strength, reason="The loads cause no stress.")
-    mode: Mode = "fracture" if "ultimate" in allowable.name else "yield"
-    margin = partial(Margin, mode=mode, what=f"{mode} {governing.place}")
-    if findings.withheld or governing.error is None:
-        most = 0.999 if findings.surely_over(allowables) else math.inf
-        return with_margins(strength, margin(at_least=None, at_most=most, reason=findings.withheld))
-    sheet.given(k.STRESS, sigma=governing.value)
-    factor = sheet.step("Safety factor", "S", "sigma_a / sigma")
-    least, most = (allowable.stress / (governing.value + sign * governing.error) for sign in (1, -1))
-    return with_margins(
-        replace(strength, steps=sheet.steps), margin(at_least=least, factor=factor, at_most=most)
+    mode: Mode = "fracture" if "ultimate" in weakest.name else "yield"
+    margin = Margin(
+        mode=mode,
+        what=f"{mode} {findings.weakest[1]}".replace(f"{mode} linearised", mode),
+        at_least=criterion.allowable / top,
+        at_most=criterion.allowable / sure if sure > 0 else math.inf,
+        reason=findings.withheld,
     )
+    if findings.withheld:
+        return with_margins(strength, margin)
+    sheet.given(k.STRESS, sigma=governing.value)
+    margin = replace(margin, factor=sheet.step("Safety factor", "S", "sigma_a / sigma"))
+    return with_margins(replace(strength, steps=sheet.steps), margin)
 
 
 def with_margins(strength: Strength, *more: Margin) -> Strength:
@@ -106,8 +111,7 @@ def with_margins(strength: Strength, *more: Margin) -> Strength:
     return replace(
         strength,
         safety_factor=factor,
-        safety_factor_error=factor
-        and max(min(most.at_most, 2 * factor) - factor, factor - (weakest.at_least or 0.0)),
+        safety_factor_error=factor and factor * (factor / (weakest.at_least or factor) - 1),
         at_least=weakest.at_least,
         mode=lead.mode,
         governed_by=lead.what,

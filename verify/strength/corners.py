@@ -1,0 +1,32 @@
+"""What is assumed of a sharp inside corner whose radius nobody has given."""
+
+from typing import TypeVar
+
+import numpy as np
+
+Size = TypeVar("Size", float, np.ndarray)
+
+REFERENCE_RADIUS = 0.05
+"""In mm. The sharpest tools leave about this, and the notch stress method uses it for thin sheet (IIW)."""
+
+_REFERENCE_IN_WALLS = 0.01
+# Over the stress that a mesh shows in a sharp corner. The submodels of benchmarks/corners.py stay under it.
+_OVER_NODAL = 1.3
+
+
+def reference_radius(wall: float) -> float:
+    return min(REFERENCE_RADIUS, _REFERENCE_IN_WALLS * wall)
+
+
+def singular_power(angle: float) -> float:
+    """Stress goes with distance to the minus this, in a wedge of over 180 degrees of material.
+
+    It is 1 - L, for the least root L of sin(L a) + L sin(a) = 0 (Williams, 1952). Shear gives less.
+    """
+    roots, radians = np.linspace(0.5, 1, 501), np.radians(angle)
+    return float(1 - roots[(np.sin(roots * radians) + roots * np.sin(radians)).clip(1e-12).argmin()])
+
+
+def sharpened(size: Size, radius: float, angle: float = 360.0) -> Size:
+    """The most that the stress in a corner of that radius can be, over what elements of `size` show."""
+    return _OVER_NODAL * (1 + size / radius) ** singular_power(angle)
