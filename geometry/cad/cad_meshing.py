@@ -167,6 +167,11 @@ def _face_normals(faces: Sequence[int], triangles: np.ndarray, triangle_face: np
             normals[triangle_face == index] = gmsh.model.getNormal(tag, [0, 0])
             continue
         nodes, _, parameters = gmsh.model.mesh.getNodes(2, tag, includeBoundary=True)
+        # gmsh leaves out the points that are embedded in a face.
+        if len(embedded := np.setdiff1d(triangles[triangle_face == index], nodes)):
+            places = np.ravel([gmsh.model.mesh.getNode(node)[0] for node in embedded.tolist()])
+            nodes = np.append(nodes, embedded).astype(int)
+            parameters = np.append(parameters, gmsh.model.getParametrization(2, tag, places))
         tangents = np.reshape(gmsh.model.getDerivative(2, tag, parameters), (-1, 2, 3))
         found = np.cross(tangents[:, 0], tangents[:, 1])
         lengths = np.linalg.norm(found, axis=1)

@@ -80,7 +80,7 @@ def _sources(loops: Sequence[Loop], notch: Sequence[Curve]) -> list[np.ndarray]:
                 radii = np.linalg.norm(steps[1:] + steps[:-1], axis=1) / 2 / turns
                 sizes = radii * _TURN
                 if curve in notch:
-                    sizes = np.minimum(radii * _NOTCH_TURN, sum(each.length for each in notch) / 3)
+                    sizes = np.minimum(radii * _NOTCH_TURN, sum(each.length for each in notch) / 6)
                 sources.append(np.column_stack([curve.points, np.pad(sizes, 1, mode="edge")]))
     return sources
 

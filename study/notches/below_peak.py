@@ -30,7 +30,7 @@ def gradient_in_solid(solution: Solution, site: Site, at: np.ndarray, measure: s
 
 def _gradient(values: np.ndarray, radius: float) -> float | None:
     """By the parabola through their logarithms, which fall more evenly than they do."""
-    return float(-np.polyfit(radius * _DEPTHS, np.log(values), 2)[1]) if values.min() > 0 else None
+    return max(float(-np.polyfit(radius * _DEPTHS, np.log(values), 2)[1]), 0.0) if values.min() > 0 else None
 
 
 def picture_of_section(solution: Solution, peak: SectionPeak, radius: float, measure: str) -> SectionStress:

@@ -33,8 +33,11 @@ _LEEWAY = 2.0
 _DRIVE, _MARGIN = 0.5, 1.02
 # The stress at an end over that at two radii from it, and the power of the distance that it falls with.
 _AT_MIRROR, _AT_SQUARE_END, _AT_MITRE = (1.0, 0.0), (1.05, 0.04), (1.72, 0.2)
-# A rise goes on until the distance is this many times less. On too short an edge it has this power.
-_RISE_GOES_ON, _UNSEEN_RISE = 1.4, 0.45
+# What a free end adds as it turns from square to grazing. And round an outside corner, the power that the
+# mitre's factor grows with as the radius falls below a tenth of the wall.
+_OBLIQUE, _ROUND_OUTSIDE = 0.5, 0.06
+# A rise goes on until the distance is this many times less.
+_RISE_GOES_ON = 1.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,20 +56,17 @@ class Stations:
         walls = (
             wall_thickness(cutter.around.mesh, site.points[middle], each) for each in site.normals[middle]
         )
-        self._wall = min(walls)
-        self._nearest = max(site.least_reach, _NEAREST_IN_WALLS * self._wall)
+        self._wall, length = min(walls), float(self._lengths[-1])
         self._is_loop = bool(np.allclose(site.points[0], site.points[-1]))
+        # An edge through a plate is as long as the plate is thick.
+        self._nearest = max(site.least_reach, _NEAREST_IN_WALLS * min(self._wall, length))
 
     @cached_property
     def _stations(self) -> list[_Station]:
         """Closer where the reach is less, as it is towards an end."""
         length = float(self._lengths[-1])
-        inset = 0.0 if self._is_loop else self._nearest
-        places = (
-            np.linspace(inset, length - inset, 5 if self._is_loop else 2)
-            if length > 2.5 * inset
-            else [length / 2]
-        )
+        inset = 0.0 if self._is_loop else min(self._nearest, length / 4)
+        places = np.linspace(inset, length - inset, 5 if self._is_loop else 3)
         stations = [self._station(along) for along in places]
         while wide := [
             (a.along + b.along) / 2
@@ -197,20 +197,20 @@ class Stations:
     def _end_factors(self, values: np.ndarray) -> np.ndarray:
         """No section tells the stress nearer to an end, so the last station stands for it.
 
-        Where the stress rises towards the end, it is taken to go on rising by the same power of the distance.
+        Where the stress rises towards the end, it is taken to go on rising: by the same power of the
+        distance, or in a straight line as it does through a bent plate.
         """
         stations, further = self._stations, self._nearest / self.site.least_reach
         is_crowded = np.array([station.clearance < 0.9 * self._nearest for station in stations])
         factors = np.where(is_crowded, _AT_SQUARE_END[0] * further ** _AT_SQUARE_END[1], 1.0)
         for row in () if self._is_loop else (0, -1):
-            rise = _UNSEEN_RISE
-            if len(stations) > 2:
-                beside = 1 + 3 * row
-                spacing = abs(stations[beside].along - stations[row].along) / self._nearest
-                rise = np.log(np.clip(values[row] / (values[beside] + 1e-300), 1, 1.5)) / np.log1p(spacing)
-            factor, power = self._end(row)
+            beside = 1 + 3 * row
+            spacing = abs(stations[beside].along - stations[row].along) / stations[0].along
+            ratio = max(values[row] / (values[beside] + 1e-300), 1.0)
+            rise = min(np.log(min(ratio, 1.5)) / np.log1p(spacing), 0.5)
+            (factor, power), straight = self._end(row), 1 + (1 - 1 / ratio) / spacing
             factors[row] = max(
-                factors[row], factor * further**power * (_RISE_GOES_ON * further) ** min(rise, 0.5)
+                factors[row], factor * further**power * (_RISE_GOES_ON * further) ** rise, straight
             )
         return factors
 
@@ -230,8 +230,10 @@ class Stations:
             and not goes_on
         ):
             return _AT_MIRROR if facing[closes].min() > 0.98 else _AT_MITRE
-        is_square = (facing[closes] < 0) | ((facing[closes] > 0.96) & (not goes_on))
-        return _AT_SQUARE_END if is_square.all() else _AT_MITRE
+        ahead = facing[closes & (facing > 0)]
+        if not (goes_on and len(ahead)):
+            return _AT_SQUARE_END[0] + _OBLIQUE * (1 - ahead.min(initial=1.0)), _AT_SQUARE_END[1]
+        return _AT_MITRE[0] * max(0.1 * self._wall / site.radius, 1.0) ** _ROUND_OUTSIDE, _AT_MITRE[1]
 
     def _between(self, values: np.ndarray, top: int) -> float:
         """How much higher the parabola through the highest station and its neighbours rises."""

@@ -14,6 +14,8 @@ from .rays import exit_distances
 
 KINK = 8.0
 """In degrees. Curved triangles miss the true angle by one or two; a lesser kink hardly raises the stress."""
+# On the CAD faces' own normals. Faces that are drawn as tangent can miss by a degree.
+_TRUE_KINK = 2.0
 
 # A line through the wall starts this far into its triangle, so that it does not graze the next face.
 _INSET = 0.08
@@ -33,6 +35,8 @@ class Creases:
     """(sides, 2): which side of each triangle it is."""
     angle: np.ndarray
     """In degrees, through the material: 90 on a box, 180 where smooth, 270 in a sharp inside corner."""
+    kink: float
+    """In degrees: the least that makes an inside corner."""
 
 
 def creases_of(mesh: Mesh) -> Creases:
@@ -41,7 +45,9 @@ def creases_of(mesh: Mesh) -> Creases:
     nodes = mesh.triangles[triangles[:, :1], TRIANGLE_SIDES[positions[:, 0]]]
     into_first = np.cross(normals[:, 0], unit(mesh.points[nodes[:, 1]] - mesh.points[nodes[:, 0]]))
     kink = np.arctan2(-(normals[:, 1] * into_first).sum(axis=1), (normals[:, 0] * normals[:, 1]).sum(axis=1))
-    return Creases(nodes, triangles, positions, 180 - np.degrees(kink))
+    return Creases(
+        nodes, triangles, positions, 180 - np.degrees(kink), KINK if mesh.normals is None else _TRUE_KINK
+    )
 
 
 def hollow_radii(mesh: Mesh) -> np.ndarray:

@@ -138,8 +138,8 @@ def _sharp_corners(surface: _Surface, has_radius: np.ndarray) -> Iterator[Singul
     faces, hold = mesh.triangle_face[creases.triangles], surface.hold[creases.triangles]
     is_open = (hold == _FREE).any(axis=1) & (faces[:, 0] != faces[:, 1])
     on_mirror = ((hold == _SLIDING) & _flat_faces(surface)[faces]).any(axis=1)
-    is_halved = on_mirror & (creases.angle > 90 + KINK) & (creases.angle < 180 - KINK)
-    for is_corner in (creases.angle > 180 + KINK, is_halved):
+    is_halved = on_mirror & (creases.angle > 90 + creases.kink / 2) & (creases.angle < 180 - KINK)
+    for is_corner in (creases.angle > 180 + creases.kink, is_halved):
         kinds = (np.flatnonzero(is_open & is_corner & each) for each in (has_radius, ~has_radius))
         for chain in (chain for sides in kinds for chain in _chains(creases, sides)):
             met = creases.triangles[chain].ravel()
