@@ -64,6 +64,22 @@ def build_angle(radius: float, thickness: float, width: float, leg: float, openi
     _round(radius, lambda x, y, z: _near(x, y, z))
 
 
+def build_sheet(radius: float, thickness: float) -> None:
+    occ.fuse([(3, occ.addBox(0, 0, 0, 30, thickness, 25))], [(3, occ.addBox(0, 0, 25, 15, thickness, 25))])
+    occ.removeAllDuplicates()
+    _round(radius, lambda x, y, z: _near(x - 15, y - thickness / 2, z - 25))
+
+
+def build_flat(radius: float, diameter: float, depth: float) -> None:
+    floor, step = diameter / 2 - depth, 1.25 * diameter
+    cutter = occ.addBox(floor, -diameter, step, diameter, 2 * diameter, 2 * step)
+    _round(radius, lambda x, y, z: _near(x - floor, y, z - step))
+    occ.cut(
+        [(3, occ.addCylinder(0, 0, 0, 0, 0, 2 * step, diameter / 2))],
+        [(3, gmsh.model.getEntities(3)[0][1] if radius else cutter)],
+    )
+
+
 def build_rib(
     radius: float, plate: float, length: float, width: float, thickness: float, height: float, run: float
 ) -> None:
@@ -171,6 +187,17 @@ def angle(
     cos, sin, half = math.cos(math.radians(opening)), math.sin(math.radians(opening)), thickness / 2
     tip = _at(leg * cos - half * sin, leg * sin + half * cos, 0)
     return _case(part, _at(leg, -half, 0), tip, _force(-pull, 0, sideways))
+
+
+def sheet(radius: float, thickness: float = 2, push: float = 50) -> Tables:
+    """A strip that steps from 30 to 15 mm wide, bent out of its plane. Its corner crosses the sheet."""
+    return _case(_script(build_sheet, radius=radius, thickness=thickness), *_ends("z"), _force(0, push, 0))
+
+
+def flat(radius: float, diameter: float = 20, depth: float = 3) -> Tables:
+    """A twisted shaft with a flat, whose corner runs out at a slant on the round face."""
+    part = _script(build_flat, radius=radius, diameter=diameter, depth=depth)
+    return _case(part, *_ends("z"), _shaft_load("torsion", diameter))
 
 
 def rib(
@@ -286,6 +313,8 @@ _SHORT_RIB = {"length": 70, "width": 50, "run": 24, "height": 30}
 MODELS: dict[str, tuple[Callable[..., Tables], dict[str, Any], float, bool]] = {
     "angle_wide": (angle, {}, 1.0, False),
     "angle_narrow": (angle, {"width": 15, "pull": 400}, 1.0, False),
+    "sheet": (sheet, {}, 0.2, False),
+    "flat": (flat, {}, 0.5, False),
     "rib_pushed": (rib, {"sideways": 1000}, 0.8, False),
     "rib_tension": (rib, {"tension": 40000}, 0.8, False),
     "keyway_torsion": (keyway, {"loading": "torsion"}, 0.6, False),

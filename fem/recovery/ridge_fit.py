@@ -31,6 +31,7 @@ _MOST_MISFIT = 0.25
 # What is left of the error after the fit, as a share: the mesh's bias, which no average removes.
 _BIAS_SHARE = 0.6
 _RIVAL = 0.25
+_MOST_SCALING = 0.25
 _MAX_WINDOWS = 400
 _FACING = np.cos(np.radians(50))
 _HEADINGS = np.radians(np.arange(0, 180, 2))
@@ -78,7 +79,8 @@ def with_ridge_fit(
         trust[members] += weights
         is_open[members] = False
         best = max(best, fitted.max())
-    evened = np.flatnonzero((trust > 0) & (nodes.values * total > 0))
+    # The whole tensor is scaled, which is no small change where the measure is near zero.
+    evened = np.flatnonzero(np.abs(total - trust * values) < _MOST_SCALING * trust * np.abs(values))
     stress, jump = solution.split_stress.copy(), solution.split_jump.copy()
     split_nodes = nodes.split_nodes[evened]
     stress[split_nodes] *= (total[evened] / trust[evened] / values[evened])[:, None]

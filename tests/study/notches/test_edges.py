@@ -1,7 +1,7 @@
 """Corners that are no rings, and rings that something breaks. A quick part of benchmarks/corners.py."""
 
 import pytest
-from corner_models import angle, keyway
+from corner_models import keyway, sheet
 from corners import EDGE
 
 import clutchfea
@@ -23,10 +23,9 @@ def run(tables, **more):
     return clutchfea.run(clutchfea.Case({**tables, **more}, allow_code=True), allow_code=True)
 
 
-def test_an_angle_with_an_assumed_radius_errs_on_the_safe_side_of_the_drawn_one():
-    sizes = {"width": 15, "pull": 400, "leg": 40}
-    (drawn,) = run(angle(1.0, **sizes), mesh={"accuracy": "2 %"}).notches
-    result = run(angle(0, **sizes), strength={"corner_radius": "1 mm"})
+def test_a_bent_sheet_with_an_assumed_radius_errs_on_the_safe_side_of_the_drawn_one():
+    (drawn,) = run(sheet(0.4, 4), mesh={"accuracy": "2 %"}).notches
+    result = run(sheet(0, 4), strength={"corner_radius": "0.4 mm"})
     (assumed,) = result.notches
     assert (drawn.method, assumed.method) == ("3d", "plane_sections")
     assert EDGE[0] <= 100 * (assumed.stress.value / drawn.stress.value - 1) <= EDGE[1]

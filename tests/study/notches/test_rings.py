@@ -2,8 +2,10 @@
 
 import json
 import math
+from dataclasses import replace
 from functools import cache
 
+import gmsh
 import pytest
 import whole_section
 from corner_models import skew_shoulder
@@ -76,6 +78,39 @@ def test_a_sharp_shoulder_about_a_skew_axis_gets_its_radius():
     assert (notch.method, notch.is_assumed, notch.radius) == ("ring", True, 1.0)
     assert notch.stress.value == pytest.approx(100 * exact.von_mises, rel=CLOSE)
     assert result.strength.safety_factor == pytest.approx(notch.safety_factor)
+
+
+def taper():
+    gmsh.model.occ.fuse(
+        [(3, gmsh.model.occ.addCone(0, 0, -40, 0, 0, 40, 14, 10))],
+        [(3, gmsh.model.occ.addCylinder(0, 0, 0, 0, 0, 40, 10))],
+    )
+
+
+def torus_groove():
+    gmsh.model.occ.cut(
+        [(3, gmsh.model.occ.addCylinder(0, 0, -40, 0, 0, 80, 10))],
+        [(3, gmsh.model.occ.addTorus(0, 0, 0, 10, 0.2))],
+    )
+
+
+@pytest.mark.parametrize(
+    ("build", "section"),
+    [
+        (taper, whole_section.Section([(0, -40), (14, -40), (10, 0, 0.2), (10, 40), (0, 40)], 20)),
+        (torus_groove, replace(whole_section.u_groove(20, 19.6, 0.2), diameter=20)),
+    ],
+)
+def test_a_kink_of_six_degrees_and_a_groove_of_one_face_are_rings(build, section):
+    ends = {"root": {"plane": "z", "at": "min"}, "tip": {"plane": "z", "at": "max"}}
+    part, strength = {"kind": "script", "function": build}, {"corner_radius": "0.2 mm"}
+    (notch,) = run(
+        shoulder(*SHOULDER, "tension"), part=part, regions=ends, probe=[], strength=strength
+    ).notches
+    assert notch.method == "ring"
+    assert notch.stress.value == pytest.approx(
+        100 * whole_section.solve(section)["tension"].von_mises, rel=CLOSE
+    )
 
 
 def test_one_corner_overrides_the_radius_of_all_and_a_probe_reads_its_fillet():
