@@ -87,6 +87,7 @@ class Conveyor(TolerancedClutch):
             _ASSUMPTIONS,
             self.kind,
             _plots(drive, run) if plots else None,
+            not_checked=("contact pressure of the balls on the edges of their hollows",),
         )
 
     def drive(self) -> Drive:

@@ -1,12 +1,13 @@
 """What every clutch is, and what designing one gives. Values are in the program's own units."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
 from ..core.quantities.kinds import Kind
 from ..core.quantities.plot import Plot
 from ..core.quantities.worked import Step
+from ..core.tables.materials import Material
 from ..core.tables.schema import Table
 
 
@@ -38,6 +39,24 @@ class DesignCheck:
 
 
 @dataclass(frozen=True)
+class Contact:
+    """A ball on its seat, at the unsafe end of the tolerances and of the adjustment."""
+
+    what: str
+    """For a customer, such as "contact pressure in the ball seats"."""
+    pressure: float
+    allowable: float | None
+    best_factor: float
+    """On the load, until the allowable is reached; if none is known, until that of the hardest steel."""
+    doubt: str
+    """Why there is no allowable, with the remedy."""
+    torque: float
+    """The greatest that the clutch passes."""
+    finger_force: float | None
+    """The whole force on a ball at that torque, if a finger carries it."""
+
+
+@dataclass(frozen=True)
 class PaperRow:
     """A figure of the paper beside ours. Both are for the paper's own inputs, whatever the case's are."""
 
@@ -59,6 +78,9 @@ class Design:
     warnings: tuple[str, ...] = ()
     paper: str = ""
     paper_rows: tuple[PaperRow, ...] = ()
+    contact: Contact | None = None
+    not_checked: tuple[str, ...] = ()
+    """Ways of failing that the model does not cover, in a few words each."""
 
 
 class Clutch(Table):
@@ -67,6 +89,10 @@ class Clutch(Table):
     def unused_keys(self) -> tuple[str, ...]:
         """Those whose defaults play no part in this design, and would mislead in its report."""
         return ()
+
+    def among(self, materials: Callable[[], Sequence[Material]]) -> Self:
+        """The same clutch in a case with these materials, which are read only if it needs them."""
+        return self
 
     def design(self, *, plots: bool = True) -> Design:
         """Raises `InputError` for an impossible design. `plots=False` skips plots and paper rows."""

@@ -56,6 +56,7 @@ class FlyOver(TolerancedClutch):
             _ASSUMPTIONS,
             self.kind,
             self._plots(sheet) if plots else None,
+            not_checked=("contact pressure of the balls as they strike the ramps and land",),
         )
 
     def _flight(self, sheet: DesignSheet) -> None:

@@ -53,13 +53,20 @@ class Hydraulic(BallClutch):
         sheet.warn(_ONE_FINGER)
         self._release(sheet)
         self._finger(sheet)
+        method = "With friction and spring rate at the top of their tolerances."
+        sheet.found("Highest release torque", "T_max", self._ends(sheet, "T")[1], k.TORQUE, method)
+        force = math.hypot(self._ends(sheet, "F_a")[1], self._ends(sheet, "F_t")[1])
+        contact = self._contact(sheet, "contact pressure between the ball and the disc", force)
         self._stroke(sheet)
+        tilted = ["the higher loads of a disc that keeps its tilt"] * (sheet["T_peak"] > sheet["T_max"])
         return sheet.design(
             "Hydraulic overload clutch",
             ("release_torque", "pressure", "finger_stroke", "contact_pressure"),
             _ASSUMPTIONS,
             self.kind,
             self._plots(sheet) if plots else None,
+            contact,
+            (*tilted, "wear and fatigue of the ball and the disc"),
         )
 
     def _jams(self, factor: float) -> str:
@@ -113,6 +120,7 @@ class Hydraulic(BallClutch):
         low, high = self._ends(sheet, "N")
         sheet.found("Lowest normal force", "N_low", low, k.FORCE, method)
         sheet.found("Highest normal force", "N_high", high, k.FORCE, method)
+        self._seat_limit(sheet)
         self._contact_pressure(sheet)
         stress = "32 * F_t * e / (pi * d_f^3) + 4 * F_a / (pi * d_f^2)"
         sheet.step("Stress in the finger at the bore's mouth", "sigma", stress, k.STRESS)

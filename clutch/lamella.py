@@ -65,6 +65,7 @@ class Lamella(TolerancedClutch):
             ),
             self.kind,
             self._plots(sheet) if plots else None,
+            not_checked=("contact pressure of the leaves on the rollers",),
         )
 
     def _linear_stage(self, sheet: DesignSheet) -> None:

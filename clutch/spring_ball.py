@@ -11,10 +11,10 @@ from ..core.quantities import kinds as k
 from ..core.quantities.plot import Plot
 from ..core.tables.schema import Angle, Count, Length, Measure, Number, Speed, Torque
 from .contact import BallClutch, refuse_self_locking
-from .design import Design
+from .design import Contact, Design
 from .springs import CoilSpring, DiscSpring
 from .tolerances import friction_range
-from .worksheet import DesignSheet, curve
+from .worksheet import DesignSheet, curve, first_crossing
 
 _ASSUMPTIONS = (
     "The balls share the load equally and slide, with the same friction at the groove and in the pocket.",
@@ -22,6 +22,8 @@ _ASSUMPTIONS = (
     "The groove is just deep enough for the ball to touch its flank at the edge.",
     "The Hertz pressure is that of a ball on a flat flank. On the groove's edge it is higher.",
 )
+# A tall disc spring has its greatest force inside the range, so the ends alone would not do.
+_SETTINGS = 33
 _Ratios = Annotated[
     tuple[Annotated[Number, Field(gt=0)], ...],
     BeforeValidator(lambda raw: raw if isinstance(raw, list | tuple) else (raw,)),
@@ -45,7 +47,7 @@ class SpringBall(BallClutch):
     adjustment: tuple[Length, Length] | None = Field(
         default=None,
         description="The least and greatest preload that the adjuster gives. The spring is sized for the "
-        "greatest. Default: as far as the spring passes its checks.",
+        "greatest. Default: as far as the spring and the seats pass their checks.",
     )
     pitch_diameter: Length = Field(gt=0, description="Of the circle through the balls.")
     ball_diameter: Length = Field(gt=0, description="Of each ball.")
@@ -56,7 +58,7 @@ class SpringBall(BallClutch):
     disc_spring: DiscSpring | None = Field(default=None, description="One stack, in place of coil springs.")
 
     def unused_keys(self) -> tuple[str, ...]:
-        return () if self.power else ("overload_factor",)
+        return (*super().unused_keys(), *(() if self.power else ("overload_factor",)))
 
     @model_validator(mode="after")
     def _is_set_once(self) -> Self:
@@ -97,18 +99,17 @@ class SpringBall(BallClutch):
         sheet.step("Spring force for each unit of tangential force", "g", "cot(alpha + rho) - mu")
         self._forces(sheet)
         self._release_band(sheet)
+        self._seat_limit(sheet)
         self._spring_range(sheet)
-        normal = "2 * {T} / (z * D * (sin(alpha) + {mu} * cos(alpha)))"
-        sheet.step("Normal force on a ball", "N", normal.format(T="T", mu="mu"), k.FORCE)
-        sheet.step("Lowest normal force", "N_low", normal.format(T="T_low", mu="mu_low"), k.FORCE)
-        sheet.step("Highest normal force", "N_high", normal.format(T="T_high", mu="mu_high"), k.FORCE)
-        self._contact_pressure(sheet)
+        contact = self._seats(sheet)
         return sheet.design(
             "Spring-ball torque limiter",
             ("release_torque", "spring_force", "spring_preload", "disengaging_force", "contact_pressure"),
             _ASSUMPTIONS,
             self.kind,
             self._plots(sheet) if plots else None,
+            contact,
+            ("the higher contact pressure on a groove's edge", "wear and fatigue of the seats"),
         )
 
     def _refuse_impossible(self) -> None:
@@ -202,15 +203,54 @@ class SpringBall(BallClutch):
         deepest = "max(delta_1, delta_adj) + delta_2" if self.adjustment else "delta_1 + delta_2"
         sheet.result("spring_deflection", "Greatest spring deflection", "delta_max", deepest, k.LENGTH)
         usable = self._spring.size(sheet)
-        preloads = self.adjustment or (0.0, max(usable - sheet["delta_2"], 0.0))
+        preloads = self.adjustment or (0.0, self._within_seats(sheet, max(usable - sheet["delta_2"], 0.0)))
         for end, symbol, preload in zip(("lowest", "highest"), ("a", "b"), preloads, strict=True):
-            method = "Of the adjuster." if self.adjustment else "From none to the most that the spring takes."
+            method = (
+                "Of the adjuster." if self.adjustment else "From none to the most that spring and seats take."
+            )
             sheet.found(f"Preload at the {end} setting", f"delta_{symbol}", preload, k.LENGTH, method)
             label = f"Release torque at the {end} setting"
             force = self._spring.force_formula(f"delta_{symbol}")
             sheet.step(label, f"T_{symbol}", f"n_s * {force} * D / (2 * g)", k.TORQUE)
             band = self._torques(sheet, np.array([preload]), self.groove_angle)
             sheet.output(f"{end}_setting", label, f"T_{symbol}", band.ravel().tolist())
+
+    def _over_lift(self, sheet: DesignSheet, preloads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The greatest normal force on a ball, and torque, for each preload at the top of the tolerances."""
+        angles, friction = np.linspace(self.groove_angle, 0, 121), sheet["mu_high"]
+        lifts = self.ball_diameter / 2 * (np.cos(angles) - math.cos(self.groove_angle))
+        springs = (1 + sheet["Delta_s"]) * sheet["n_s"] * self._spring.force(sheet, preloads[:, None] + lifts)
+        normal = springs / ((1 - friction**2) * np.cos(angles) - 2 * friction * np.sin(angles))
+        torque = normal * (np.sin(angles) + friction * np.cos(angles)) * self.pitch_diameter / 2
+        return normal.max(axis=1) / self.balls, torque.max(axis=1)
+
+    def _within_seats(self, sheet: DesignSheet, preload: float) -> float:
+        """`preload`, or the lower one at which the seats reach their allowable."""
+
+        def normal(preloads: np.ndarray) -> np.ndarray:
+            return self._over_lift(sheet, preloads)[0]
+
+        forces = normal(np.linspace(0, preload, _SETTINGS))
+        if "N_a" not in sheet or forces.max() <= sheet["N_a"]:
+            return preload
+        return 0.0 if forces[0] >= sheet["N_a"] else first_crossing(normal, sheet["N_a"], preload)
+
+    def _seats(self, sheet: DesignSheet) -> Contact:
+        normal = "2 * {T} / (z * D * (sin(alpha) + {mu} * cos(alpha)))"
+        sheet.step("Normal force on a ball", "N", normal.format(T="T", mu="mu"), k.FORCE)
+        sheet.step("Lowest normal force", "N_low", normal.format(T="T_low", mu="mu_low"), k.FORCE)
+        settings = np.linspace(*self.adjustment, _SETTINGS) if self.adjustment else []
+        forces, torques = self._over_lift(sheet, np.array([sheet["delta_1"], *settings]))
+        method = "The greatest over the lift, with friction and spring at the top of their tolerances."
+        sheet.found("Highest normal force", "N_high", forces[0], k.FORCE, method)
+        self._contact_pressure(sheet)
+        what = "contact pressure in the ball seats"
+        if self.adjustment:
+            what, method = f"{what} at the highest setting", f"{method} Over the whole adjustment."
+            sheet.found("Normal force at the highest setting", "N_max", forces.max(), k.FORCE, method)
+            self._at_highest_setting(sheet)
+        sheet.found("Greatest torque that the clutch passes", "T_max", torques.max(), k.TORQUE, method)
+        return self._contact(sheet, what)
 
     def _plots(self, sheet: DesignSheet) -> list[Plot]:
         def plot(title: str, label: str, kind: k.Kind, x: np.ndarray, torques: np.ndarray, at: float) -> Plot:

@@ -13,7 +13,7 @@ from ..core.quantities.formula import Term, Varying
 from ..core.quantities.kinds import NUMBER, Kind
 from ..core.quantities.plot import Curve, Plot
 from ..core.quantities.worked import Worksheet
-from .design import Design, DesignCheck, Output
+from .design import Contact, Design, DesignCheck, Output
 from .papers import papers
 
 
@@ -26,6 +26,9 @@ class DesignSheet(Worksheet):
 
     def __getitem__(self, symbol: str) -> float:
         return self._values[symbol].value
+
+    def __contains__(self, symbol: str) -> bool:
+        return symbol in self._values
 
     def result(self, name: str, label: str, symbol: str, formula: str, kind: Kind = NUMBER) -> float:
         """A step that is also the output `name`."""
@@ -75,6 +78,8 @@ class DesignSheet(Worksheet):
         assumptions: Sequence[str],
         kind: str,
         plots: Sequence[Plot] | None,
+        contact: Contact | None = None,
+        not_checked: Sequence[str] = (),
     ) -> Design:
         """The outputs named in `headlines` come first. With no plots, the paper's table is left out too."""
         outputs = {
@@ -93,6 +98,8 @@ class DesignSheet(Worksheet):
             tuple(self._warnings),
             papers()[kind].source,
             () if plots is None else papers()[kind].rows,
+            contact,
+            tuple(not_checked),
         )
 
 

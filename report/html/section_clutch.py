@@ -31,6 +31,7 @@ def clutch_design(result: Result) -> Markup:
     return joined(
         [
             titled("Design checks", table(["Check", "Value", "Limit", "Verdict"], checks, (1, 2))),
+            note(f"Not checked: {'; '.join(design.not_checked)}." if design.not_checked else ""),
             titled("Inputs", facts_in_columns(inputs(result.clutch_inputs, units))),
             titled("Results", table(["Result", "Value", "Over the tolerances", "Key"], outputs, (1, 2))),
             titled("Calculation", steps_html(design.steps, units)),

@@ -137,7 +137,7 @@ def share_text(amount: float | None, probe: ProbeResult, units: DisplayUnits) ->
 def factor_text(strength: Strength) -> str:
     if strength.safety_factor is None:
         return "none" if strength.verdict is None else "withheld"
-    if strength.safety_factor_error is None:
+    if not strength.safety_factor_error:
         return plain_factor_text(strength.safety_factor)
     return banded(strength.safety_factor, strength.safety_factor_error)
 

@@ -1,7 +1,8 @@
 """Makes the one frozen result of a case from its solved load cases and its clutch."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ...clutch.design import Design
 from ...core.checks import Verdict
@@ -9,8 +10,9 @@ from ...core.quantities.units import in_unit
 from ...verify.comparison import overall
 from ...verify.probe_check import ProbeResult
 from ..case.case import Case
-from ..case.model import CaseModel
+from ..case.model import CaseModel, PartModel
 from ..case.tables import ReportSettings
+from ..clutch_strength import clutch_strength, with_clutch
 from ..result import ClutchValue, Provenance, Result, Timing
 from .pieces import SolvedLoadCase
 from .provenance import provenance_of
@@ -39,14 +41,22 @@ class _Run:
 def gather(
     case: Case, model: CaseModel, parts: Mapping[str, Mapping[str, SolvedLoadCase]], seconds: float
 ) -> Result:
-    of_part = {
-        name: _joined(model, {key: _alone(each) for key, each in solved.items()}, are_parts=False)
-        for name, solved in parts.items()
-    }
+    of_part = {part.name: _of_part(model, part, parts[part.name]) for part in model.parts}
     whole = _joined(model, of_part, are_parts=True) if parts else _Group(None, "pass", {}, ())
     times = [group.lead.record.timing for group in of_part.values() if group.lead]
     timing = Timing(mesh=sum(t.mesh for t in times), solve=sum(t.solve for t in times), total=seconds)
     return _result(model, whole, _Run(timing, provenance_of(case, model)))
+
+
+def _of_part(model: CaseModel, part: PartModel, solved: Mapping[str, SolvedLoadCase]) -> _Group:
+    groups = {}
+    for case, (name, each) in zip(part.load_cases, solved.items(), strict=False):
+        if stress := each.stress:
+            each = replace(
+                each, stress=replace(stress, strength=with_clutch(stress.strength, model, part, case))
+            )
+        groups[name] = _alone(each)
+    return _joined(model, groups, are_parts=False)
 
 
 def _alone(solved: SolvedLoadCase) -> _Group:
@@ -77,13 +87,17 @@ def _joined(model: CaseModel, groups: Mapping[str, _Group], are_parts: bool) -> 
     )
 
 
-def _severity(result: Result) -> tuple[bool, bool, float]:
-    """A failed part comes first, then one whose factor is withheld, since it could be the weakest."""
+def _severity(result: Result) -> tuple[bool, bool, float, float]:
+    """A failed part comes first, then one of which nothing is shown, then the least factor.
+
+    The stress decides between those that share a factor, as that of a clutch's seats.
+    """
     strength, governing = result.strength, result.governing
     if strength is None or governing is None:
-        return (False, False, -min(result.frequencies, default=0.0))
-    is_withheld = strength.safety_factor is None and governing.value > 0
-    return (strength.verdict == "fail", is_withheld, governing.value / (strength.allowable or 1.0))
+        return (False, False, -math.inf, -min(result.frequencies, default=0.0))
+    is_unknown = strength.at_least is None and governing.value > 0
+    least = math.inf if strength.at_least is None else strength.at_least
+    return (strength.verdict == "fail", is_unknown, -least, governing.value / (strength.allowable or 1.0))
 
 
 def _result(model: CaseModel, group: _Group, run: _Run | None = None) -> Result:
@@ -113,7 +127,7 @@ def _result(model: CaseModel, group: _Group, run: _Run | None = None) -> Result:
         governing=stress and stress.findings.governing,
         singularities=stress.findings.singularities if stress else (),
         notches=stress.notches if stress else (),
-        strength=stress and stress.strength,
+        strength=stress.strength if stress else clutch_strength(model) if run else None,
         fatigue=stress and stress.fatigue,
         design=design,
         clutch=_clutch_values(design) if design else {},

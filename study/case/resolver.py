@@ -71,9 +71,20 @@ class Resolver:
     def design(self) -> Design:
         def work() -> Design:
             clutch: Clutch = self._table(("clutch",))
-            return clutch.design(plots=self._plots)
+            return clutch.among(self._materials).design(plots=self._plots)
 
         return self._once(("clutch",), "design", work)
+
+    def _materials(self) -> list[Material]:
+        """All that the case gives: its own, its parts' and their solids'."""
+
+        def within(*path: str | int) -> list[KeyPath]:
+            table = value_at(self.data, path)
+            return [(*path, name) for name in table] if isinstance(table, Mapping) else []
+
+        owners: list[KeyPath] = [(), *within("parts")]
+        paths = [path for at in owners for path in ((*at, "material"), *within(*at, "materials"))]
+        return [self._table(path) for path in paths if value_at(self.data, path) is not None]
 
     def lookup(self, name: str) -> Quantity:
         """The value of a parameter, a dotted key or a clutch's result."""

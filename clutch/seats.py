@@ -1,0 +1,61 @@
+"""The Hertz pressure that a ball's seat may bear, from its hardness or its yield strength.
+
+The standards were not opened: their figures are quoted second-hand.
+"""
+
+import re
+
+from ..core.errors import InputError
+from ..core.quantities import kinds as k
+from .worksheet import DesignSheet
+
+HARDENED = 4200.0
+"""In MPa: ISO 76's static rating of ball bearings, of 58 HRC or more. It dents them by d / 10,000 in all."""
+
+# Where each scale is in use for steel.
+_SCALES = {"HRC": (20, 70), "HV": (80, 1200), "HB": (80, 650)}
+
+
+def vickers(hardness: str) -> float:
+    """Of text such as "60 HRC", or of the low end of "58-62 HRC".
+
+    Rockwell C is converted by Schlecht's fit, within 1 % of ASTM E140 from 20 to 60 HRC. A Brinell number
+    is taken as it stands, since the Vickers number of a steel is never lower.
+    """
+    found = re.fullmatch(
+        r"([\d.]+?)\s*(?:(?:-|–|\.\.)\s*(\d+\.?\d*))?\s*(HRC|HV|HB)W?", hardness.strip().upper()
+    )
+    if not found or not re.fullmatch(r"\d+\.?\d*", found[1]):
+        raise InputError(
+            f'"{hardness[:40]}" is not a hardness', 'Write it like "60 HRC", "650 HV" or "300 HB"'
+        )
+    number, scale = min(float(found[1]), float(found[2] or "inf")), found[3]
+    least, most = _SCALES[scale]
+    if not least <= number <= most:
+        raise InputError(f"Steel has {least} to {most} {scale}", "Check the number and its scale")
+    return (223 * number + 14500) / (100 - number) if scale == "HRC" else number
+
+
+def by_hardness(sheet: DesignSheet, hardness: str) -> None:
+    """ISO 76's pressure, lowered in proportion to the hardness, as ISO 3408-5 lowers the load by its cube.
+
+    For steel that is this hard down to the greatest shear and well below it, under a load at rest.
+    """
+    sheet.given(k.NUMBER, HV=vickers(hardness), HV_58=vickers("58 HRC"))
+    sheet.given(k.STRESS, p_ISO=HARDENED)
+    note = "ISO 76, scaled by the Vickers hardness below 58 HRC. It leaves a slight dent."
+    sheet.step("Allowable Hertz pressure", "p_a", "p_ISO * min(1, HV / HV_58)", k.STRESS, note)
+
+
+def by_yield(sheet: DesignSheet, name: str, yield_strength: float) -> None:
+    """First yield by von Mises under a sliding ball. Needs `nu`, near 0.3, and `mu_high`.
+
+    It starts below the surface at 1.6 times the yield strength (Johnson, Contact Mechanics) or, with
+    friction above 0.29, at the rear edge of the patch (Hamilton and Goodman).
+    """
+    sheet.given(k.STRESS, S_y=yield_strength)
+    label = "Stress at the patch's rear edge over the pressure"
+    sheet.step(f"{label}, along", "k_x", "(1 - 2 * nu) / 3 + pi * mu_high * (4 + nu) / 8")
+    sheet.step(f"{label}, across", "k_y", "(2 * nu - 1) / 3 + 3 * pi * mu_high * nu / 8")
+    formula = "S_y * min(1.6, 1 / sqrt(k_x^2 - k_x * k_y + k_y^2))"
+    sheet.step("Allowable Hertz pressure", "p_a", formula, k.STRESS, f"First yield of {name}, not hardened.")
