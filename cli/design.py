@@ -1,6 +1,7 @@
 """`clutchfea sweep`, `size` and `scatter`."""
 
 import json
+import math
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -72,7 +73,7 @@ def size(arguments: Namespace) -> int:
     ]
     limits += [
         (name, "")
-        for name in (arguments.minimise, "safety_factor", "mass")
+        for name in (arguments.minimise, "safety_factor", "at_least", "mass")
         if name not in (None, *dict(limits))
     ]
     shown = [(n, v, limit) for name, limit in limits for n, v in named(sizing.point.values, name).items()]
@@ -122,6 +123,8 @@ def _print_points(study: Sweep) -> None:
     """The first few results that move. The file has the rest."""
     names = [name for name in kinds_of(study) if not name.endswith((".low", ".high"))]
     names = [name for name in names if len({f"{v:.9g}" for v in study.column(name)}) > 1] or names
+    # One that is withheld would take the place of its lower bound.
+    names = [name for name in names if not all(map(math.isnan, study.column(name)))] or names
     names = sorted(names, key=lambda name: name != "clutch.release_torque")[:_MOST_RESULTS]
     inputs = input_columns(study)
     rows = [

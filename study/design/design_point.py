@@ -8,9 +8,13 @@ from ...core.errors import ClutchfeaError, InputError
 from ...core.quantities import kinds as k
 from ...core.quantities.kinds import Kind
 from ...core.quantities.units import in_unit
+from ...verify.strength.verdict import Strength
 from ..result import Result
 
-_OURS = ("governing_stress", "safety_factor", "fatigue_safety_factor", "mass", "frequency", "clutch")
+BOUNDS = {"at_least": k.NUMBER, "least_radius": k.LENGTH, "section_factor": k.NUMBER}
+"""Figures of the strength verdict that follow the mesh, but have no band of their own."""
+
+_OURS = ("governing_stress", "safety_factor", "fatigue_safety_factor", "mass", "frequency", "clutch", *BOUNDS)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -21,7 +25,7 @@ class Value:
     kind: Kind = field(repr=False)
     error: float | None = None
     convergence: Convergence | None = None
-    """None for what is not refined: a mass, or a clutch's result."""
+    """None for what has no band: a mass, a clutch's result, or one of `BOUNDS`."""
     hand: float | None = None
     verdict: ProbeVerdict | None = None
     reason: str = ""
@@ -71,8 +75,11 @@ def point_of(result: Result) -> Point:
     reasons += [
         f"{c.label}: {c.remedy}" for c in (result.design.checks if result.design else ()) if not c.passed
     ]
-    if result.strength and result.strength.verdict in ("fail", "inconclusive"):
-        reasons.append(result.strength.reason)
+    if (strength := result.strength) and strength.verdict in ("fail", "inconclusive"):
+        reasons += [
+            strength.reason,
+            *([f"What governs is {strength.governed_by}"] * bool(strength.governed_by)),
+        ]
     if result.fatigue and result.fatigue.verdict in ("fail", "inconclusive"):
         reasons.append(f"Fatigue: {result.fatigue.verdict}")
     return Point(
@@ -106,15 +113,24 @@ def probe_label(name: str) -> str:
     return f"probe.{name}" if name.split(".")[0] in _OURS else name
 
 
+def name_of(label: str) -> str:
+    """Without the part and load case in brackets."""
+    return label.partition(" (")[0]
+
+
 def named(values: Mapping[str, Value], name: str) -> dict[str, Value]:
     """The values of that name, in whichever part or load case."""
     return {label: value for label, value in values.items() if label == name or label.startswith(f"{name} (")}
 
 
 def only(point: Point, names: Sequence[str]) -> Point:
-    """With the values of those names alone, if any are given."""
-    values = {label: value for name in names for label, value in named(point.values, name).items()}
-    return replace(point, values=values) if names else point
+    """With the values of those names alone. With none, all but a radius or section that plays no part."""
+    if names:
+        values = {label: value for name in names for label, value in named(point.values, name).items()}
+    else:
+        idle = ("least_radius", "section_factor")
+        values = {label: v for label, v in point.values.items() if v.value or name_of(label) not in idle}
+    return replace(point, values=values)
 
 
 def _solved(result: Result) -> Iterator[tuple[str, Result]]:
@@ -162,3 +178,18 @@ def _values(result: Result) -> Iterator[tuple[str, Value]]:
             share = stress.error / stress.value if stress.error and stress.value else None
             error = endured * share if endured and share else None
             yield "fatigue_safety_factor", replace(governing, value=endured, kind=k.NUMBER, error=error)
+        yield from _bounds(strength)
+    elif (strength := result.strength) and strength.margins:
+        for name, factor in (("safety_factor", strength.safety_factor), ("at_least", strength.at_least)):
+            yield name, Value(value=factor, kind=k.NUMBER, reason=strength.reason)
+
+
+def _bounds(strength: Strength) -> Iterator[tuple[str, Value]]:
+    """A part that passes as it is needs a radius of 0, so that a limit on the radius is met."""
+    radius = strength.least_radius or (0.0 if strength.verdict == "pass" else None)
+    for name, value, reason in (
+        ("at_least", strength.at_least, strength.reason),
+        ("least_radius", radius, "No corner radius would make the part pass"),
+        ("section_factor", strength.section_factor, "No section was judged; ask for at_least"),
+    ):
+        yield name, Value(value=value, kind=BOUNDS[name], reason=reason if value is None else "")

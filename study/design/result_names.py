@@ -12,7 +12,7 @@ from ...core.tables.probes import Probe
 from ...verify.strength.allowable import allowable_stress, chosen_criterion
 from ..case.model import CaseModel, PartModel
 from ..case.tables import ModalAnalysis
-from .design_point import Value, named, probe_label
+from .design_point import BOUNDS, Value, named, probe_label
 
 _FACTOR_ON = "safety_factor."
 _NORMAL_STRESSES = ("max_principal", "min_principal", "stress_xx", "stress_yy", "stress_zz")
@@ -33,8 +33,10 @@ def result_kinds(model: CaseModel) -> dict[str, Kind]:
         kinds |= {f"frequency.{mode + 1}": k.FREQUENCY for mode in range(model.analysis.modes)}
     elif model.parts:
         kinds |= {_FACTOR_ON + name: k.NUMBER for name, kind in kinds.items() if kind == k.STRESS}
-        kinds |= {"governing_stress": k.STRESS, "safety_factor": k.NUMBER}
+        kinds |= {"governing_stress": k.STRESS, "safety_factor": k.NUMBER, **BOUNDS}
         kinds |= {"fatigue_safety_factor": k.NUMBER} if model.fatigue else {}
+    elif model.design and model.design.contact:
+        kinds |= {"safety_factor": k.NUMBER, "at_least": k.NUMBER}
     kinds |= {"mass": k.MASS} if model.parts else {}
     for name, output in model.design.outputs.items() if model.design else ():
         ends = ("",) if output.low is None else ("", ".low", ".high")

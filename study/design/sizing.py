@@ -8,13 +8,14 @@ from functools import partial
 import numpy as np
 
 from ...core.errors import ClutchfeaError, InputError
+from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits
 from ..case.case import Case
 from ..case.model import CaseModel
 from ..case.reader import read_model
 from ..jobs.batch import solve_batch
 from ..progress import Progress, silent
-from .design_point import Point, Value, named, point_of
+from .design_point import BOUNDS, Point, Value, named, point_of
 from .result_names import needs_parts, result_name, with_factors
 from .search import Found, Trial, just_meet, least_cost, slopes_by
 from .sizing_estimate import hand_values
@@ -88,10 +89,11 @@ class _Problem:
         targets: Sequence[Target],
         cost: str | None,
         progress: Progress,
+        has_parts: bool,
     ) -> None:
         self.case, self.axes, self.targets, self.cost, self.progress = case, axes, targets, cost, progress
         self.names = [target.name for target in targets] + ([cost] if cost else [])
-        self.needs_fe = needs_parts(self.names)
+        self.needs_fe = has_parts and needs_parts(self.names)
         self.low, self.high = np.array([axis.low for axis in axes]), np.array([axis.high for axis in axes])
         self.points: dict[Trial, Point] = {}
         self.solves = 0
@@ -158,7 +160,8 @@ def size_case(
     if axes[1:] and not minimise and not model.parts:
         raise InputError("With no part there is no mass to minimise", "Name a result with --minimise")
     cost = result_name(model, minimise or "mass") if minimise or axes[1:] else None
-    problem = _Problem(case, axes, [read_target(model, text) for text in targets], cost, progress)
+    limits = [read_target(model, text) for text in targets]
+    problem = _Problem(case, axes, limits, cost, progress, bool(model.parts))
     _refuse_counts(problem, start)
     found, by_hand = _search(problem, start)
     point, settings = problem.points[found.trial], problem.settings(found.trial.at)
@@ -265,13 +268,17 @@ def _warnings(problem: _Problem, found: Found, point: Point) -> Iterator[str]:
         is_met = found.trial.miss == 0
         lead = "The targets are met, but the search stopped early" if is_met else "A target is not met"
         yield f"{lead}: {found.stop}."
-    factor = min((v.value for v in named(point.values, "safety_factor").values() if v.value), default=None)
+    whole = Target("safety_factor", ">=", 1.0, k.NUMBER).judged(point.values)
+    factor = min((value.value for value in whole.values() if value.value), default=None)
     for target in problem.targets:
-        if any(value.convergence == "single_mesh" for value in named(point.values, target.name).values()):
+        if target.judged(point.values).keys() != named(point.values, target.name).keys():
+            yield "The safety factor is withheld, so the target was put on its lower bound, at_least."
+        source = "governing_stress" if target.name in BOUNDS else target.name
+        if any(value.convergence == "single_mesh" for value in named(point.values, source).values()):
             yield f"{target.name} has no error band, so the target is met only on this one mesh."
         if target.name.startswith("safety_factor.") and factor and factor < 0.98 * target.limit:
             yield (
-                f"The target is on one probe's stress. On the governing stress the safety factor is only "
+                f"The target is on one probe's stress. Over all that can fail, the safety factor is only "
                 f'{factor:.3g}; to size by that, ask for "safety_factor >= {target.limit:g}".'
             )
     if point.exit_code and point.reason:

@@ -14,6 +14,8 @@ from ..case.model import CaseModel, PartModel
 from .design_point import Value, probe_label
 from .result_names import allowable_for, factored_probe, with_factors
 
+_FACTORS = ("safety_factor", "at_least", "section_factor")
+
 
 def hand_values(model: CaseModel, names: Sequence[str]) -> dict[str, Value]:
     """Those of `names` that probes have hand values for. The highest stress stands for the governing one."""
@@ -29,13 +31,16 @@ def hand_values(model: CaseModel, names: Sequence[str]) -> dict[str, Value]:
                     continue
                 where = f" ({part.name}, {number}, {probe.name})"
                 values |= {label + where: Value(value=value, kind=probe.kind) for label in labels}
-                if "safety_factor" in labels and value:
-                    del values["safety_factor" + where]
-                    with suppress(InputError):
+                for label in filter(_FACTORS.__contains__, labels):
+                    del values[label + where]
+                    with suppress(InputError, ZeroDivisionError):
                         factor = allowable_for(model, probe_label(probe.name)) / abs(value)
-                        values["safety_factor" + where] = Value(value=factor, kind=k.NUMBER)
+                        values[label + where] = Value(value=factor, kind=k.NUMBER)
         if "mass" in names:
             mass += _mass(part, mesh())
+    if model.design and (contact := model.design.contact) and contact.allowable:
+        seats = Value(value=contact.best_factor, kind=k.NUMBER)
+        values |= {f"{name} (seats)": seats for name in ("safety_factor", "at_least")}
     return with_factors(values, model, names) | {"mass": Value(value=mass, kind=k.MASS)}
 
 
@@ -56,7 +61,7 @@ def _labels(probe: Probe) -> Iterator[str]:
     if probe.mode is not None:
         yield f"frequency.{probe.mode}"
     if probe.kind == k.STRESS and probe.relative_to is None:
-        yield from ("governing_stress", "safety_factor")
+        yield from ("governing_stress", *_FACTORS)
 
 
 def _by_hand(probe: Probe, part: PartModel, number: int, mesh: Callable[[], Mesh]) -> float | None:

@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ...core.quantities.kinds import Kind
 from ...core.quantities.units import in_unit, read_quantity
 from ..case.model import CaseModel
-from .design_point import Value, named
+from .design_point import BOUNDS, Value, name_of, named
 from .result_names import result_kinds, result_name
 
 # How closely a target is met, as a share of it. Each new mesh moves an FE value by a few tenths of a percent.
@@ -26,12 +26,22 @@ class Target:
     limit: float
     kind: Kind
 
+    def judged(self, values: Mapping[str, Value]) -> dict[str, Value]:
+        """What the limit is held against. A safety factor that is withheld gives way to its lower bound."""
+        found = {}
+        for label, value in named(values, self.name).items():
+            bound = label.replace("safety_factor", "at_least", 1)
+            gives_way = self.name == "safety_factor" and self.relation == ">=" and value.value is None
+            found |= {bound: values[bound]} if gives_way and bound in values else {label: value}
+        return found
+
     def margin(self, values: Mapping[str, Value], least_window: float = 0.0) -> tuple[float, float]:
         """The gap and the window, as logarithms. The target is just met where 0 <= gap <= window.
 
         A limit is held against the worse end of the band, in the worst part and load case.
+        `least_window` is 0 where no part is solved.
         """
-        found = named(values, self.name)
+        found = self.judged(values)
         if not found:
             raise InputError(f"The case gives no {self.name} with these values", "Choose another target")
         if self.relation == "=" and len(found) > 1:
@@ -40,7 +50,8 @@ class Target:
 
     def _margin(self, label: str, value: Value, least_window: float) -> tuple[float, float]:
         size, band = magnitude(label, value), value.error or 0.0
-        window = _EXACT_WINDOW if value.convergence is None and label != "mass" else _FE_WINDOW
+        is_meshed = value.convergence or label == "mass" or (least_window and name_of(label) in BOUNDS)
+        window = _FE_WINDOW if is_meshed else _EXACT_WINDOW
         window = max(window, least_window, min(band / size, 0.02) / 2)
         if self.relation == "=":
             return math.log(size / self.limit) + window / 2, window
@@ -69,6 +80,7 @@ def read_target(model: CaseModel, text: str) -> Target:
     if limit <= 0:
         raise InputError("A target is on the magnitude of a result", "Give a value above zero", "target")
     # Nobody wants a safety factor that is as likely to be under its target as over it.
-    is_least = match[2][0] == ">" or (match[2][0] == "=" and "safety_factor" in name)
-    relation = ">=" if is_least else "<=" if match[2][0] == "<" else "="
+    is_factor = "safety_factor" in name or name in ("at_least", "section_factor")
+    is_least = match[2][0] == ">" or (match[2][0] == "=" and is_factor)
+    relation = ">=" if is_least else "<=" if match[2][0] == "<" or name == "least_radius" else "="
     return Target(name, relation, in_unit(limit, kind.json_unit, kind), kind)

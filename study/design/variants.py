@@ -106,8 +106,13 @@ def solve_variants(
 
 
 def clutch_point(case: Case, model: CaseModel) -> Point:
-    """What the case gives without its parts."""
-    return point_of(gather(case, replace(model, parts=(), warnings=(), files={}), {}, 0.0))
+    """What the case gives without its parts. Its clutch can fail it, but not vouch for their strength."""
+    result = gather(case, replace(model, parts=(), warnings=(), files={}), {}, 0.0)
+    if not model.parts:
+        return point_of(result)
+    fails = result.strength is not None and result.strength.verdict == "fail"
+    point = point_of(result if fails else replace(result, strength=None))
+    return only(point, [name for name in point.values if not needs_parts([name])])
 
 
 def _plan(case: Case, variants: Sequence[Settings], names: Sequence[str], progress: Progress) -> _Plan:

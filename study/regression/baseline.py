@@ -12,7 +12,7 @@ from ...core.io.files import write_atomically
 from ...core.io.text import read_text
 from ...core.quantities.display import significant
 from ..analysis.provenance import versions
-from ..design.design_point import Value, values_of
+from ..design.design_point import Value, name_of, values_of
 from ..result import Result
 
 BASELINE_FORMAT = 1
@@ -20,6 +20,9 @@ BASELINE_FORMAT = 1
 # What may differ where there are no bands, as a share of the value: round-off in a clutch's formulas and
 # integrations, and for a mass or a single mesh what another build of the mesher changes.
 _EXACT, _UNBANDED = 1e-6, 1e-3
+# These have no band of their own, but move with those of two runs, each 1 % by default. A corner's stress
+# goes with about the cube root of its radius.
+_OF_BOUNDS = {"at_least": 0.02, "section_factor": 0.02, "least_radius": 0.06}
 
 
 class _Stored(BaseModel):
@@ -107,6 +110,8 @@ def _allowance(label: str, old: StoredValue, new: Value, stored: StoredCase) -> 
     size = max(abs(old.value or 0.0), abs(new.value or 0.0))
     if label.startswith("clutch."):
         return _EXACT * size + 1e-12
+    if name_of(label) in _OF_BOUNDS:
+        return _OF_BOUNDS[name_of(label)] * size
     # A value that is zero in theory is round-off, on the scale of the others of its kind.
     noise = _EXACT * max(abs(each.value or 0.0) for each in stored.values.values() if each.unit == old.unit)
     bands = (old.error or 0.0) + (new.error or 0.0)
