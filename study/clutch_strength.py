@@ -17,7 +17,7 @@ from .case.model import CaseModel, LoadCase, PartModel
 
 def clutch_strength(model: CaseModel) -> Strength | None:
     """Of the clutch on its own, where no part's stress is solved."""
-    if (design := model.design) is None:
+    if (design := model.design) is None or (model.parts and design.contact is None):
         return None
     required = model.strength.required_safety_factor
     if (contact := design.contact) is None:
@@ -32,8 +32,8 @@ def clutch_strength(model: CaseModel) -> Strength | None:
         required=required,
         limit="allowable Hertz pressure",
         allowable=contact.allowable,
-        not_checked=design.not_checked,
-        loads_at=lambda factor: {"clutch": Quantity(factor * contact.torque, k.TORQUE)},
+        not_checked=(*design.not_checked, *["stress in the parts"] * bool(model.parts)),
+        loads_at=lambda factor: {"seats": Quantity(factor * contact.torque, k.TORQUE)},
     )
     return _with_contact(strength, contact, 1.0)
 
@@ -60,7 +60,7 @@ def _service_factor(contact: Contact, part: PartModel, case: LoadCase) -> float:
             vector = np.multiply(load.value, load.axis if isinstance(load, TorqueLoad) else 1.0)
             (forces if isinstance(load, ForceLoad) else torques).append(case.factors[label] * vector)
     # A force on any other part may be a belt's or a gear's, which no ball carries.
-    on_ball = contact.finger_force if part.part.kind == "finger" else None
+    on_ball = contact.finger_force if getattr(part.part, "kind", "") == "finger" else None
     # Shares of one load add up; a load and its reaction cancel.
     times = (
         math.hypot(*vector) / own

@@ -149,7 +149,7 @@ def _check_joined(solids: dict[int, int], names: tuple[str, ...]) -> None:
     listed = ", ".join(dict.fromkeys(f'"{names[solids[tag]]}"' for tag in loose))
     raise InputError(
         f'The part is in loose pieces. Not joined to the rest: {listed}. "{first}" {how} "{other}"',
-        "Solids are bonded only where faces touch: close the gap, or leave the loose ones out",
+        "Solids are bonded only where faces touch: close the gap, or delete the loose ones in CAD",
     )
 
 

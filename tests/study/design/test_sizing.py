@@ -155,3 +155,22 @@ def test_two_keys_give_the_least_mass(rod):
     assert sizing.met and sizing.point.inputs["part.length"] == 30
     assert 5 <= sizing.point.inputs["part.width"] <= 5 * (1 + FE_WINDOW)
     assert sizing.point.values["mass"].value == pytest.approx(30 * 50 * 8e-6, rel=FE_WINDOW)
+
+
+def test_a_withheld_factor_gives_way_to_its_lower_bound_part_by_part():
+    def factor(value, error=None):
+        return Value(value=value, kind=k.NUMBER, error=error)
+
+    values = {"safety_factor (a)": factor(3.0, 0.1), "at_least (a)": factor(2.9)}
+    values |= {"safety_factor (b)": factor(None), "at_least (b)": factor(2.5)}
+    target = Target("safety_factor", ">=", 2, k.NUMBER)
+    assert list(target.judged(values)) == ["safety_factor (a)", "at_least (b)"]
+    assert target.margin(values, 1e-4) == (pytest.approx(math.log(2.5 / 2)), FE_WINDOW)
+
+
+def test_a_rod_is_sized_on_its_lower_bound(rod):
+    sizing = clutchfea.size(rod.set("mesh", None), "load.pull.value.x", "strength.at_least = 2")
+    # 400 MPa on 100 mm^2; the window, and a band of 1 % at most.
+    assert 20e3 * (1 - FE_WINDOW - 0.01) <= sizing.point.inputs["load.pull.value.x"] <= 20e3
+    assert sizing.met and sizing.point.values["at_least"].error is None
+    assert sizing.point.values["least_radius"].value == 0
