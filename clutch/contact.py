@@ -96,7 +96,8 @@ class BallClutch(TolerancedClutch):
         high = sheet.step("Highest Hertz pressure", "p_high", _PRESSURE.format("N_high"), k.STRESS)
         low = float(sheet.vary("p_0", N=sheet["N_low"]))
         sheet.output("contact_pressure", "Hertz pressure", "p_0", (low, high))
-        remedy = "Use a larger ball or a harder flank (clutch.seat_hardness), or lower the force on each ball"
+        key = "allowable_contact_pressure" if self.allowable_contact_pressure else "seat_hardness"
+        remedy = f"Use a larger ball or a harder flank (clutch.{key}), or lower the force on each ball"
         _check(sheet, "Hertz pressure", "p_high", remedy)
 
     def _at_highest_setting(self, sheet: DesignSheet) -> None:

@@ -51,7 +51,7 @@ def by_yield(sheet: DesignSheet, name: str, yield_strength: float) -> None:
     """First yield by von Mises under a sliding ball. Needs `nu`, near 0.3, and `mu_high`.
 
     It starts below the surface at 1.6 times the yield strength (Johnson, Contact Mechanics) or, with
-    friction above 0.29, at the rear edge of the patch (Hamilton and Goodman).
+    friction above 0.28, at the rear edge of the patch (Hamilton and Goodman).
     """
     sheet.given(k.STRESS, S_y=yield_strength)
     label = "Stress at the patch's rear edge over the pressure"
