@@ -19,6 +19,7 @@ from .probes.readings import read as read
 from .probes.readings import stress_at as stress_at
 from .probes.section import Cut as Cut
 from .probes.section import cut as cut
+from .recovery.inner_fit import with_inner_fit as with_inner_fit
 from .recovery.ridge_fit import with_ridge_fit as with_ridge_fit
 from .recovery.round_off import without_round_off as without_round_off
 from .recovery.stress_jump import split_triangles as split_triangles

@@ -32,6 +32,8 @@ CORE, _FADED = 0.35, 0.8
 # Strain along a quadratic side is most accurate at these two points (Barlow, 1976).
 _ALONG, _WEIGHTS = quadrature(1, 3)
 _READINGS_A_SIDE = 6
+# What lies along the sweep changes its sign in a mirror.
+_MIRRORED = np.array([1, 1, -1, 1, 1, -1, 1])
 
 
 class Submodel:
@@ -63,6 +65,7 @@ class Submodel:
         is_new = np.roll(mesh.side_curve, -1) != mesh.side_curve
         triads[~is_new, 1] = 0
         np.add.at(projectors, mesh.sides, triads.swapaxes(2, 3) @ triads)
+        self._held = np.linalg.pinv(projectors, rtol=1e-3, hermitian=True) @ projectors
         self.solid = SectionSolid(mesh, curvature, material, projectors)
         self._sides = np.flatnonzero(self._window[mesh.sides].any(axis=1) & (mesh.side_face >= 0))
 
@@ -78,29 +81,42 @@ class Submodel:
     def _tangents(self, along: np.ndarray) -> np.ndarray:
         return shape_gradients(along)[:, 0] @ self.mesh.points[self.mesh.sides]
 
-    def round_ring(self, solution: Solution, frame: Frame, angles: int, terms: np.ndarray) -> "SectionField":
-        """The Fourier `terms` round the frame's axis, from the 3D solution at so many `angles`."""
-        s = np.arange(angles) * 2 * np.pi / angles / frame.curvature
+    def round_ring(
+        self,
+        solution: Solution,
+        frame: Frame,
+        angles: int,
+        terms: np.ndarray,
+        sector: tuple[float, float] | None = None,
+    ) -> "SectionField":
+        """The Fourier `terms` round the frame's axis, from the 3D solution at so many `angles`.
+
+        A `sector` between two planes of symmetry makes one period with its mirror image.
+        """
+        start, end = sector or (0.0, np.pi / frame.curvature)
+        s = start + (np.arange(angles) + 0.5) * 2 * (end - start) / angles
+        waves = terms * np.pi / (end - start)
         window = self._window[self.mesh.triangles]
         is_loaded = solution.load.acceleration is not None or solution.load.temperature is not None
         # In the core the 3D displacement cancels out, unless a support there follows it.
         needed = np.zeros(len(self._window), bool)
         needed[self.mesh.triangles[window.any(axis=1) & (is_loaded | (window < 1).any(axis=1))]] = True
-        needed[self.mesh.sides[self._sides[self._is_held[self._sides]]]] = True
-        scale = (np.where(terms, 2, 1) / angles)[:, None, None]
-        fields, tractions = (
-            scale * np.fft.rfft(each, axis=0)[terms] for each in self._sampled(solution, frame, needed, s)
-        )
-        waves = terms * frame.curvature
+        sampled = self._sampled(solution, frame, needed, s[: angles // 2] if sector else s)
+        if sector:
+            sampled = [np.concatenate([each, each[::-1] * _MIRRORED[: each.shape[-1]]]) for each in sampled]
+        scale = (np.where(terms, 2, 1) / angles * np.exp(-1j * waves * s[0]))[:, None, None]
+        fields, tractions = (scale * np.fft.rfft(each, axis=0)[terms] for each in sampled)
         rate = 1j * waves[:, None, None]
-        return self._corrected(frame, waves, fields, rate * fields, rate**2 * fields, tractions)
+        field = self._corrected(frame, waves, fields, rate * fields, rate**2 * fields, tractions)
+        return replace(field, span=sector or (0.0, 2 * end))
 
     def at_station(self, solution: Solution, frame: Frame, step: float) -> "SectionField":
         """In the frame's own plane. The correction is taken not to change along the edge, but the 3D
         solution does: its rates come from the planes a `step` to either side."""
         known, share, terms, fit = self._corner_fit
-        fields, tractions = self._sampled(solution, frame, known, np.array([-step, 0, step]))
-        fields = np.where(share < 1, fields, terms @ (fit @ fields))
+        sampled, tractions = self._sampled(solution, frame, known, np.array([-step, 0, step]))
+        fields = np.where(share < 1, sampled, terms @ (fit @ sampled))
+        fields[..., :3] += np.einsum("nij,tnj->tni", self._held, (sampled - fields)[..., :3])
         before, here, after = fields[:, None]
         # On an arc these differences are exact for rigid motion, which can dwarf the strain.
         width, chord = (step * np.sinc(share * step * frame.curvature / np.pi) for share in (1, 0.5))
@@ -129,8 +145,13 @@ class Submodel:
         self, solution: Solution, frame: Frame, needed: np.ndarray, s: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         mesh, free = self.mesh, self._sides[~self._is_held[self._sides]]
-        fields = np.zeros((len(s), len(mesh.points), 7))
-        fields[:, needed] = sampled_fields(solution, frame, mesh.points[needed], s)
+        fields, places, needed = np.zeros((len(s), len(mesh.points), 7)), mesh.points.copy(), needed.copy()
+        needed[held := mesh.sides[self._sides[self._is_held[self._sides]]].ravel()] = True
+        # A plane of symmetry runs on through the fillet that is added in its corner, where the 3D faces part.
+        root = min(places[mesh.sides[mesh.on_notch].ravel()], key=lambda point: point @ point)
+        is_in_fillet = (places[held] @ root > 0) & (np.hypot(*places[held].T) < 1.001 * np.hypot(*root))
+        places[held[is_in_fillet & mesh.is_added[mesh.on_notch].all()]] = 0
+        fields[:, needed] = sampled_fields(solution, frame, places[needed], s)
         points = (shape_values(_ALONG) @ mesh.points[mesh.sides[free]]).reshape(-1, 2)
         found = sampled_tractions(solution, frame, points, self._normals(_ALONG)[free].reshape(-1, 2), s)
         tractions = np.zeros((len(s), len(mesh.sides), len(_ALONG), 3))
@@ -228,6 +249,8 @@ class SectionField:
     rate: np.ndarray
     pressure: np.ndarray
     tractions: np.ndarray
+    span: tuple[float, float] = (0.0, 0.0)
+    """The stretch of s that it stands for."""
 
     def of_terms(self, kept: np.ndarray) -> "SectionField":
         names = ("waves", "displacement", "rate", "pressure", "tractions")

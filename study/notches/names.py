@@ -62,7 +62,7 @@ def _turned(site: Site, at: np.ndarray, mesher: Mesher, around: Surroundings, un
         return ""
     frame = site.ring_frame(site.points[np.linalg.norm(site.points - at, axis=1).argmin()])
     radius, places = 1 / frame.curvature, frame.swept(site.points)
-    if np.ptp(places[:, 2]) < radius * (0.4 if around.mirrors else 3.5):
+    if np.ptp(places[:, 2]) < radius * (0.1 if around.mirrors else 3.5):
         return ""
     outward = (site.normals.mean(axis=1) * frame.axes_at(places[:, 2])[:, 0]).sum(axis=1).mean()
     side = 1 if outward > 0 else -1

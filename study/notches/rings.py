@@ -50,21 +50,32 @@ def ring_at(cutter: Cutter, site: Site, others: Sequence[Site]) -> "Ring | None"
     span = most + np.abs(own).max()
     high = np.array([span, span, radius + span])
     low = -high - [2 * radius, 0, 0]
-    breaks = frame.swept(cutter.around.breaks(frame, low, high, _SLANT, site.bodies[0]))
+    mirrors = cutter.around.mirrors_through(*site.axis)
+    breaks = frame.swept(cutter.around.breaks(frame, low, high, _SLANT, site.bodies[0], mirrors))
     tree = KDTree(np.unique(np.round(own / site.radius, 2), axis=0) * site.radius)
     distances = np.ravel(tree.query(breaks[:, :2])[0])
     reach = float(distances.min(initial=most))
     if reach < min(max(site.least_reach, _LEAST_IN_RING * radius), 0.99 * most):
         return None
     # The section should miss the keyways and holes that lie further off.
-    angles = (np.arange(24) + 0.37) * np.pi / 12
+    start, turn = _sector(frame.swept(site.points)[:, 2] / radius) if mirrors else (0.0, 2 * np.pi)
+    angles = start + (np.arange(2, 22) + 0.37) / 24 * turn
     crowding = (np.cos(breaks[:, 2, None] / radius - angles).clip(0) ** 8 / distances[:, None] ** 2).sum(
         axis=0
     )
     frame = site.ring_frame(frame.placed(np.zeros((1, 2)), radius * angles[crowding.argmin(), None])[0, 0])
     rivals = frame.swept(np.concatenate([np.empty((0, 3)), *(other.points for other in others)]))[:, :2]
     rivals = rivals[np.abs(rivals).max(axis=1) < span]
-    return Ring(cutter, site, frame, reach, tree, KDTree(rivals))
+    before = start - angles[crowding.argmin()]
+    sector = (radius * before, radius * (before + turn)) if mirrors else None
+    return Ring(cutter, site, frame, reach, tree, KDTree(rivals), sector)
+
+
+def _sector(angles: np.ndarray) -> tuple[float, float]:
+    """Where it starts and how far it turns, from the widest gap between them."""
+    angles = np.sort(angles)
+    gaps = np.diff(angles, prepend=angles[-1] - 2 * np.pi)
+    return float(angles[gaps.argmax()]), float(2 * np.pi - gaps.max())
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +87,8 @@ class Ring:
     own: KDTree
     rivals: KDTree
     """Points of the other notches. Like `own`, in the frame's x and y."""
+    sector: tuple[float, float] | None
+    """The s of the two planes of symmetry that bound it, if the model is a part of the ring."""
     _known: WeakKeyDictionary[Mesh, tuple[np.ndarray, np.ndarray]] = field(default_factory=WeakKeyDictionary)
 
     @cached_property
@@ -130,20 +143,23 @@ class Ring:
             places = frame.placed(points, np.zeros(1))[0]
             return is_clear(places) & (self.nearness(places) < 1)
 
-        angles = 2 * int(np.clip(4 * np.pi / frame.curvature / self.reach, _LEAST_TERMS, 128))
+        period = 2 * (self.sector[1] - self.sector[0]) if self.sector else 2 * np.pi / frame.curvature
+        angles = 2 * int(np.clip(2 * period / self.reach, _LEAST_TERMS, 128))
         # What breaks the ring lies a reach away, so waves shorter than that have died out at the notch.
         count, traction = max(angles // 4, _LEAST_TERMS), solution.load.traction
         if traction is not None and traction[self.covered(solution.mesh)[solution.mesh.triangles]].any():
             angles = max(angles, 4 * _LEAST_TERMS)
             count = angles // 2
-        whole = section.model(0).round_ring(solution, frame, angles, np.arange(count))
+        whole = section.model(0).round_ring(solution, frame, angles, np.arange(count), self.sector)
         rows = section.judged(whole.submodel, counts)
         allowed = max(_LEFT_OUT * accuracy, JUMP_FACTOR * drive.jump)
         terms, first, left_out = _terms_that_matter(whole, rows, measure, allowed)
 
         def finer(level: int) -> tuple[SectionField, np.ndarray]:
             model = section.model(level)
-            return model.round_ring(solution, frame, angles, terms), section.judged(model, counts)
+            return model.round_ring(solution, frame, angles, terms, self.sector), section.judged(
+                model, counts
+            )
 
         peak, own_error = refined_peak(first, finer, measure, max(accuracy, JUMP_FACTOR * drive.jump))
         jump = drive.jump * peak.value + left_out / JUMP_FACTOR

@@ -176,11 +176,11 @@ def section_peak(field: SectionField, rows: np.ndarray, measure: StressMeasure) 
     norms = np.linalg.norm(terms[:, rows], axis=-1).sum(axis=0)
     rows = rows[norms >= 0.45 * (measure.ratio if isinstance(measure, ModifiedMohr) else 1) * norms.max()]
     if field.waves.any():
-        count = int(np.clip(8 * field.waves.max() / field.frame.curvature, 24, 512))
-        s = np.arange(count) * 2 * np.pi / count / field.frame.curvature
+        s = np.linspace(*field.span, int(np.clip(1.3 * field.waves.max() * np.ptp(field.span), 25, 513)))
         few = rows[:: len(rows) // 24 + 1]
         best = stress_measure(field.summed(terms[:, few], s), measure).max(axis=1).argmax()
-        s = s[best] + s[1] * np.linspace(-1, 1, 13)
+        s = s[best] + (s[1] - s[0]) * np.linspace(-1, 1, 13)
+        s = s if np.isclose(np.ptp(field.span) * field.frame.curvature, 2 * np.pi) else s.clip(*field.span)
     tensors = field.summed(terms[:, rows], s)
     values = stress_measure(tensors, measure)
     station, point = np.unravel_index(values.argmax(), values.shape)

@@ -11,7 +11,7 @@ from ...core.errors import ComputeError
 from ...fem import Solution, split_triangles
 from ...verify.convergence import JUMP_FACTOR
 from ...verify.strength.allowable import StrengthCriterion
-from ...verify.strength.corners import reference_radius, sharpened
+from ...verify.strength.corners import reference_radius, sharpened, singular_power
 from ...verify.strength.governing import CornerPeak, HotSpot
 from ..peaks.singular_edges import SingularEdge
 from .rings import Ring, ring_at
@@ -30,10 +30,13 @@ _TRIALS = 5
 class _Corner:
     edge: int
     site: Site
-    angle: float
-    """In the whole part, if a plane of symmetry halves it."""
     is_given: bool
     """Whether the case gives a radius, which no submodel could add."""
+
+    @property
+    def shrinking(self) -> float:
+        """A fillet would fill a narrow V, whose real root is as deep as drawn. So a smaller one is solved."""
+        return min(2 * math.sin(math.radians(360 - self.site.angle) / 2), 1.0)
 
 
 class SharpCorners:
@@ -49,9 +52,7 @@ class SharpCorners:
         self._radii = replace(cutter.radii, values=values)
         for index, edge in sharp.items():
             for site in sites_along(around, edge.sides, self._radii):
-                angles = around.creases.angle[site.sides]
-                angle = float(np.where(angles < 180, 2 * angles, angles).max())
-                self._corners.append(_Corner(index, site, angle, not self._is_unknown[site.sides].all()))
+                self._corners.append(_Corner(index, site, not self._is_unknown[site.sides].all()))
 
     def peaks(
         self, solution: Solution, criterion: StrengthCriterion, floor: float, radius: float | None = None
@@ -82,8 +83,14 @@ class SharpCorners:
                 except ComputeError:
                     self._submodels[index, radius] = None
                 else:
-                    spot = peak.spot(body).times(criterion.weights[body])
-                    found[index], left[is_ring] = CornerPeak(bound.edge, peak.radius, spot), left[is_ring] - 1
+                    corner = self._corners[index]
+                    scale = corner.shrinking ** singular_power(corner.site.angle)
+                    spot = peak.spot(body).times(scale * criterion.weights[body])
+                    spot = replace(spot, tensor=scale * spot.tensor)
+                    found[index], left[is_ring] = (
+                        CornerPeak(bound.edge, peak.radius / corner.shrinking, spot),
+                        left[is_ring] - 1,
+                    )
                     shares[is_ring] = max(shares.get(is_ring, 0.0), spot.value / bounds[index].spot.value)
             highest = max(highest, found[index].spot.value)
         return found
@@ -130,7 +137,7 @@ class SharpCorners:
             stress = solution.split_stress[on_surface[triangles, places]]
             bodies = mesh.tet_body[mesh.triangle_tet[triangles]]
             own = corner.site.radius if corner.is_given else radius or corner.site.radius
-            factors = sharpened(sizes[triangles], own, corner.angle)
+            factors = sharpened(sizes[triangles], own, corner.site.angle)
             top = int((values := factors * criterion.weighted(stress, bodies)).argmax())
             at = tuple(nodes[triangles[top], places[top]].tolist())
             spot = HotSpot(float(values[top]), at, factors[top] * stress[top], int(bodies[top]))
@@ -141,12 +148,13 @@ class SharpCorners:
         if (index, radius) not in self._submodels:
             corner, cutter, submodel = self._corners[index], self._cutter, None
             site, materials = (
-                replace(corner.site, radius=radius or corner.site.radius),
+                replace(corner.site, radius=(radius or corner.site.radius) * corner.shrinking),
                 cutter.around.materials,
             )
             laws = {(materials[body].youngs_modulus, materials[body].poisson_ratio) for body in site.bodies}
             if not corner.is_given and len(laws) == 1:
                 values = np.where(self._is_unknown & bool(radius), radius or 0.0, self._radii.values)
+                values[site.sides] = site.radius
                 sides = np.union1d(cutter.rounded_sides, np.flatnonzero(self._is_unknown))
                 cutter = replace(cutter, radii=Radii(values, self._radii.keys), rounded_sides=sides)
                 submodel = ring_at(cutter, site, ()) or Stations(cutter, site)

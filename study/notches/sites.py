@@ -55,12 +55,14 @@ class Site:
     """The case's key that gives a corner its radius. Empty for a notch that is drawn."""
     sides: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
     """The creases of a corner."""
+    angle: float = 180.0
+    """Its greatest, through the material; in the whole part, if a plane of symmetry halves it."""
 
     @property
     def least_reach(self) -> float:
         """Of a submodel. Its core must hold a corner, which lies deeper in its fillet if it is sharper."""
-        halves = np.linalg.norm(self.normals.mean(axis=1), axis=1)
-        return self.radius * max(_LEAST_REACH, 1.2 / CORE * (1 / max(halves.min(), 0.1) - 1))
+        depth = 1 / np.sin(np.radians(max(360 - self.angle, 2.0)) / 2) - 1
+        return self.radius * max(_LEAST_REACH, 1.2 / CORE * float(depth))
 
     def ring_frame(self, point: np.ndarray) -> Frame:
         """Round its axis, through `point`."""
@@ -141,6 +143,7 @@ def _corner_site(around: Surroundings, run: list[tuple[int, bool]], radii: Radii
         axis=turning_axis(nodes, normals),
         key=str(radii.keys[sides[0]]),
         sides=sides,
+        angle=float((creases.angle[sides] * np.where(creases.angle[sides] < 180, 2, 1)).max()),
     )
 
 

@@ -61,15 +61,34 @@ class Surroundings:
                 found.append(face)
         return found
 
-    def breaks(self, frame: Frame, low: np.ndarray, high: np.ndarray, slant: float, body: int) -> np.ndarray:
+    def mirrors_through(self, centre: np.ndarray, axis: np.ndarray) -> list[int]:
+        """The planes of symmetry that hold an axis."""
+        first = {face: int((self.mesh.triangle_face == face).argmax()) for face in self.mirrors}
+        ends = centre + np.outer([0, self.mesh.diagonal], axis)
+        gaps = {
+            face: np.abs((ends - self.nodes[i, 0]) @ self.normals[i, 0]).max() for face, i in first.items()
+        }
+        return [face for face, gap in gaps.items() if gap < 1e-4 * self.mesh.diagonal]
+
+    def breaks(
+        self,
+        frame: Frame,
+        low: np.ndarray,
+        high: np.ndarray,
+        slant: float,
+        body: int,
+        mirrors: Sequence[int] = (),
+    ) -> np.ndarray:
         """Points where the part is no sweep along `frame`, among those from `low` to `high` in its axes.
 
-        A surface or the rim of a support or load may cross the sweep by `slant`, in radians.
+        A surface or the rim of a support or load may cross the sweep by `slant`, in radians. The sweep goes on
+        in its image behind the faces `mirrors`.
         """
         mesh, creases = self.mesh, self.creases
         places = (self.nodes - frame.origin) @ frame.axes.T
         bulge = np.ptp(places, axis=1) / 4
         is_near = ((places.min(axis=1) - bulge < high) & (places.max(axis=1) + bulge > low)).all(axis=1)
+        is_near &= ~np.isin(mesh.triangle_face, mirrors)
         near = np.flatnonzero(is_near)
         along, holds = self._local_holds(frame, near)
         leans = (self.normals[near] * along).sum(axis=-1)
@@ -79,7 +98,9 @@ class Surroundings:
         found = [(_LATTICE @ self.nodes[near[leaning]])[np.abs(leans[leaning] @ _LATTICE.T) > slant]]
 
         rims = np.flatnonzero(
-            np.not_equal(*self._acts[creases.triangles.T]) & is_near[creases.triangles[:, 0]]
+            np.not_equal(*self._acts[creases.triangles.T])
+            & is_near[creases.triangles].any(axis=1)
+            & ~np.isin(mesh.triangle_face[creases.triangles], mirrors).any(axis=1)
         )
         start, end, middle = mesh.points[creases.nodes[rims].T]
         crossing = np.linalg.norm(np.cross(unit(end - start), _along(frame, middle)), axis=1) > slant + 0.01

@@ -6,13 +6,13 @@ import numpy as np
 
 from ...core.mesh.element import lattice, shape_values
 from ...core.stress import StressMeasure, as_matrices, stress_measure
-from ...fem import Solution, linearise, locate, split_triangles, with_ridge_fit
+from ...fem import Solution, linearise, locate, split_triangles, with_inner_fit, with_ridge_fit
 from ...verify.convergence import JUMP_FACTOR
 from ...verify.strength.allowable import StrengthCriterion
 from ...verify.strength.governing import HotSpot
 from .singular_edges import SingularEdge
 from .support_stress import linearised_on_support
-from .zones import Zones, rises_to
+from .zones import Zones
 
 _STEPS = 6
 _LATTICE = lattice(2, _STEPS)
@@ -20,6 +20,8 @@ _NEIGHBOURS = np.argwhere(np.triu(np.abs(_LATTICE[:, None] - _LATTICE).sum(axis=
 _MAX_SEARCHED = 4000
 # From this share of the highest stress, a place is looked at closely.
 _RIVAL = 0.9
+# Where the highest is inside the part, so many nodes from this share of it are fitted, so many times.
+_MAX_FITTED, _INNER_RIVAL, _FITS = 20_000, 0.75, 3
 # Stress inside the part jumps about this many times more than it errs beside a peak on the surface.
 _INNER_JUMP = 1 / 3
 
@@ -35,6 +37,18 @@ def clear_spot(
     values, is_own = stress_measure(solution.split_stress, measure), np.zeros(len(split_nodes.nodes), bool)
     is_own[split_nodes.tets[elements]] = True
     is_clear = is_own & ~zones.mask()[split_nodes.nodes]
+    is_inner = is_own & ~zones.covered[split_nodes.nodes]
+    is_inner[split_triangles(solution)] = False
+    for _ in range(_FITS):
+        on_top = values[is_clear & ~is_inner].max(initial=0.0)
+        if values[is_clear & is_inner].max(initial=0.0) <= (1 + accuracy) * on_top:
+            break
+        rivals = np.flatnonzero(is_inner & (values > _INNER_RIVAL * values[is_clear].max()))
+        rivals = rivals[
+            np.argsort(zones.mask()[split_nodes.nodes[rivals]] - values[rivals] / values.max())[:_MAX_FITTED]
+        ]
+        solution = with_inner_fit(solution, rivals, np.flatnonzero(is_own), zones.materials[bodies[0]])
+        values[rivals], is_inner[rivals] = stress_measure(solution.split_stress[rivals], measure), False
     in_doubt = np.flatnonzero(is_own & ~is_clear & (values > _RIVAL * values[is_clear].max(initial=0.0)))
     is_clear[zones.exposed(solution, measure, _thinned(in_doubt, values))] = True
     if not is_clear.any():
@@ -76,7 +90,7 @@ def clear_spot(
         index
         for index, edge in enumerate(zones.edges)
         if edge.nearness(at[None])[0] < 1.1
-        and rises_to(edge, solution, measure, at[None], np.array([value]))[0]
+        and zones.rises_to(edge, solution, measure, at[None], np.array([value]))[0]
     )
     return HotSpot(
         float(value),

@@ -26,7 +26,7 @@ ZONE_SHARE: Mapping[EdgeKind, float] = {
     "line_load": 0.5,
     "sharp_corner": 0.25,
     "material_joint": 0.25,
-    "load_rim": 0.1,
+    "load_rim": 0.15,
 }
 """The radius of the zone that is set aside, as a share of the wall thickness there."""
 
@@ -144,7 +144,7 @@ def _sharp_corners(surface: _Surface, has_radius: np.ndarray) -> Iterator[Singul
     faces, hold = mesh.triangle_face[creases.triangles], surface.hold[creases.triangles]
     is_open = (hold == _FREE).any(axis=1) & (faces[:, 0] != faces[:, 1])
     on_mirror = ((hold == _SLIDING) & _flat_faces(surface)[faces]).any(axis=1)
-    is_halved = on_mirror & (creases.angle > 90 + creases.kink / 2) & (creases.angle < 180 - KINK)
+    is_halved = on_mirror & (creases.angle > 90 + creases.kink / 2) & (creases.angle < 180 - creases.kink / 4)
     for is_corner in (creases.angle > 180 + creases.kink, is_halved):
         kinds = (np.flatnonzero(is_open & is_corner & each) for each in (has_radius, ~has_radius))
         for chain in (chain for sides in kinds for chain in _chains(creases, sides)):
@@ -301,7 +301,7 @@ def _edge(
                     paired[:, :, np.linalg.norm(paired[0, 1] - paired[0, 0], axis=1) < 2 * walls[-1]]
                 )
         longest = np.linalg.norm(np.ptp(mesh.points[creases.nodes[chain]], axis=1), axis=1).max()
-        samples.append(points_along(mesh, creases.nodes[chain], min(200, 3 + int(8 * longest / radius))))
+        samples.append(points_along(mesh, creases.nodes[chain], min(2000, 3 + int(8 * longest / radius))))
         radii.append(np.full(samples[-1].size // 3, radius))
     start, end = np.concatenate(lines, axis=1)
     corners = points_along(mesh, creases.nodes[sides], PIECES_PER_SIDE + 1)

@@ -7,27 +7,19 @@ from typing import Protocol
 
 import numpy as np
 
+from ...core.arrays import unit
 from ...core.mesh.mesh import Mesh
 from ...core.stress import StressMeasure, stress_measure
 from ...core.tables.materials import Material
 from ...core.tables.supports import Support
-from ...fem import Solution, stress_at, surface_patch
+from ...fem import Solution, locate, stress_at, surface_patch
 from .singular_edges import SingularEdge
 
 # Of the elements under a line support, as a share of half the wall.
 _SUPPORT_WIDTH = 0.2
-# Where the way to an edge is looked at, and the dip on it that still counts as level.
-_ON_THE_WAY, _LEVEL = np.array([0.15, 0.3, 0.45, 0.6, 0.75]), 0.03
-
-
-def rises_to(
-    edge: SingularEdge, solution: Solution, measure: StressMeasure, points: np.ndarray, least: np.ndarray
-) -> np.ndarray:
-    """Whether stress is the edge's own: all the way from a point to the edge, it stays over `least`."""
-    feet = edge.samples.data[edge.samples.query(points)[1]]
-    stress = stress_at(solution, points + _ON_THE_WAY[:, None, None] * (feet - points))
-    values = stress_measure(np.nan_to_num(stress), measure).reshape(len(_ON_THE_WAY), -1)
-    return (values.min(axis=0) >= (1 - _LEVEL) * least) | (edge.nearness(points) < 0.1)
+# Where the way to an edge is looked at, and the dip on it that still counts as level. The elements on the edge
+# itself cannot follow its stress, so they dip further.
+_ON_THE_WAY, _LEVEL, _LEVEL_AT_EDGE = np.array([0.15, 0.3, 0.45, 0.6, 0.75]), 0.03, 0.6
 
 
 class Cover(Protocol):
@@ -81,8 +73,26 @@ class Zones:
         for edge, inside in zip(self.edges, self.nodes, strict=True):
             if len(rows := np.flatnonzero(is_real & np.isin(own, inside))):
                 least = values[rows] - solution.split_jump[nodes[rows]]
-                is_real[rows] = ~rises_to(edge, solution, measure, self.mesh.points[own[rows]], least)
+                is_real[rows] = ~self.rises_to(edge, solution, measure, self.mesh.points[own[rows]], least)
         return nodes[is_real]
+
+    def rises_to(
+        self,
+        edge: SingularEdge,
+        solution: Solution,
+        measure: StressMeasure,
+        points: np.ndarray,
+        least: np.ndarray,
+    ) -> np.ndarray:
+        """Whether stress is the edge's own: all the way from a point to the edge, it stays over `least`."""
+        first, second = edge.samples.data[np.transpose(edge.samples.query(points, 2)[1])]
+        along = unit(second - first + 1e-300)
+        feet = first + along * ((points - first) * along).sum(axis=1, keepdims=True).clip(0)
+        way = points + _ON_THE_WAY[:, None, None] * (feet - points)
+        values = stress_measure(np.nan_to_num(stress_at(solution, way)), measure)
+        is_at_edge = self.on_edges[self.mesh.tets[locate(self.mesh, way).elements]].any(axis=1)
+        level = (values / (1 - np.where(is_at_edge, _LEVEL_AT_EDGE, _LEVEL))).reshape(len(way), -1)
+        return (level.min(axis=0) >= least) | (edge.nearness(points) < 0.1)
 
     @cached_property
     def on_edges(self) -> np.ndarray:

@@ -11,7 +11,7 @@ REFERENCE_RADIUS = 0.05
 
 _REFERENCE_IN_WALLS = 0.01
 # Over the stress that a mesh shows in a sharp corner. The submodels of benchmarks/corners.py stay under it.
-_OVER_NODAL = 1.3
+_OVER_NODAL = 1.6
 
 
 def reference_radius(wall: float) -> float:
