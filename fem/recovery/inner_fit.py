@@ -22,7 +22,7 @@ _POWERS = np.array(
 )
 _NEIGHBOURS = 90
 # Of the stress jump, that the fit leaves: from Love's pad and Flamant's strip.
-_JUMP_SHARE = 0.25
+_JUMP_SHARE = 0.4
 
 
 def with_inner_fit(solution: Solution, nodes: np.ndarray, among: np.ndarray, material: Material) -> Solution:

@@ -127,6 +127,20 @@ def _strength(part: Result, units: DisplayUnits) -> Content:
         ("Criterion", part.governing and w.spoken(part.governing.criterion)),
         (w.capital(judged.limit) or "Allowable stress", limit or None),
         ("Safety factor", number(w.factor_text(judged))),
+        ("Governed by", judged.governed_by or None),
+        (
+            "Least factor shown",
+            number(w.plain_factor_text(judged.at_least)) if judged.safety_factor else None,
+        ),
+        (
+            "Against yield of a whole section",
+            judged.section_factor and number(w.plain_factor_text(judged.section_factor)),
+        ),
+        (
+            "Least corner radius that passes",
+            judged.least_radius and number(w.radius_text(judged.least_radius, units)),
+        ),
+        ("Not checked", ", ".join(judged.not_checked) or None),
         ("Required", significant(judged.required) if judged.required else None),
         ("Verdict", badge(judged.verdict) or "not judged"),
     ]

@@ -1,10 +1,10 @@
 """What a result comes to: its separate verdicts, and the few figures that go first."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from ...core.quantities import kinds as k
-from ...core.quantities.display import significant
+from ...core.quantities.display import DisplayUnits, significant
 from ...study.result import Result
 from ...verify.comparison import Worked
 from ...verify.strength.verdict import Strength
@@ -41,6 +41,8 @@ def design_finding(result: Result) -> Finding | None:
     if failed:
         detail = f"Failed, of {w.counted(len(checks), 'check')}: {'; '.join(failed)}."
         return Finding(question, "No", detail, "bad")
+    if (contact := result.design.contact) and contact.allowable is None and contact.doubt:
+        return Finding(question, "Not shown", contact.doubt, "doubt")
     detail = f"{len(checks)} of {w.counted(len(checks), 'design check')} passed."
     return Finding(question, "Yes", detail, "good")
 
@@ -64,26 +66,43 @@ def theory_finding(result: Result) -> Finding | None:
 
 def strength_finding(result: Result) -> Finding | None:
     """The worst of all parts and load cases, so that a sound one never hides another."""
-    judged = [each for each in solved(result) if each.result.strength is not None]
-    if not judged:
+    judged = [(each.name, each.governs, each.result.strength) for each in solved(result)] or [
+        ("", True, result.strength)
+    ]
+
+    def gravity(strength: Strength) -> int:
+        # An unloaded part has nothing to show.
+        return (
+            -1 if strength.verdict is None and strength.allowable is not None else _GRAVITY[strength.verdict]
+        )
+
+    ranked = [(gravity(each), governs, name, each) for name, governs, each in judged if each is not None]
+    if not ranked:
         return None
+    *_, name, strength = max(ranked, key=lambda each: each[:2])
+    detail = " ".join(map(w.sentence, _strength_sentences(strength, result.units)))
+    detail = f"{name}: {detail}" if name else w.capital(detail)
+    return Finding("Strong enough", _ANSWERS[strength.verdict], detail, w.tone(strength.verdict))
 
-    def gravity(strength: Strength | None) -> int:
-        if strength is None or (strength.verdict is None and strength.allowable is not None):
-            return -1  # An unloaded part has nothing to show.
-        return _GRAVITY[strength.verdict]
 
-    worst = max(judged, key=lambda each: (gravity(each.result.strength), each.governs))
-    strength = worst.result.strength
-    assert strength is not None
-    if strength.safety_factor is None:
-        detail = strength.reason
-    else:
-        detail = f"Safety factor {w.factor_text(strength)} on {strength.limit or 'the allowable stress'}"
-        detail += f"; {significant(strength.required)} is required" if strength.required else ""
-        detail += f". {strength.reason}" if strength.reason and strength.verdict != "pass" else ""
-    detail = f"{worst.name}: {detail}" if worst.name else w.capital(detail)
-    return Finding("Strong enough", _ANSWERS[strength.verdict], w.sentence(detail), w.tone(strength.verdict))
+def _strength_sentences(strength: Strength, units: DisplayUnits) -> Iterator[str]:
+    """One factor, what governs it, what would mend it, and what was not checked."""
+    if strength.at_least is not None:
+        required = f"; {significant(strength.required)} is required" if strength.required else ""
+        yield f"Safety factor {w.factor_text(strength)} against {strength.governed_by}{required}"
+    if strength.least_radius:
+        yield f"It passes if its sharp corners have a radius of {w.radius_text(strength.least_radius, units)} or more"
+    elif (strength.reason and strength.verdict != "pass") or strength.at_least is None:
+        yield strength.reason
+    if (
+        strength.verdict == "inconclusive"
+        and strength.at_least
+        and strength.section_factor
+        and not strength.safety_factor
+    ):
+        yield f"Against yield of a whole section the factor is {w.plain_factor_text(strength.section_factor)}"
+    if strength.not_checked:
+        yield f"Not checked: {', '.join(strength.not_checked)}"
 
 
 def fatigue_finding(result: Result) -> Finding | None:
@@ -97,8 +116,12 @@ def fatigue_finding(result: Result) -> Finding | None:
     name, worst = max(judged, key=lambda each: gravity(each[1]))
     if "safety_factor" in worst.values:
         detail = f"Safety factor {w.worked_values(worst, result.units)['safety_factor']}"
+    elif "at_least" in worst.values:
+        detail = f"Safety factor at least {w.plain_factor_text(worst.values['at_least'].value)}"
     else:
-        detail = worst.notes[0] if worst.notes else worst.title
+        detail = ""
+    if worst.notes and (not detail or "not shown" in worst.notes[0] or "safety_factor" not in worst.values):
+        detail = f"{detail}. {worst.notes[0]}".removeprefix(". ")
     detail = w.sentence(f"{name}: {detail}" if name else detail)
     return Finding("Safe in fatigue", _ANSWERS[worst.verdict], detail, w.tone(worst.verdict))
 
@@ -127,10 +150,8 @@ def key_figures(result: Result, most_loads: int = 3, for_page: bool = False) -> 
             figures.append(("Nominal stress", units.text(corner.nominal, k.STRESS, digits=3), "from statics"))
     strength = result.strength
     if for_page and strength is not None and strength.verdict is not None:
-        against = (
-            f"{strength.limit}, {units.text(strength.allowable, k.STRESS)}" if strength.allowable else ""
-        )
-        figures.append(("Safety factor", w.factor_text(strength), against and f"on {against}"))
+        against = strength.governed_by and f"against {dress(strength.governed_by)}"
+        figures.append(("Safety factor", w.factor_text(strength), against))
     if strength is not None and strength.permissible_loads:
         remark = f"at a safety factor of {significant(strength.required or 1)}"
         remark += ", all loads together" if len(strength.permissible_loads) > 1 else ""

@@ -136,10 +136,19 @@ def share_text(amount: float | None, probe: ProbeResult, units: DisplayUnits) ->
 
 def factor_text(strength: Strength) -> str:
     if strength.safety_factor is None:
+        if strength.at_least is not None:
+            return f"at least {plain_factor_text(strength.at_least)}"
         return "none" if strength.verdict is None else "withheld"
     if not strength.safety_factor_error:
         return plain_factor_text(strength.safety_factor)
     return banded(strength.safety_factor, strength.safety_factor_error)
+
+
+def radius_text(radius: float, units: DisplayUnits) -> str:
+    """Rounded up."""
+    shown = units.convert(radius, k.LENGTH)
+    step = 10.0 ** (math.floor(math.log10(shown)) - 1)
+    return f"{significant(math.ceil(shown / step - 1e-9) * step)} {units.unit(k.LENGTH)}"
 
 
 def plain_factor_text(factor: float | None) -> str:

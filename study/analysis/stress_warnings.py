@@ -37,7 +37,7 @@ def stress_notes(findings: StressFindings, zones: Zones, units: DisplayUnits) ->
 
 def _singularity_warnings(findings: StressFindings, units: DisplayUnits) -> Iterator[str]:
     if findings.governing.convergence == "singular":
-        yield f"No safety factor is given. {findings.withheld}"
+        yield f"The safety factor is only a bound. {findings.withheld}"
     elif light := [each for each in findings.singularities if each.kind == "sharp_corner"]:
         yield (
             f"Stress is singular in a re-entrant corner at {_places(light, units)}. It is lightly loaded: "

@@ -168,7 +168,7 @@ def _nowhere(points: np.ndarray) -> np.ndarray:
 
 def _top(spot: HotSpot, criterion: StrengthCriterion) -> float:
     """With room for the band of a run that is given the radius, and for this mesh's own."""
-    leeway = spot.submodel.leeway if spot.submodel else 0.0
+    leeway = spot.submodel.leeway - spot.submodel.uplift if spot.submodel else 0.0
     return spot.value * (1 + 1.5 * criterion.accuracy) + 1.5 * leeway + JUMP_FACTOR * spot.jump
 
 

@@ -14,7 +14,7 @@ from ...core.mesh.surface import flat_area_vectors
 from ...core.mesh.topology import components, equal_pairs, groups
 from ...fem import CORE, region_triangles
 from ..case.tables import Corner
-from ..peaks.creases import KINK, Creases
+from ..peaks.creases import KINK, Creases, hollow_radii
 from ..peaks.singular_edges import SingularEdge
 from .surroundings import Surroundings
 
@@ -55,6 +55,8 @@ class Site:
     """The case's key that gives a corner its radius. Empty for a notch that is drawn."""
     sides: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
     """The creases of a corner."""
+    is_uneven: bool = False
+    """Whether a drawn one is far flatter in places than its radius."""
     angle: float = 180.0
     """Its greatest, through the material; in the whole part, if a plane of symmetry halves it."""
 
@@ -155,6 +157,7 @@ def drawn_sites(around: Surroundings, radii: np.ndarray) -> Iterator[Site]:
     )
     pairs = mesh.triangle_face[creases.triangles[np.abs(creases.angle - 180) < KINK]]
     labels = components(len(radii), pairs[radii[pairs].max(axis=1) < _LIKE_RADII * radii[pairs].min(axis=1)])
+    of_triangles = hollow_radii(mesh)
     for faces in (each for each in groups(labels) if radii[each[0]]):
         own = np.isin(mesh.triangle_face, faces)
         nodes, normals = around.nodes[own], around.normals[own]
@@ -166,6 +169,7 @@ def drawn_sites(around: Surroundings, radii: np.ndarray) -> Iterator[Site]:
                 points=(_LATTICE @ nodes).reshape(-1, 3),
                 normals=unit(_LATTICE @ normals).reshape(-1, 1, 3),
                 axis=turning_axis(nodes, normals),
+                is_uneven=bool(np.median(of_triangles[own]) > 2 * radii[faces].min()),
             )
 
 

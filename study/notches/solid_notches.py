@@ -16,6 +16,8 @@ from .sites import Site
 
 # Elements of ten radii read a fillet up to a third low, and those of one radius show their error themselves.
 _HIDDEN = 0.3
+# Elements follow a changing curvature less well, and all err alike. From the ellipses of benchmarks/verdicts.py.
+_UNEVEN = 2.5
 
 
 def on_site(mesh: Mesh, site: Site) -> tuple[np.ndarray, np.ndarray]:
@@ -43,6 +45,8 @@ def with_unresolved_jump(solution: Solution, sites: Sequence[Site]) -> Solution:
     for site in sites:
         triangles, hidden = on_site(solution.mesh, site)
         nodes = on_surface[triangles]
+        if site.is_uneven:
+            jump[nodes] = _UNEVEN * solution.split_jump[nodes]
         stress = von_mises(solution.split_stress[nodes]).max(axis=1)
         np.maximum.at(jump, nodes, (hidden * stress / JUMP_FACTOR)[:, None])
     return replace(solution, split_jump=jump)

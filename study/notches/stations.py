@@ -32,6 +32,8 @@ _LEEWAY = 2.0
 
 # These are fitted on benchmarks/corners.py. For the first see `drive_of`. The second covers the mesh's noise.
 _DRIVE, _MARGIN = 0.5, 1.02
+# What they read high by, away from the ends.
+_UPLIFT = 0.03
 # The stress at an end over that at two radii from it, and the power of the distance that it falls with.
 _AT_MIRROR, _AT_SQUARE_END, _AT_MITRE = (1.0, 0.0), (1.05, 0.04), (1.72, 0.2)
 # What a free end adds as it turns from square to grazing. And round an outside corner, the power that the
@@ -182,7 +184,8 @@ class Stations:
         elements = np.union1d(np.flatnonzero(shares > 0.05), drives[top].elements)
         scale = _MARGIN * float(factors[top]) * self._between(values, top)
         peak = replace(peak, value=scale * peak.value, tensor=scale * peak.tensor)
-        band = Submodelled(scale * own_error, _LEEWAY * accuracy * peak.value)
+        uplift = _UPLIFT * peak.value
+        band = Submodelled(scale * own_error + uplift, _LEEWAY * accuracy * peak.value + uplift, uplift)
         course = np.array([station.frame.origin for station in stations]), _scaled(peaks, factors, top, peak)
         return NotchPeak(
             peak,

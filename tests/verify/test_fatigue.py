@@ -88,6 +88,9 @@ def test_the_diameter_is_that_of_the_governing_place():
     assert worked.plots[0].curves[0].x == (0, 690)
 
 
-def test_no_factor_is_given_on_a_stress_that_is_withheld():
-    worked = fatigue_check(FatigueSettings(), STEEL, TENSION, 0.0, None, None, "A sharp corner governs.")
-    assert (worked.verdict, worked.values, worked.notes) == ("inconclusive", {}, ("A sharp corner governs.",))
+def test_grey_iron_has_the_smith_dolan_line():
+    iron = Material(youngs_modulus=115e3, poisson_ratio=0.26, ultimate_strength=250)
+    settings = FatigueSettings(endurance_limit=100, surface="polished", reliability=0.5, loading="bending")
+    found = assess_fatigue(settings, iron, np.array([130.0, 0, 0, 0, 0, 0]), 0.0, 5.0)
+    amplitude, mean = found.safety_factor * 65 / 100, found.safety_factor * 65 / 250
+    assert amplitude == pytest.approx((1 - mean) / (1 + mean))

@@ -133,7 +133,13 @@ def assess_fatigue(
     is_pure_shear = abs(greatest + least) < 0.1 * (greatest - least)
     loading = settings.loading or ("torsion" if is_pure_shear else None)
     strength = _part_strength(sheet, settings, material, loading, settings.diameter or diameter, notes)
-    goodman = sheet.step("Safety factor on Goodman's line", "n_f", "1 / (sigma_a / S_f + sigma_m / S_u)")
+    if material.is_brittle:
+        # The root of n a = (1 - n m) / (1 + n m), with a and m over their strengths.
+        sheet.step("Sum of the shares", "u", "sigma_a / S_f + sigma_m / S_u")
+        formula = "2 / (u + sqrt(u^2 + 4 * sigma_a * sigma_m / (S_f * S_u)))"
+        goodman = sheet.step("Safety factor on the Smith-Dolan line", "n_f", formula)
+    else:
+        goodman = sheet.step("Safety factor on Goodman's line", "n_f", "1 / (sigma_a / S_f + sigma_m / S_u)")
     factor, against_yield = goodman, None
     if material.yield_strength is not None:
         sheet.given(k.STRESS, S_y=material.yield_strength)

@@ -22,16 +22,12 @@ _TITLE = "Fatigue (Goodman)"
 def fatigue_check(
     settings: FatigueSettings,
     material: Material,
-    stress: np.ndarray | None,
+    stress: np.ndarray,
     relative_error: float,
     bar: Bar | None,
     at: Vector | None,
-    withheld: str = "",
 ) -> Worked:
-    """`stress` is the tensor at the governing place, `at`. `withheld` says why it cannot be relied on."""
-    if withheld or stress is None:
-        reason = withheld or "There is no converged stress to judge it on."
-        return Worked(title=_TITLE, notes=(reason,), verdict="inconclusive")
+    """`stress` is the tensor at the governing place, `at`."""
     if von_mises(np.asarray(stress)) == 0:
         return Worked(title=_TITLE, notes=("The part carries no stress.",))
     try:
@@ -53,7 +49,7 @@ def fatigue_check(
     values = {name: Quantity(value, k.NUMBER) for name, value in factors.items() if value is not None}
     values |= {name: Quantity(value, k.STRESS) for name, value in stresses.items()}
     return Worked(
-        title=_TITLE,
+        title="Fatigue (Smith-Dolan)" if material.is_brittle else _TITLE,
         values=values,
         steps=fatigue.steps,
         plots=(_goodman_plot(fatigue, material),),
@@ -89,6 +85,16 @@ def _goodman_plot(fatigue: Fatigue, material: Material) -> Plot:
     curves = [
         Curve("Goodman's line", (0.0, material.ultimate_strength or 0.0), (fatigue.fatigue_strength, 0.0))
     ]
+    if material.is_brittle:
+        shares = np.linspace(0, 1, 21)
+        means, amplitudes = shares * (material.ultimate_strength or 0.0), (1 - shares) / (1 + shares)
+        curves = [
+            Curve(
+                "The Smith-Dolan line",
+                tuple(means.tolist()),
+                tuple((fatigue.fatigue_strength * amplitudes).tolist()),
+            )
+        ]
     if strength := material.yield_strength:
         curves.append(Curve("Yield in the first cycle", (0.0, strength), (strength, 0.0)))
     curves.append(Curve("Load line", (0.0, factor * mean), (0.0, factor * amplitude), "dashed"))

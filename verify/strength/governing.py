@@ -207,7 +207,10 @@ class Stresses:
             return 0.0, self.corners[key.index].spot.value
         found = bands(key)
         width = found.doubt if found.error is None else found.error
-        return found.value - width, found.value + width
+        spot = self.corners[key.index].spot if isinstance(key, InCorner) else self.candidates().get(key)
+        return found.value - width, found.value + width - (
+            spot.submodel.uplift if spot and spot.submodel else 0.0
+        )
 
     def unweighted(self, estimate: Estimate, spot: HotSpot) -> Estimate:
         weight = self.criterion.weights[spot.body]
