@@ -17,9 +17,11 @@ from .singular_edges import SingularEdge
 
 # Of the elements under a line support, as a share of half the wall.
 _SUPPORT_WIDTH = 0.2
-# Where the way to an edge is looked at, and the dip on it that still counts as level. The elements on the edge
-# itself cannot follow its stress, so they dip further.
-_ON_THE_WAY, _LEVEL, _LEVEL_AT_EDGE = np.array([0.15, 0.3, 0.45, 0.6, 0.75]), 0.03, 0.6
+# Where the way to an edge is looked at.
+_ON_THE_WAY = np.array([0.15, 0.3, 0.45, 0.6, 0.75])
+# The dip on it that still counts as level, by the nearness of its start. Close to a clamp its own von Mises
+# stress has humps of up to a fifth, and the elements on the edge itself cannot follow its stress at all.
+_NEARNESS, _DIP, _DIP_AT_EDGE = (0.2, 0.6), (0.4, 0.03), 0.6
 
 
 class Cover(Protocol):
@@ -91,8 +93,9 @@ class Zones:
         way = points + _ON_THE_WAY[:, None, None] * (feet - points)
         values = stress_measure(np.nan_to_num(stress_at(solution, way)), measure)
         is_at_edge = self.on_edges[self.mesh.tets[locate(self.mesh, way).elements]].any(axis=1)
-        level = (values / (1 - np.where(is_at_edge, _LEVEL_AT_EDGE, _LEVEL))).reshape(len(way), -1)
-        return (level.min(axis=0) >= least) | (edge.nearness(points) < 0.1)
+        nearness = edge.nearness(points)
+        dips = np.where(is_at_edge.reshape(len(way), -1), _DIP_AT_EDGE, np.interp(nearness, _NEARNESS, _DIP))
+        return (values.reshape(len(way), -1) >= (1 - dips) * least).all(axis=0) | (nearness < 0.1)
 
     @cached_property
     def on_edges(self) -> np.ndarray:

@@ -111,7 +111,7 @@ def with_margins(strength: Strength, *more: Margin) -> Strength:
     return replace(
         strength,
         safety_factor=factor,
-        safety_factor_error=factor and factor * (factor / (weakest.at_least or factor) - 1),
+        safety_factor_error=factor and _half_width(factor, weakest.at_least or 0.0),
         at_least=weakest.at_least,
         mode=lead.mode,
         governed_by=lead.what,
@@ -120,6 +120,12 @@ def with_margins(strength: Strength, *more: Margin) -> Strength:
         permissible_loads=strength.loads_at(factor / required) if factor and strength.loads_at else {},
         margins=margins,
     )
+
+
+def _half_width(factor: float, at_least: float) -> float:
+    """The band is even about the stress, so its wider half lies above the factor."""
+    share = factor / (at_least or factor) - 1
+    return factor * share / max(1 - share, 0.5)
 
 
 def permissible_loads(

@@ -54,7 +54,8 @@ def test_a_sharp_shoulder_has_no_safety_factor(load, nominal):
 def test_a_withheld_factor_fails_the_run_only_if_one_is_required_or_the_part_is_surely_too_weak():
     sharp = shaft(stepped(), torque("100 N*m"))
     assert clutchfea.run(sharp).exit_code == 0
-    assert clutchfea.run(sharp.set("strength.required_safety_factor", 1.5)).exit_code == 1
+    # Its nominal stress alone gives a factor of 6.2, and a radius of 0.05 mm has a Kt of about 4.
+    assert clutchfea.run(sharp.set("strength.required_safety_factor", 3)).exit_code == 1
     overloaded = clutchfea.run(sharp.set("load.drive.value", "2000 N*m"))
     assert (overloaded.strength.verdict, overloaded.strength.safety_factor) == ("fail", None)
 
