@@ -91,7 +91,8 @@ def _strength_sentences(strength: Strength, units: DisplayUnits) -> Iterator[str
         required = f"; {significant(strength.required)} is required" if strength.required else ""
         yield f"Safety factor {w.factor_text(strength)} against {strength.governed_by}{required}"
     if strength.least_radius:
-        yield f"It passes if its sharp corners have a radius of {w.radius_text(strength.least_radius, units)} or more"
+        radius = w.radius_text(strength.least_radius, units)
+        yield f"It passes if its sharp corners have a radius of {radius} or more"
     elif (strength.reason and strength.verdict != "pass") or strength.at_least is None:
         yield strength.reason
     if (

@@ -239,9 +239,10 @@ def _still_rising(history: _TimeHistory, units: DisplayUnits) -> str:
     if after.max() <= (1 + _BEATING) * peak and envelope[-1] <= 1.005 * before_end:
         return ""
     length = units.text(float(later.times[-1]), k.TIME, digits=2)
+    reached = units.text(float(after.max()), k.STRESS, digits=3)
     return (
         "Strength is not shown, since the stress is still rising at the end. With the loads held it reaches "
-        f"about {units.text(float(after.max()), k.STRESS, digits=3)}. Lengthen analysis.duration to {length} or more."
+        f"about {reached}. Lengthen analysis.duration to {length} or more."
     )
 
 

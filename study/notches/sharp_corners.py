@@ -98,7 +98,7 @@ class SharpCorners:
     def least_radius(
         self, solution: Solution, criterion: StrengthCriterion, worst: CornerPeak
     ) -> float | None:
-        """At which every corner meets the required factor, to two digits. None if no radius that fits does."""
+        """At which every corner meets the required factor, to two digits. None if none that fits does."""
         radius, stress, power = worst.radius, _top(worst.spot, criterion), 0.42
         passing, room = math.inf, solution.mesh.diagonal / 4
         for _ in range(_TRIALS):

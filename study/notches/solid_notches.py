@@ -16,7 +16,7 @@ from .sites import Site
 
 # Elements of ten radii read a fillet up to a third low, and those of one radius show their error themselves.
 _HIDDEN = 0.3
-# Elements follow a changing curvature less well, and all err alike. From the ellipses of benchmarks/verdicts.py.
+# Elements follow a changing curvature less well, and all err alike. Fitted on benchmarks/verdicts.py.
 _UNEVEN = 2.5
 
 

@@ -81,8 +81,8 @@ class Surroundings:
     ) -> np.ndarray:
         """Points where the part is no sweep along `frame`, among those from `low` to `high` in its axes.
 
-        A surface or the rim of a support or load may cross the sweep by `slant`, in radians. The sweep goes on
-        in its image behind the faces `mirrors`.
+        A surface or the rim of a support or load may cross the sweep by `slant`, in radians. The sweep goes
+        on in its image behind the faces `mirrors`.
         """
         mesh, creases = self.mesh, self.creases
         places = (self.nodes - frame.origin) @ frame.axes.T

@@ -31,7 +31,7 @@ ZONE_SHARE: Mapping[EdgeKind, float] = {
 """The radius of the zone that is set aside, as a share of the wall thickness there."""
 
 TWISTED_END = 1.25
-"""That of an end face under torque. On a square the stress is 38 % high, which dies away as exp(-4.2 x / t)."""
+"""That of an end face under torque. A square is 38 % too stressed there, which fades as exp(-4.2 x / t)."""
 
 BESIDE_LOAD, BESIDE_SUPPORT = 1 / 12, 1 / 6
 """In radii of a fillet that runs out there. It peaks 10 to 20 degrees further on, and these are 5 and 10."""

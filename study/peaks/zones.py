@@ -7,7 +7,6 @@ from typing import Protocol
 
 import numpy as np
 
-from ...core.arrays import unit
 from ...core.mesh.mesh import Mesh
 from ...core.stress import StressMeasure, stress_measure
 from ...core.tables.materials import Material
@@ -20,8 +19,8 @@ _SUPPORT_WIDTH = 0.2
 # Where the way to an edge is looked at.
 _ON_THE_WAY = np.array([0.15, 0.3, 0.45, 0.6, 0.75])
 # The dip on it that still counts as level, by the nearness of its start. Close to a clamp its own von Mises
-# stress has humps of up to a fifth, and the elements on the edge itself cannot follow its stress at all.
-_NEARNESS, _DIP, _DIP_AT_EDGE = (0.2, 0.6), (0.4, 0.03), 0.6
+# stress has humps, and the elements on the edge itself cannot follow its stress at all.
+_NEARNESS, _DIP, _DIP_AT_EDGE = (0.1, 0.5), (0.25, 0.03), 0.6
 
 
 class Cover(Protocol):
@@ -88,8 +87,9 @@ class Zones:
     ) -> np.ndarray:
         """Whether stress is the edge's own: all the way from a point to the edge, it stays over `least`."""
         first, second = edge.samples.data[np.transpose(edge.samples.query(points, 2)[1])]
-        along = unit(second - first + 1e-300)
-        feet = first + along * ((points - first) * along).sum(axis=1, keepdims=True).clip(0)
+        step = second - first
+        along = ((points - first) * step).sum(axis=1) / ((step**2).sum(axis=1) + 1e-300)
+        feet = first + step * along.clip(0, 1)[:, None]
         way = points + _ON_THE_WAY[:, None, None] * (feet - points)
         values = stress_measure(np.nan_to_num(stress_at(solution, way)), measure)
         is_at_edge = self.on_edges[self.mesh.tets[locate(self.mesh, way).elements]].any(axis=1)

@@ -1,1 +1,1 @@
-"""What a verdict needs beyond the governing stress: fatigue at each place, sections, and the model's limits."""
+"""Beyond the governing stress: fatigue at each place, sections, and the model's limits."""

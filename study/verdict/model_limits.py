@@ -57,9 +57,10 @@ def _deflected_plate(solution: Solution, units: DisplayUnits) -> Iterator[Doubt]
         ]
         wall = wall_thickness(mesh, mesh.points[mesh.triangles[middle, :3]].mean(axis=0), normal)
         if width > _PLATE * wall and sag > _DEFLECTION * wall:
+            thickness = units.text(wall, k.LENGTH, digits=3)
             yield Doubt(
                 "large deflection",
-                f"A plate deflects {sag / wall:.2g} times its thickness of {units.text(wall, k.LENGTH, digits=3)}. "
+                f"A plate deflects {sag / wall:.2g} times its thickness of {thickness}. "
                 "Over half of it, a plate that is held on more than one side stretches, so its stress and "
                 "deflection are not shown. Make it thicker, or use a large-deflection analysis.",
             )
@@ -83,7 +84,7 @@ def _pulling_holes(solution: Solution, supports: Sequence[Support]) -> Iterator[
             if is_loaded and pulls.clip(0) @ outward @ carried > _PULLED * carried @ carried:
                 yield Doubt(
                     f"a loose pin in {region}",
-                    f"The support on {region} pulls on the wall of the hole, as only a bond or a tight fit can. "
+                    f"The support on {region} pulls on the hole, as only a bond or a tight fit can. "
                     "With a pin or a bolt the stress there is not shown, and can be four times as high. "
                     'Hold the part elsewhere, and put a load of kind "bearing" on the hole.',
                 )

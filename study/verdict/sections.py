@@ -1,4 +1,4 @@
-"""The stress that a whole section carries, which is what makes a ductile part give way under a steady load."""
+"""The stress that a whole section carries, at which a ductile part gives way under a steady load."""
 
 import numpy as np
 

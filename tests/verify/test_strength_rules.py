@@ -43,8 +43,8 @@ def judged(
     corner=None,
     slope_of=None,
 ):
-    """`edge` is a kind of singular edge and the linearised stress beside it, and `corner` the bound on its stress
-    at the reference radius. Every band is `error`, or without one every doubt is 20."""
+    """`edge` is a kind of singular edge and the linearised stress beside it, and `corner` the bound on its
+    stress at the reference radius. Every band is `error`, or without one every doubt is 20."""
 
     def spot(value, **keys):
         return HotSpot(value, ORIGIN, np.array([value, 0, 0, 0, 0, 0]), body, **keys)

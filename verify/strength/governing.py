@@ -144,7 +144,7 @@ class Stresses:
         return max(spot.value for spot in self.candidates().values())
 
     def value_for(self, body: int) -> float:
-        """What a stress in that body is set beside: `value`, or that of its own material if each is followed."""
+        """What a stress in that body is set beside: `value`, or its own material's if each is followed."""
         own = next(group for group in self.criterion.groups if body in group)
         rivals = (s for s in self.candidates().values() if s.body in own or not self.criterion.follows_each)
         return max(spot.value for spot in rivals)
