@@ -84,9 +84,8 @@ def test_a_square_bar_in_torsion_is_judged_on_saint_venants_stress():
     load = {"name": "push", "kind": "torque", "on": "tip", "axis": "x", "value": "20 N*m"}
     governing = clutchfea.run(bar(load=[load], probe=[])).governing
     saint_venant = math.sqrt(3) * 20e3 / (0.208 * 10**3)
-    # The load's own spread is 38 % off at mid-side. That dies away as exp(-4.2 x / side) or faster, which
-    # leaves up to 5 % at the border of the zone, half a side in.
-    assert saint_venant - governing.error <= governing.value <= 1.05 * saint_venant
+    # The accuracy is 1 %. The load's own spread is 38 % off, but has faded to 0.2 % where its zone ends.
+    assert saint_venant - governing.error <= governing.value <= 1.02 * saint_venant
 
 
 def test_a_clamped_pressure_tube_keeps_the_bending_of_its_wall():
