@@ -20,18 +20,20 @@ from ...fem import Solid, region_triangles, surface_patch
 from ...verify.strength.governing import EdgeKind
 from .creases import KINK, Creases, creases_of, hollow_radii, points_along, wall_lines, wall_lines_apart
 
-ZONE_SHARE: Mapping[EdgeKind, float] = {
+ZONE_SHARE: Mapping[str, float] = {
     "support_rim": 0.5,
     "line_support": 0.5,
     "line_load": 0.5,
     "sharp_corner": 0.25,
     "material_joint": 0.25,
     "load_rim": 0.15,
+    "twisted_end": 1.25,
 }
-"""The radius of the zone that is set aside, as a share of the wall thickness there."""
+"""How far an edge's own stress may reach, as a share of the wall there.
 
-TWISTED_END = 1.25
-"""That of an end face under torque. A square is 38 % too stressed there, which fades as exp(-4.2 x / t)."""
+These are conventions, near those of the hot-spot method for welds; benchmarks/zones.py shows how little hangs
+on them. A torque spread on a square end is 38 % too high, which fades only as exp(-4.2 x / side).
+"""
 
 BESIDE_LOAD, BESIDE_SUPPORT = 1 / 12, 1 / 6
 """In radii of a fillet that runs out there. It peaks 10 to 20 degrees further on, and these are 5 and 10."""
@@ -230,7 +232,7 @@ def _load_rims(surface: _Surface, loads: Sequence[SurfaceLoad]) -> Iterator[Sing
             share = ZONE_SHARE["load_rim"]
             if is_end:
                 depth = np.linalg.norm(np.subtract(*wall_lines(mesh, triangles, 0 * triangles)), axis=1).min()
-                share = min(TWISTED_END, 0.4 * float(depth) / width)
+                share = min(ZONE_SHARE["twisted_end"], 0.4 * float(depth) / width)
             yield _edge(surface, "load_rim", region, sides, width=width, share=share)
 
 
