@@ -51,7 +51,7 @@ def _plate(rng: Generator, width: float, height: float) -> Body:
 def rival_holes(rng: Generator) -> Problem:
     """A large hole or ellipse, and one or two smaller ellipses within 5 % of it."""
     width, count = between(rng, 20, 200), pick(rng, 2, 3)
-    body, depth = _plate(rng, width, (count + 1) * 0.6 * width), width * rng.uniform(0.06, 0.15)
+    body, depth = _plate(rng, width, (count + 1) * 0.6 * width), width * between(rng, 0.015, 0.06)
     places = [width * complex(rng.uniform(0.3, 0.7), 0.6 * (i + 1)) for i in range(count)]
     sizes = [width * between(rng, 0.08, 0.16), *(width * between(rng, 0.025, 0.07) for _ in places[1:])]
     first = pick(rng, 1.0, between(rng, 0.4, 0.9))
@@ -69,10 +69,10 @@ def mirrored_ellipse(rng: Generator) -> Problem:
     width = between(rng, 15, 150)
     body, size = _plate(rng, width, width * rng.uniform(1, 2)), width * between(rng, 0.1, 0.35)
     hole = Hole(pick(rng, 0, width, width / 2), 0, size, size / between(rng, 2, 10))
-    return Problem([body], [hole], width * rng.uniform(0.06, 0.15), pull=100)
+    return Problem([body], [hole], hole.along_y * between(rng, 0.3, 1.5), pull=100)
 
 
-def _half_notched(rng: Generator, outer: float, notch: list[Corner]) -> Problem:
+def _half_notched(rng: Generator, outer: float, notch: list[Corner], thickness: float) -> Problem:
     """Half of a pulled strip, or a sector of half a shaft. `notch` starts in the plane of symmetry."""
     end, is_strip = outer * rng.uniform(1.5, 2.5), rng.random() < 0.4
     inner = 0 if is_strip else outer * pick(rng, 0, rng.uniform(0.15, 0.3))
@@ -82,7 +82,7 @@ def _half_notched(rng: Generator, outer: float, notch: list[Corner]) -> Problem:
         pick(rng, *DUCTILE),
     )
     if is_strip:
-        return Problem([body], depth=max(5.0, outer * rng.uniform(0.2, 0.5)), pull=100)
+        return Problem([body], depth=thickness, pull=100)
     return Problem([body], turn=pick(rng, *SECTORS), pull=100)
 
 
@@ -92,9 +92,8 @@ def mirrored_groove(rng: Generator) -> Problem:
     depth = outer * between(rng, 0.1, 0.35)
     radius = depth * between(rng, 0.04, 0.4)
     u_shaped = [Corner(outer - depth, 0), *groove(outer, 0, depth, radius)[2:]]
-    return _half_notched(
-        rng, outer, pick(rng, u_shaped, v_groove(outer, 0, depth, radius, rng.uniform(30, 100))[1:])
-    )
+    v_shaped = v_groove(outer, 0, depth, radius, rng.uniform(30, 100))[1:]
+    return _half_notched(rng, outer, pick(rng, u_shaped, v_shaped), radius * between(rng, 2, 8))
 
 
 def _sharp(rng: Generator, radius: float) -> Problem:
@@ -103,7 +102,7 @@ def _sharp(rng: Generator, radius: float) -> Problem:
     depth = max(3 * radius, outer * between(rng, 0.06, 0.3))
     if kind == 0:
         notch = v_groove(outer, 0, max(depth, 0.2 * outer), radius, rng.uniform(60, 120))
-        return _half_notched(rng, outer, notch[1:])
+        return _half_notched(rng, outer, notch[1:], rng.uniform(5.5, 10))
     if kind == 1:
         wall, floor, deep = (
             max(5.5, outer * rng.uniform(*shares)) for shares in ((0.25, 0.5), (0.25, 0.6), (1, 2))
@@ -163,7 +162,10 @@ def hot_spot(rng: Generator) -> Problem:
     outer, material, is_ring = between(rng, 8, 60), pick(rng, *DUCTILE), rng.random() < 0.5
     at, depth = outer * rng.uniform(2.5, 3.5), outer * rng.uniform(0.2, 0.35)
     body = bar(material, 0, shoulder(outer, at, depth, depth * rng.uniform(0.4, 0.9)), 0, at + 1.5 * outer)
-    centre, width = complex(outer * is_ring, at * rng.uniform(0.3, 0.5)), outer * between(rng, 0.06, 0.2)
+    centre, width = (
+        complex(outer * is_ring, at * rng.uniform(0.3, 0.5)),
+        outer * between(rng, 0.06 if is_ring else 0.02, 0.15),
+    )
     turn = pick(rng, *SECTORS[:4]) if is_ring else pick(rng, 360.0, 90.0)
 
     def make(peak: float) -> Problem:

@@ -5,7 +5,7 @@ Stability, chapters 1 and 2). Each is a cantilever, or half of a pin-ended strut
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
@@ -64,6 +64,9 @@ class Bar:
 
 def draw_bar(rng: Generator) -> Bar:
     size, material, is_pinned = between(rng, 3, 40), pick(rng, *DUCTILE), rng.random() < 0.5
+    if is_pinned:
+        # A held end face would resist Poisson expansion, and the stress of that lowers the load by 0.5 %.
+        material = replace(material, poisson=0.0)
     x, y, z = np.eye(3)
     if rng.random() < 0.5:
         # A square has two equal buckling loads.
