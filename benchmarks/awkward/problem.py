@@ -74,8 +74,9 @@ class Problem:
         rules = {"clamp": (0.03, 1.5), "pad": (0.05, 1.03)}
         if len({(body.material.modulus, body.material.poisson) for body in self.bodies}) > 1:
             rules["bond"] = (0.03, 1.5)
+        widest = max(corner.x for corner in self.bodies[0].corners)
         return [
-            Rim(end, share * abs(side.end - side.start), margin)
+            Rim(end, share * min(abs(side.end - side.start), widest), margin)
             for name, (share, margin) in rules.items()
             for side in self.sides(name)
             for end in side[:2]

@@ -11,17 +11,17 @@ from .shapes import SECTORS, bar, shaft_loads, shoulder
 
 
 def pad_by_clamp(rng: Generator) -> Problem:
-    """A narrow band of pressure on a bar, or a round pad on a plug. The peak is below the surface."""
-    outer, material, turn = between(rng, 8, 60), pick(rng, *DUCTILE), pick(rng, 360.0, 180.0, 90.0, 45.0)
-    if rng.random() < 0.5:
-        width, start = outer * between(rng, 0.1, 0.3), outer * between(rng, 0.15, 0.7)
-        band = [Corner(outer, start, "pad"), Corner(outer, start + width)]
-        body = bar(material, 0, band, 0, outer * rng.uniform(1.5, 3), ("clamp", ""))
-    else:
-        pad, (base, side) = outer * between(rng, 0.08, 0.25), pick(rng, ("clamp", ""), ("", "clamp"))
-        top = outer * (rng.uniform(0.7, 1.2) if base else rng.uniform(1.5, 3))
-        face = [Corner(outer, top), Corner(pad, top, "pad"), Corner(0, top)]
-        body = Body([Corner(0, 0, base), Corner(outer, 0, side), *face], material)
+    """Pressure on a band round a bar, or on a ring or disc on a plug's end. The peak is below the surface."""
+    outer, material, turn = between(rng, 8, 60), pick(rng, *DUCTILE), pick(rng, 360.0, 360.0, 180.0, 90.0)
+    width, gap, kind = outer * between(rng, 0.08, 0.2), outer * between(rng, 0.15, 0.45), rng.integers(5)
+    top = outer * rng.uniform(2, 3)
+    if kind < 2:
+        band = [Corner(outer, gap, "pad"), Corner(outer, gap + width)]
+        return Problem([bar(material, 0, band, 0, top, ("clamp", ""))], turn=turn, pressure=100)
+    pad = [Corner(outer - gap, top, "pad"), Corner(outer - gap - width, top), Corner(0, top)]
+    if kind == 4:
+        pad = [Corner(width, top, "pad"), Corner(0, top)]
+    body = Body([Corner(0, 0), Corner(outer, 0, "clamp"), Corner(outer, top), *pad], material)
     return Problem([body], turn=turn, pressure=100)
 
 

@@ -1,0 +1,16 @@
+"""A quick part of benchmarks/verdicts.py."""
+
+import pytest
+from verdicts import MEDIAN_WITHIN, MOST_OVER, trial
+
+
+@pytest.mark.parametrize(
+    ("family", "seed"),
+    [("weak_layer", 3), ("hot_spot", 2), ("pad_by_clamp", 4), ("sharp_corner", 4), ("beam_column", 14)],
+)
+def test_the_least_factor_is_safe_and_close(family, seed):
+    found = trial(family, seed)
+    assert found.ratio is not None, found
+    # The benchmark limits only the median, so one model may be twice as cautious.
+    assert 1 - 2 * MEDIAN_WITHIN <= found.ratio <= 1 + MOST_OVER, found
+    assert found.holds is not False, found
