@@ -19,8 +19,8 @@ from .section import Cutter
 from .sites import Radii, Site, sites_along
 from .stations import Stations
 
-# The most corners that are solved on one mesh; and if even their bounds meet the required factor.
-_MOST_SOLVED, _FEW_SOLVED = 8, 1
+# By the highest bound over what is allowed: the most rings, and other corners, that are solved on one mesh.
+_MOST_SOLVED = ((1.0, (8, 8)), (0.1, (3, 1)), (0.0, (1, 0)))
 # Between like corners of one part, stress over bound differs by less than this.
 _SCATTER = 1.3
 _TRIALS = 5
@@ -63,8 +63,10 @@ class SharpCorners:
         """
         bounds, sizes = self._bounds(solution, criterion, radius), solution.mesh.element_sizes()
         found, shares, highest = dict[int, CornerPeak](), dict[bool, float](), floor
-        is_ample = max((each.spot.value for each in bounds), default=0.0) < criterion.limit
-        left = dict.fromkeys((True, False), _FEW_SOLVED if is_ample else _MOST_SOLVED)
+        usage = max((each.spot.value for each in bounds), default=0.0) / criterion.limit
+        left = dict(
+            zip((True, False), next(most for least, most in _MOST_SOLVED if usage >= least), strict=True)
+        )
         for index, bound in sorted(enumerate(bounds), key=lambda each: -each[1].spot.value):
             if bound.spot.value <= highest:
                 break
@@ -75,7 +77,7 @@ class SharpCorners:
             if bound.spot.value <= highest:
                 continue
             found[index], body = bound, bound.spot.body
-            if submodel and left[is_ring] + 2 * is_ring * is_ample > 0:
+            if submodel and left[is_ring]:
                 try:
                     peak = submodel.peak(
                         solution, sizes, criterion.measures[body], criterion.accuracy, _nowhere
