@@ -23,6 +23,12 @@ from .recovery.ridge_fit import with_ridge_fit as with_ridge_fit
 from .recovery.round_off import without_round_off as without_round_off
 from .recovery.stress_jump import split_triangles as split_triangles
 from .recovery.stress_jump import with_smoothed_jump as with_smoothed_jump
+from .stability.buckling import MOST_STRAIN as MOST_STRAIN
+from .stability.buckling import Buckling as Buckling
+from .stability.buckling import find_buckling as find_buckling
+from .stability.second_order import SecondOrder as SecondOrder
+from .stability.walls import bent_shell as bent_shell
+from .stability.walls import mirrors_of as mirrors_of
 from .structure import MAX_IMBALANCE as MAX_IMBALANCE
 from .structure import Structure as Structure
 from .submodel.submodel import CORE as CORE

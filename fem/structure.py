@@ -15,6 +15,7 @@ from ..core.stress import von_mises
 from ..core.tables.loads import BearingLoad, GravityLoad, Load, PressureLoad, RotationLoad, TemperatureLoad
 from ..core.tables.materials import Material
 from ..core.tables.supports import Support
+from .engines.engine import Map
 from .model.constraints import combine_constraints, joined, nodal_constraints
 from .model.free_motion import aligned_to_free_motions, find_free_motions
 from .model.nodal_load import NodalLoad, total_load
@@ -126,7 +127,18 @@ class Structure:
             return np.zeros_like(forces)
         if not self.free_motions.words:
             return self.system.solve(forces, prescribed if prescribed.any() else None)
-        displacement = self.system.solve(forces - self._rigid_inertia(forces), prescribed)
+        return self._without_drift(self.system.solve(forces - self._rigid_inertia(forces), prescribed))
+
+    def without_free_motion(self, stiffness: Map) -> Map:
+        """A further stiffness as a free part feels it: its mean motion is 0, and inertia takes the imbalance."""
+
+        def balanced(displacement: np.ndarray) -> np.ndarray:
+            forces = stiffness(self._without_drift(displacement))
+            return forces - self._rigid_inertia(forces)
+
+        return balanced if self.free_motions.words else stiffness
+
+    def _without_drift(self, displacement: np.ndarray) -> np.ndarray:
         drift = np.tensordot(self._rigid_duals, displacement, 2)
         return displacement - np.tensordot(drift, self.free_motions.fields, 1)
 

@@ -93,7 +93,7 @@ class Fields:
     set_aside: np.ndarray | None = None
     """True in the zone of a singularity."""
     mode_shapes: np.ndarray | None = None
-    """(modes, nodes, 3)."""
+    """(modes, nodes, 3), of vibration or of buckling."""
     selectors: tuple[str, ...] = ()
     """For each face of `Mesh.triangle_face`, its selector, which the viewer gives on a click."""
 
@@ -102,7 +102,7 @@ class Fields:
 class Setup:
     """What was solved."""
 
-    analysis: Literal["static", "modal", "transient"]
+    analysis: Literal["static", "modal", "transient", "buckling"]
     part_kind: str
     dimensions: Mapping[str, Quantity | str]
     materials: Mapping[str, Material]
@@ -151,6 +151,8 @@ class Result:
     fatigue: Worked | None = None
     hand_checks: tuple[Worked, ...] = ()
     modes: tuple[Mode, ...] = ()
+    buckling: tuple[Estimate, ...] = ()
+    """The factors on the loads, lowest first: those asked for, or the first where a static run checked it."""
     histories: Mapping[str, Plot] = field(default_factory=dict, repr=False)
     """Transient analysis: each probe, and the governing stress, against time."""
     clutch: Mapping[str, ClutchValue] = field(default_factory=dict)
@@ -177,6 +179,10 @@ class Result:
     @property
     def frequencies(self) -> tuple[float, ...]:
         return tuple(mode.frequency for mode in self.modes)
+
+    @property
+    def buckling_factors(self) -> list[float]:
+        return [factor.value for factor in self.buckling]
 
     @property
     def exit_code(self) -> int:

@@ -24,6 +24,8 @@ LoadCase = (
 """The arguments of `Structure.solve`: loads, their factors, and maybe the factor on support motion."""
 
 _OUTPUT = ("*NODE PRINT,NSET=NALL", "U", "*NODE FILE", "U,RF", "*EL FILE", "S")
+# The step also sets the accuracy, since CalculiX misses modes with its default of 0.01.
+_BUCKLE = (comment("CalculiX may skip factors under 1. If there are any, scale the loads down."), "*BUCKLE")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,8 +50,12 @@ def write_deck(
     modes: int | None = None,
     transient: Transient | None = None,
     allow_free: bool = False,
+    buckling: int | None = None,
 ) -> None:
-    """A step for each load case, or for `modes` or `transient`. What would not be solved is refused."""
+    """A step for each load case, or for `modes` or `transient`. What would not be solved is refused.
+
+    With `buckling`, each load case's step finds that many factors.
+    """
     structure = Structure(mesh, materials, supports, allow_free or (modes is not None and transient is None))
     names, spare = Names("NALL", "EALL", "SPRINGS", "LOADED"), SpareNodes(len(mesh.points))
     held = deck_supports(structure, spare)
@@ -66,7 +72,7 @@ def write_deck(
         lines += [comment(f"The first {rigid} modes are rigid-body modes.")] if rigid else []
         lines += [*_frequency_step(structure, held, modes + rigid, ""), *_OUTPUT, "*END STEP"]
     else:
-        lines += _static_steps(structure, held, load_cases)
+        lines += _static_steps(structure, held, load_cases, buckling)
     write_output(Path(path), "\n".join(lines) + "\n")
 
 
@@ -95,7 +101,7 @@ def _solid(mesh: Mesh, materials: Sequence[Material], names: Names) -> Iterator[
 
 
 def _static_steps(
-    structure: Structure, held: DeckSupports, load_cases: Mapping[str, LoadCase]
+    structure: Structure, held: DeckSupports, load_cases: Mapping[str, LoadCase], buckling: int | None
 ) -> Iterator[str]:
     is_heated = any(
         isinstance(load, TemperatureLoad) for case in load_cases.values() for load in case[0].values()
@@ -104,7 +110,8 @@ def _static_steps(
         yield from (comment("Temperatures are rises."), "*INITIAL CONDITIONS,TYPE=TEMPERATURE", "NALL,0.")
     for name, (loads, factors, *support_factor) in (load_cases or {"": ({}, {})}).items():
         structure.refuse_imbalance(loads, factors)
-        yield from (comment(f"Load case {name}"), "*STEP", "*STATIC")
+        yield from (comment(f"Load case {name}"), "*STEP")
+        yield from ("*STATIC",) if buckling is None else (*_BUCKLE, f"{buckling},1.e-6")
         yield from held.boundary(support_factor[0] if support_factor else 1.0, pinned=True)
         yield from static_loads(structure, loads, factors, is_heated)
         yield from (*_OUTPUT, "*END STEP")

@@ -12,8 +12,10 @@ from ...core.machine.memory import bytes_per_unknown, check_memory
 from ...core.machine.threads import serial_blas
 from ...core.mesh.mesh import Mesh
 from ..engines.choice import engine_for
+from ..engines.engine import Map
 from .eigen import guarded, lowest_modes
 from .equations import Equations
+from .softest import greatest_roots, room_for
 from .strategy import SolverStrategy
 
 _BYTES_PER_MODE = 64
@@ -120,11 +122,33 @@ class ElasticSystem:
             squares, rows, self.iterations = lowest_modes(
                 self._equations, self._strategy, self._mass(density), count
             )
-        shapes = rows.reshape(count, -1, 3)
+        return np.sqrt(squares), self._shapes(rows)
+
+    def buckling(
+        self, softening: Map, count: int, ceiling: float, tolerance: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The lowest `count` factors f in (0, ceiling) that make K - f `softening` singular, and shapes."""
+        each = bytes_per_unknown(self.engine.name) + 3 * 8 * room_for(count)
+        check_memory(self.engine.elements.points.size, each)
+        with self._lock, serial_blas():
+            self._strategy.prefer_direct(6 * count)
+            roots, rows = greatest_roots(
+                self._equations,
+                self._strategy,
+                lambda u: self._inward(softening(self._outward(u))),
+                count,
+                1 / ceiling,
+                tolerance,
+                self.iterations,
+            )
+        return 1 / roots, self._shapes(rows)
+
+    def _shapes(self, rows: np.ndarray) -> np.ndarray:
+        shapes = rows.reshape(len(rows), *self.engine.elements.points.shape)
         for shape in shapes:
             # The sign is arbitrary, so it is fixed: the largest displacement is positive.
             shape[:] = self._outward(shape) * np.sign(shape.flat[np.abs(shape).argmax()])
-        return np.sqrt(squares), shapes
+        return shapes
 
     def _mass(self, density: np.ndarray) -> Any:
         last = self._last_mass

@@ -64,6 +64,8 @@ def _body(result: Result) -> Json:
         "hand_checks": [_worked(check) for check in result.hand_checks],
         "frequencies": result.frequencies,
         "modes": [_pick(mode, "frequency error effective_mass convergence history") for mode in result.modes],
+        "buckling_factors": result.buckling_factors,
+        "buckling": [_pick(factor, "value error convergence history") for factor in result.buckling],
         "histories": {name: _history(plot) for name, plot in result.histories.items()},
         "clutch": {name: _pick(value, "value unit low high") for name, value in result.clutch.items()},
         "clutch_checks": [_design_check(check) for check in (result.design.checks if result.design else ())],

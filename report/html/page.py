@@ -19,6 +19,7 @@ from . import section_stress as stress
 from .charts import chart, charts
 from .markup import bullets, columns, document, note, number, sign, table, tag, titled
 from .pictures import Pictures
+from .section_buckling import buckled_shape, buckling
 from .section_notches import notches
 from .web_view import web_view
 
@@ -44,6 +45,7 @@ def report_html(result: Result, pictures: Pictures | None = None) -> str:
         ("comparison", "Hand against FE", checks.hand_against_fe(result)),
         ("stress", "Stress and deformation", stress.stress_and_deformation(result, pictures)),
         ("notches", "Notches", notches(result)),
+        ("buckling", "Buckling", buckling(result, pictures)),
         ("strength", "Strength", stress.strength(result)),
         ("fatigue", "Fatigue", stress.fatigue(result)),
         ("modes", "Natural frequencies", stress.natural_frequencies(result, pictures)),
@@ -98,7 +100,9 @@ def _first_screen(result: Result, pictures: Pictures) -> Markup:
         for label, value, remark in key_figures(result, for_page=True)
     ]
     main = governing(result)
-    picture = main and (pictures.figure(main, "stress") or pictures.figure(main, "mode_1"))
+    picture = main and (
+        buckled_shape(main, pictures) or pictures.figure(main, "stress") or pictures.figure(main, "mode_1")
+    )
     if not picture and result.design and result.design.plots:
         picture = chart(result.design.plots[0], result.units)
     warnings = all_warnings(result)

@@ -100,13 +100,8 @@ def _shots(each: Solved, model: Scene) -> Iterator[tuple[str, Shot, str]]:
     for number, frequency in enumerate(
         model.frequencies[: min(len(model.mode_shapes), MAX_MODE_PICTURES)], 1
     ):
-        if model.stress is None:
-            appearance = appearance_of(model, f"mode_{number}")
-            yield (
-                f"mode_{number}",
-                shot_of(appearance, main_view(appearance)),
-                f"Mode {number}, at {frequency}.",
-            )
+        appearance = appearance_of(model, f"mode_{number}")
+        yield f"mode_{number}", shot_of(appearance, main_view(appearance)), f"Mode {number}, at {frequency}."
 
 
 def within_budget(files: list[bytes]) -> list[bytes]:

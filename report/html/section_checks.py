@@ -143,6 +143,8 @@ def convergence(result: Result) -> Markup:
                 value=mode.frequency, error=mode.error, convergence=mode.convergence, history=mode.history
             )
             plots.append(_history_plot(f"Mode {index}{of}", estimate, k.FREQUENCY, "frequency"))
+        for index, factor in enumerate(part.buckling[:2], 1):
+            plots.append(_history_plot(f"Buckling factor {index}{of}", factor, k.NUMBER, "factor"))
     drawn = [plot for plot in (*leading, *plots) if plot is not None]
     if not drawn:
         return tag("p", "Only one mesh was solved, so the discretisation error is not estimated.")

@@ -12,13 +12,14 @@ MAX_CASE_CHARACTERS = 100_000
 
 _LIMITS = (
     "The material is isotropic and linear elastic. Strains and displacements are small.",
-    "Contact, yielding, buckling and residual stress are not modelled.",
+    "Contact, yielding and residual stress are not modelled.",
     "Supports and loads are ideal. Nearby stress depends on how they really act (Saint-Venant's principle).",
     "Error bands estimate the discretisation error alone, not uncertainty in loads, material or dimensions.",
     "The method is verified against theory, which is not a test of the real part.",
 )
 _OF_ANALYSIS = {
     "static": "Loads are steady.",
+    "buckling": "Loads are steady, and rise together. Forces keep their direction; pressure follows its face.",
     "modal": "Vibration is free and undamped. Prestress is not included.",
     "transient": "The part starts from rest. Its response is found by the mode-acceleration method.",
 }

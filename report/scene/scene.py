@@ -77,6 +77,7 @@ class Scene:
     mode_shapes: Sequence[np.ndarray] = ()
     units: DisplayUnits = default(default_factory=DisplayUnits)
     frequencies: Sequence[str] = ()
+    """For each mode shape, its frequency or its buckling factor."""
     singular_edges: Sequence[Any] = ()
     hot_spot: Sequence[float] | None = None
     hot_spot_label: str = ""
@@ -104,7 +105,10 @@ class Scene:
             set_aside=fields.set_aside,
             mode_shapes=() if fields.mode_shapes is None else list(fields.mode_shapes),
             units=units,
-            frequencies=[w.frequency_text(mode, units) for mode in result.modes],
+            frequencies=[
+                *(w.frequency_text(mode, units) for mode in result.modes),
+                *(f"buckling factor {w.estimate_text(each, k.NUMBER, units)}" for each in result.buckling),
+            ],
             singular_edges=[edge for each in result.singularities for edge in each.edges],
             hot_spot=stress.at if stress and stress.value else None,
             hot_spot_label=label,

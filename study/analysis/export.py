@@ -5,7 +5,7 @@ from pathlib import Path
 from ...core.mesh.mesh import Mesh
 from ...fem import Transient, write_deck
 from ..case.model import CaseModel, PartModel
-from ..case.tables import ModalAnalysis, StaticAnalysis, TransientAnalysis
+from ..case.tables import BucklingAnalysis, ModalAnalysis, SteadyAnalysis, TransientAnalysis
 
 
 def export_deck(model: CaseModel, part: PartModel, mesh: Mesh, path: Path) -> None:
@@ -21,5 +21,6 @@ def export_deck(model: CaseModel, part: PartModel, mesh: Mesh, path: Path) -> No
         transient=Transient(**analysis.model_dump(exclude={"kind", "engine"}))
         if isinstance(analysis, TransientAnalysis)
         else None,
-        allow_free=isinstance(analysis, StaticAnalysis) and analysis.free_body,
+        allow_free=isinstance(analysis, SteadyAnalysis) and analysis.free_body,
+        buckling=analysis.modes if isinstance(analysis, BucklingAnalysis) else None,
     )

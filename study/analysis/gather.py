@@ -83,7 +83,12 @@ def _severity(result: Result) -> tuple[bool, bool, float]:
     if strength is None or governing is None:
         return (False, False, -min(result.frequencies, default=0.0))
     is_withheld = strength.safety_factor is None and governing.value > 0
-    return (strength.verdict == "fail", is_withheld, governing.value / (strength.allowable or 1.0))
+    usage = governing.value / (strength.allowable or 1.0)
+    if strength.mode == "buckling":
+        usage = 1 / (strength.safety_factor or strength.at_least or result.buckling_factors[0])
+    elif result.buckling and not strength.allowable:
+        usage = 1 / result.buckling_factors[0]
+    return (strength.verdict == "fail", is_withheld, usage)
 
 
 def _result(model: CaseModel, group: _Group, run: _Run | None = None) -> Result:
@@ -104,6 +109,7 @@ def _result(model: CaseModel, group: _Group, run: _Run | None = None) -> Result:
         fields=lead and lead.fields,
         hand_checks=lead.hand_checks if lead else (),
         modes=lead.modes if lead else (),
+        buckling=lead.buckling if lead else (),
         histories=lead.histories if lead else {},
         notes=(*lead.record.notes, *lead.notes, *(stress.notes if stress else ())) if lead else (),
         reactions=stress.reactions if stress else {},

@@ -9,6 +9,7 @@ from ...fem import Structure
 from ...geometry import Mesher
 from ...verify.probe_check import Expectation, expectation
 from ..case.model import CaseModel, LoadCase, PartModel
+from ..case.tables import SteadyAnalysis
 from ..progress import Progress
 
 
@@ -33,7 +34,7 @@ class PartStudy:
 
     def structure_on(self, mesh: Mesh) -> Structure:
         analysis = self.model.analysis
-        allow_free = analysis.free_body if analysis.kind == "static" else analysis.kind == "modal"
+        allow_free = analysis.free_body if isinstance(analysis, SteadyAnalysis) else analysis.kind == "modal"
         return Structure(mesh, self.materials, self.part.supports, allow_free, analysis.engine)
 
     def expectations(self, case: LoadCase) -> dict[str, Expectation]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from ...core.quantities.plot import Plot
 from ...core.resultant import Resultant
 from ...verify.comparison import Worked
+from ...verify.convergence import Estimate
 from ...verify.probe_check import ProbeResult
 from ...verify.strength.findings import StressFindings
 from ...verify.strength.notch import Notch
@@ -47,6 +48,7 @@ class SolvedLoadCase:
     stress: StressAssessment | None = None
     hand_checks: tuple[Worked, ...] = ()
     modes: tuple[Mode, ...] = ()
+    buckling: tuple[Estimate, ...] = ()
     histories: Mapping[str, Plot] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     """Like `notes`, those of the analysis itself. The other pieces carry their own."""

@@ -74,6 +74,7 @@ def study_part(
 
     analyses = {
         "static": static.study_static,
+        "buckling": static.study_static,
         "modal": modal.study_modal,
         "transient": transient.study_transient,
     }

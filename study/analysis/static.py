@@ -1,6 +1,7 @@
 """Steady loads on one part. Its load cases share each mesh and each solver set-up."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ...core.quantities import kinds as k
 from ...core.tables.loads import TemperatureLoad
@@ -12,6 +13,7 @@ from ..case.model import LoadCase
 from ..hand.hand_check import plan_hand_check, read_hand_check
 from ..notches.notches import Notches, NotchState
 from ..tracking import OfHandCheck, OfProbe, Tracked, TrackedValue
+from .buckling import BucklingCheck, with_shape_errors
 from .part_study import PartStudy
 from .pieces import SolvedLoadCase
 from .probing import FEATURE_LEEWAY, field_scale, finest_accuracy, goal_for, track_probe
@@ -46,26 +48,34 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
             solution, setup.criterion, error, finest_accuracy(case, hand.expected, setup.criterion)
         )
 
+    checks = [
+        BucklingCheck(study, case, partial(state_of, case=case, hand=hand))
+        for case, hand in zip(cases, by_hand, strict=True)
+    ]
+
     def solve(structure: Structure) -> tuple[list[NotchState], Indicators]:
         zones = setup.notches.zones_on(structure.mesh)
         states: list[NotchState] = []
         tracked: list[Tracked] = []
-        for case, hand in zip(cases, by_hand, strict=True):
+        for case, hand, check in zip(cases, by_hand, checks, strict=True):
             state = state_of(structure.solve(case.loads, case.factors), case, hand)
             own = _tracked(state, case, hand)
             if regions := zones.line_supports:
                 narrower = on_narrower_supports(structure, regions, case.loads, case.factors, state.solution)
                 own = _with_drift(own, _tracked(state_of(narrower, case, hand), case, hand))
             states.append(state)
-            tracked.append(own)
+            tracked.append(own | check.track(structure, state))
         values = (value for own in tracked for value in own.values() if zones.line_supports)
         drifts = any(each.steers and each.extra_error > _NOTICEABLE * each.goal > 0 for each in values)
         narrowing = zones.narrowing_factors(structure.volume) if drifts else 1.0
-        return states, stress_indicators(states, tracked, narrowing)
+        return states, with_shape_errors(stress_indicators(states, tracked, narrowing), checks)
 
     states, refinement = refine(study, first, solve)
     return [
-        _conclude(study, setup.notches, refinement, i, state, by_hand[i]) for i, state in enumerate(states)
+        checks[i].concluded(
+            _conclude(study, setup.notches, refinement, i, state, by_hand[i]), state, refinement.estimates(i)
+        )
+        for i, state in enumerate(states)
     ]
 
 

@@ -16,6 +16,7 @@ from ..case.model import LoadCase
 from ..notches.notches import MATTERS, Notches, NotchState
 from ..notches.solid_notches import on_site
 from ..tracking import OfProbe, Tracked
+from .buckling import screened_in_time
 from .part_study import PartStudy
 from .pieces import SolvedLoadCase
 from .probing import finest_accuracy, track_probe
@@ -182,13 +183,14 @@ def _conclude(
     plots = {p.name: _plot(p.name, p.quantity, p.kind, times, history.probes[p.name]) for p in case.probes}
     title, criterion = "Greatest stress outside the singular zones", state.stresses.criterion.name
     plots.setdefault("governing", _plot(title, criterion, k.STRESS, times, history.envelope))
-    return SolvedLoadCase(
+    solved = SolvedLoadCase(
         record=record_of(study, refinement, case, expected, estimates, history.probe_times),
         fields=stress_fields(study, state),
         stress=assess_stress(study, notches, case, state, estimates, refinement.stop_reason, history.time),
         histories=plots,
         warnings=tuple(warnings),
     )
+    return screened_in_time(study, refinement.structure, state, solved)
 
 
 def _plot(title: str, quantity: str, kind: k.Kind, times: np.ndarray, values: np.ndarray) -> Plot:

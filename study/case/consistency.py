@@ -15,7 +15,7 @@ from ...verify.strength.fatigue import FatigueSettings, check_fatigue
 from .keys import KeyPath, value_at
 from .model import PartModel
 from .resolver import Resolver
-from .tables import Analysis, ModalAnalysis, StaticAnalysis, TransientAnalysis
+from .tables import Analysis, ModalAnalysis, SteadyAnalysis, TransientAnalysis
 
 Entries = Mapping[str, Mapping[KeyPath, Any]]
 """For each table that may repeat, its checked entries by path; None for one at fault."""
@@ -62,7 +62,7 @@ def check_whole_case(
             resolver.refuse(
                 (*path, "beside"), InputError("There is no such probe", suggestion(figure.beside, known))
             )
-    if "fatigue" in resolver.data and analysis is not None and not isinstance(analysis, StaticAnalysis):
+    if "fatigue" in resolver.data and analysis is not None and not isinstance(analysis, SteadyAnalysis):
         resolver.refuse(("fatigue",), InputError("Fatigue needs a static analysis", "Remove one of the two"))
 
 
@@ -214,7 +214,7 @@ def _properties_needed(
 ) -> dict[str, str]:
     of_load = {"gravity": "density", "rotation": "density", "temperature": "thermal_expansion"}
     needs = {of_load[load.kind]: f"a {load.kind} load" for load in loads if load.kind in of_load}
-    if analysis is not None and not isinstance(analysis, StaticAnalysis):
+    if analysis is not None and not isinstance(analysis, SteadyAnalysis):
         needs["density"] = f"a {analysis.kind} analysis"
     limit = strength.limit if strength else None
     if limit in ("yield", "asme"):

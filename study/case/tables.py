@@ -60,15 +60,16 @@ _Engine = Annotated[
     BeforeValidator(lambda raw: as_word(raw).replace("_", "-") if isinstance(raw, str) else raw),
     Field(description="auto is scikit-fem for small and medium meshes, and matrix-free for large ones."),
 ]
+_FreeBody = Annotated[
+    bool, Field(description="Solve an unconstrained part by inertia relief, if its loads balance.")
+]
 
 
 class StaticAnalysis(Table):
     """Steady loads."""
 
     kind: Literal["static"] = "static"
-    free_body: bool = Field(
-        default=False, description="Solve an unconstrained part by inertia relief, if its loads balance."
-    )
+    free_body: _FreeBody = False
     engine: _Engine = "auto"
 
 
@@ -105,7 +106,17 @@ class TransientAnalysis(Table):
         return self
 
 
-Analysis = StaticAnalysis | ModalAnalysis | TransientAnalysis
+class BucklingAnalysis(Table):
+    """A static analysis, with the factors on its loads at which the perfect part buckles, and their shapes."""
+
+    kind: Literal["buckling"] = "buckling"
+    modes: Count = Field(default=4, ge=1, le=50, description="The number of factors to find, lowest first.")
+    free_body: _FreeBody = False
+    engine: _Engine = "auto"
+
+
+SteadyAnalysis = StaticAnalysis | BucklingAnalysis
+Analysis = StaticAnalysis | ModalAnalysis | TransientAnalysis | BucklingAnalysis
 
 
 class Published(Table):

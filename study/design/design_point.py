@@ -10,7 +10,15 @@ from ...core.quantities.kinds import Kind
 from ...core.quantities.units import in_unit
 from ..result import Result
 
-_OURS = ("governing_stress", "safety_factor", "fatigue_safety_factor", "mass", "frequency", "clutch")
+_OURS = (
+    "governing_stress",
+    "safety_factor",
+    "fatigue_safety_factor",
+    "mass",
+    "frequency",
+    "buckling_factor",
+    "clutch",
+)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -143,6 +151,12 @@ def _values(result: Result) -> Iterator[tuple[str, Value]]:
         yield (
             f"frequency.{number}",
             Value(value=mode.frequency, kind=k.FREQUENCY, error=mode.error, convergence=mode.convergence),
+        )
+    is_asked = result.setup is not None and result.setup.analysis == "buckling"
+    for number, found in enumerate(result.buckling if is_asked else (), start=1):
+        yield (
+            f"buckling_factor.{number}",
+            Value(value=found.value, kind=k.NUMBER, error=found.error, convergence=found.convergence),
         )
     if (stress := result.governing) and (strength := result.strength):
         value = None if stress.convergence == "singular" else stress.value

@@ -11,7 +11,7 @@ from ...core.tables.materials import Material
 from ...core.tables.probes import Probe
 from ...verify.strength.allowable import allowable_stress, chosen_criterion
 from ..case.model import CaseModel, PartModel
-from ..case.tables import ModalAnalysis
+from ..case.tables import BucklingAnalysis, ModalAnalysis
 from .design_point import Value, named, probe_label
 
 _FACTOR_ON = "safety_factor."
@@ -35,6 +35,8 @@ def result_kinds(model: CaseModel) -> dict[str, Kind]:
         kinds |= {_FACTOR_ON + name: k.NUMBER for name, kind in kinds.items() if kind == k.STRESS}
         kinds |= {"governing_stress": k.STRESS, "safety_factor": k.NUMBER}
         kinds |= {"fatigue_safety_factor": k.NUMBER} if model.fatigue else {}
+    if model.parts and isinstance(model.analysis, BucklingAnalysis):
+        kinds |= {f"buckling_factor.{mode + 1}": k.NUMBER for mode in range(model.analysis.modes)}
     kinds |= {"mass": k.MASS} if model.parts else {}
     for name, output in model.design.outputs.items() if model.design else ():
         ends = ("",) if output.low is None else ("", ".low", ".high")

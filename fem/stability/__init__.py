@@ -1,0 +1,1 @@
+"""Linear buckling, and the growth of bending near it."""

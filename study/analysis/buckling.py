@@ -1,0 +1,226 @@
+"""Buckling under a steady load case: asked for, or else checked wherever a screen cannot rule it out."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.quantities import kinds as k
+from ...core.quantities.display import significant
+from ...core.stress import principal_stresses
+from ...fem import (
+    MOST_STRAIN,
+    Buckling,
+    SecondOrder,
+    Solution,
+    Structure,
+    bent_shell,
+    find_buckling,
+    mirrors_of,
+)
+from ...verify.convergence import Estimate
+from ...verify.strength import buckling as rules
+from ...verify.strength.allowable import allowables_of
+from ...verify.strength.verdict import Strength
+from ..case.model import LoadCase
+from ..case.tables import BucklingAnalysis
+from ..peaks.stress_state import StressState
+from ..tracking import Key, OfMode, Tracked, TrackedValue, energy_error
+from .part_study import PartStudy
+from .pieces import SolvedLoadCase
+from .refinement import Indicators
+
+# The screen's limits, as the first mesh's buckling factor over the yield factor. From the first, bending
+# grows by 1 % at most. From the second its growth is measured, and that leaves room for a mesh that is 4
+# times too stiff on a shell that reaches a fifth of its load. benchmarks/buckling.py shows the stiffness.
+_REMOTE, _FAR = 100.0, 20.0
+# With this many terms beside the shapes, a stress's growth is within 0.1 % of that from a full solve.
+_TERMS = 4
+# Under this multiple of the yield factor, a column's usual crookedness costs it over 10 %: curve b of
+# EN 1993-1-1 at a relative slenderness of 0.45.
+_CROOKED = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Found:
+    """On one mesh."""
+
+    structure: Structure
+    buckling: Buckling
+    errors: list[np.ndarray]
+    """Of each shape, by element, as a share of its energy."""
+
+
+class BucklingCheck:
+    """One load case through its meshes. `state_of` reads the stresses of a solution as the analysis does."""
+
+    def __init__(self, study: PartStudy, case: LoadCase, state_of: Callable[[Solution], StressState]) -> None:
+        self._study, self._case, self._state_of = study, case, state_of
+        analysis = study.model.analysis
+        self._asked = analysis.modes if isinstance(analysis, BucklingAnalysis) else 0
+        self._is_needed = bool(self._asked)
+        self._lost, self._waves, self._mirrors = 0.0, 2.0, ()
+        self._found: list[_Found] = []
+        """On the last two meshes, since the last may fail for another load case."""
+
+    @property
+    def shape_errors(self) -> list[np.ndarray]:
+        return self._found[-1].errors if self._found else []
+
+    def track(self, structure: Structure, state: StressState) -> Tracked:
+        """The factors on this mesh. The first mesh decides whether they are needed."""
+        case, linear = self._case, _yield_factor(self._study, state)
+        if math.isinf(linear):
+            return {}
+        if structure.mesh is self._study.first_mesh:
+            self._look_for_mirrors(structure, state, linear)
+            self._is_needed = self._is_needed or not self._rules_out(structure, state, linear)
+        if not self._is_needed:
+            return {}
+        reach = linear / rules.sector_share(self._waves)
+        count, most = (self._asked, math.inf) if self._asked else (1, _REMOTE * reach)
+        buckling = find_buckling(structure, state.solution, case.loads, case.factors, count, most)
+        recovered = map(structure.recovery.recover, buckling.shapes)
+        found = _Found(structure, buckling, [each.element_error / each.energy for each in recovered])
+        self._found = [*self._found[-1:], found]
+        tracked: Tracked = {}
+        for index, (factor, errors) in enumerate(zip(buckling.factors.tolist(), found.errors, strict=True)):
+            # Far above yield, the factor's error reaches the verdict only through the growth of bending.
+            leeway = 1.0 if self._asked else min(max(factor / reach - 1, 1.0), 10.0)
+            goal = min(leeway * self._study.part.mesh.accuracy, 0.2) * factor
+            tracked[OfMode(index)] = TrackedValue(factor, goal, energy_error(errors, 1.0))
+        return tracked
+
+    def _look_for_mirrors(self, structure: Structure, state: StressState, linear: float) -> None:
+        """They matter if the greatest compression at yield could buckle a strip as slender as the part."""
+        if (mirrors := mirrors_of(structure)).regions:
+            self._waves, clear = mirrors.waves, ~state.zones.mask()
+            compression = -principal_stresses(state.solution.stress[clear])[:, 0].min(initial=0.0)
+            strain = linear * compression / structure.solid.youngs_modulus.min()
+            if self._asked or strain > mirrors.euler_strain * rules.sector_share(mirrors.waves):
+                self._mirrors = mirrors.regions
+
+    def _rules_out(self, structure: Structure, state: StressState, linear: float) -> bool:
+        case, reach = self._case, linear / rules.sector_share(self._waves)
+        rough = find_buckling(structure, state.solution, case.loads, case.factors, 1, _REMOTE * reach, True)
+        if not len(rough.factors):
+            return True
+        if rough.factors[0] < _FAR * reach:
+            return False
+        second = SecondOrder(structure, state.solution.displacement, rough, terms=1)
+        self._lost = 1 - 1 / self._growth(structure, state, second, linear)
+        return self._lost < rules.NEGLIGIBLE_GROWTH
+
+    def _growth(self, structure: Structure, state: StressState, second: SecondOrder, factor: float) -> float:
+        nodal = {label: structure.nodal_load(label, load) for label, load in self._case.loads.items()}
+        grown = structure.solution(second.displacement(factor), nodal, self._case.factors)
+        return self._state_of(grown).stresses.value / state.stresses.value
+
+    def concluded(
+        self, solved: SolvedLoadCase, state: StressState, bands: Mapping[Key, Estimate]
+    ) -> SolvedLoadCase:
+        """With the factors and shapes of the last mesh, and the strength judged again."""
+        assert solved.stress is not None
+        strength, notes, warnings = solved.stress.strength, [], []
+        found = next((each for each in self._found if each.structure.mesh is state.solution.mesh), None)
+        factors = tuple(bands[OfMode(index)] for index in range(len(found.errors) if found else 0))
+        if found and factors:
+            strength, notes, warnings = self._judged(strength, state, found, factors[0])
+            solved = replace(
+                solved, fields=solved.fields and replace(solved.fields, mode_shapes=found.buckling.shapes)
+            )
+        else:
+            strength = rules.with_growth(strength, self._lost)
+        if len(factors) < self._asked:
+            limit = f" below a factor of {significant(found.buckling.ceiling, 3)}" if found else ""
+            notes.append(
+                f"The loads cause no {'further ' * bool(factors)}buckling{limit}. None is sought at strains "
+                f"over {100 * MOST_STRAIN:g} %, or under reversed loads."
+            )
+        elif not factors:
+            notes.append("A screen shows buckling to be too far beyond the strength to matter.")
+        if self._mirrors:
+            strength = _unchecked(strength, "buckling that is not symmetric")
+            (warnings if factors else notes).append(
+                f"If {' or '.join(self._mirrors)} is a plane of symmetry, only symmetric buckling is found, "
+                "and the whole part may buckle far sooner. Model the whole part to check it."
+            )
+        return replace(
+            solved,
+            stress=replace(solved.stress, strength=strength),
+            buckling=factors,
+            notes=(*solved.notes, *notes),
+            warnings=(*solved.warnings, *warnings),
+        )
+
+    def _judged(
+        self, strength: Strength, state: StressState, found: _Found, first: Estimate
+    ) -> tuple[Strength, list[str], list[str]]:
+        structure, linear, warnings = found.structure, _yield_factor(self._study, state), []
+        notes = [
+            "A buckling factor is that of the perfect, elastic part. Real shells buckle well below it, and a "
+            "crooked column whose buckling and yield loads are alike is weaker than either."
+        ]
+        knock_down, share = 1.0, 0.0
+        if shell := bent_shell(structure, state.solution, found.buckling.shapes[0]):
+            strain = first.value * shell.strain
+            knock_down = rules.shell_knock_down(shell.slenderness, shell.is_doubly_curved, strain)
+            (warnings if knock_down * first.value < linear else notes).append(
+                f"A thin shell buckles here, and real shells buckle well below the perfect one. Only "
+                f"{100 * knock_down:.0f} % of its factor counts as shown, after NASA's SP-8007 and SP-8032."
+            )
+        elif strength.margins and 1 / _CROOKED < first.value / linear < _CROOKED:
+            warnings.append(
+                f"Buckling, at a factor of {significant(first.value, 3)}, is near the strength. A part that is "
+                "not quite straight is weaker than both: model its crookedness, or apply a column curve."
+            )
+        if strength.margins:
+            second = SecondOrder(structure, state.solution.displacement, found.buckling, _TERMS)
+            share = rules.growing_share(
+                lambda factor: self._growth(structure, state, second, factor), linear, second.critical
+            )
+            growth = self._growth(structure, state, second, 1.0) if second.critical > 1 else 1.0
+            if growth > 1 + rules.NEGLIGIBLE_GROWTH and strength.allowable:
+                stress = self._study.model.units.text(
+                    growth * strength.allowable / linear, k.STRESS, digits=3
+                )
+                warnings.append(
+                    f"Bending grows towards buckling: by second-order theory the governing stress is {stress}. "
+                    "The safety factor allows for that; the stresses and deflections shown do not."
+                )
+        critical = rules.Critical(first, energy_error(found.errors[0], 1.0), knock_down, self._waves)
+        return rules.with_buckling(strength, critical, share), notes, warnings
+
+
+def with_shape_errors(indicators: Indicators, checks: Sequence[BucklingCheck]) -> Indicators:
+    """So that the mesh is refined where the shapes need it too."""
+    errors = [errors for check in checks for errors in check.shape_errors]
+    return replace(indicators, element_error=np.max([indicators.element_error, *errors], axis=0))
+
+
+def screened_in_time(
+    study: PartStudy, structure: Structure, state: StressState, solved: SolvedLoadCase
+) -> SolvedLoadCase:
+    """Of a transient, at its worst instant. The stress is tried reversed too, since the part swings back."""
+    assert solved.stress is not None
+    most = _FAR * _yield_factor(study, state)
+    screens = (find_buckling(structure, state.solution, {}, {}, 1, most, True, sign) for sign in (1, -1))
+    if math.isinf(most) or not (mirrors_of(structure).regions or any(len(s.factors) for s in screens)):
+        return solved
+    return replace(
+        solved, stress=replace(solved.stress, strength=_unchecked(solved.stress.strength, "buckling"))
+    )
+
+
+def _yield_factor(study: PartStudy, state: StressState) -> float:
+    """On this mesh. For a material with no strength, the factor that the case must meet."""
+    settings, stresses = study.model.strength, state.stresses
+    if stresses.value <= 0:
+        return math.inf
+    allowables = allowables_of(study.materials, settings, stresses.criterion.name)
+    return max(allowables) / stresses.value if allowables else settings.required_safety_factor or 1.0
+
+
+def _unchecked(strength: Strength, what: str) -> Strength:
+    return replace(strength, not_checked=(*strength.not_checked, what))
