@@ -26,9 +26,10 @@ from .recovery.stress_jump import with_smoothed_jump as with_smoothed_jump
 from .stability.buckling import MOST_STRAIN as MOST_STRAIN
 from .stability.buckling import Buckling as Buckling
 from .stability.buckling import find_buckling as find_buckling
+from .stability.mirrors import Mirrors as Mirrors
+from .stability.mirrors import mirrors_of as mirrors_of
 from .stability.second_order import SecondOrder as SecondOrder
-from .stability.walls import bent_shell as bent_shell
-from .stability.walls import mirrors_of as mirrors_of
+from .stability.shells import bent_shell as bent_shell
 from .structure import MAX_IMBALANCE as MAX_IMBALANCE
 from .structure import Structure as Structure
 from .submodel.submodel import CORE as CORE

@@ -130,7 +130,7 @@ class Structure:
         return self._without_drift(self.system.solve(forces - self._rigid_inertia(forces), prescribed))
 
     def without_free_motion(self, stiffness: Map) -> Map:
-        """A further stiffness as a free part feels it: its mean motion is 0, and inertia takes the imbalance."""
+        """A further stiffness as a free part feels it, with no mean motion and its imbalance on inertia."""
 
         def balanced(displacement: np.ndarray) -> np.ndarray:
             forces = stiffness(self._without_drift(displacement))

@@ -14,6 +14,7 @@ from ..core.errors import ClutchfeaError
 from ..core.quantities import kinds as k
 from ..study.result import Result
 from .summary import wording as w
+from .summary.buckling import buckling_figures
 from .summary.checks import Check, case_verdict, checks_of
 from .summary.contents import solved
 from .summary.findings import findings, key_figures, worst_notches
@@ -173,8 +174,8 @@ def _notches(result: Result, pen: _Pen, most: int) -> Table:
 
 def _answers(result: Result, pen: _Pen, rows: int) -> Table:
     table = _table(pen, "", "")
-    table.columns[0].max_width = 29
-    for label, value, remark in key_figures(result, most_loads=min(rows, 3)):
+    table.columns[0].max_width, most = 29, min(rows, 3)
+    for label, value, remark in (*key_figures(result, most_loads=most), *buckling_figures(result, most)):
         gap = "  " if len(value) + len(remark) + 25 <= pen.width else "\n"
         table.add_row(pen(label), Text(gap).join([pen(value, "bold"), pen(remark, "dim")]))
     if result.peak is not None and result.peak.convergence == "singular":

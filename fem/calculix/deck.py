@@ -106,6 +106,12 @@ def _static_steps(
     is_heated = any(
         isinstance(load, TemperatureLoad) for case in load_cases.values() for load in case[0].values()
     )
+    if is_heated and buckling is not None:
+        raise InputError(
+            "CalculiX takes no temperature in a buckling step",
+            'Export it with kind = "static"',
+            "analysis.kind",
+        )
     if is_heated:
         yield from (comment("Temperatures are rises."), "*INITIAL CONDITIONS,TYPE=TEMPERATURE", "NALL,0.")
     for name, (loads, factors, *support_factor) in (load_cases or {"": ({}, {})}).items():

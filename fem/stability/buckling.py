@@ -60,10 +60,12 @@ def find_buckling(
     strains, levers = sizes / solid.youngs_modulus, of_levers(solid.mesh, loads, factors)
     tolerance = _ROUGH_TOLERANCE if rough else _TOLERANCE
 
+    whole = of_stress(solid, stress)
+
     def lowest(pressure: list[Map]) -> Buckling:
-        limit = float(strains.max())
+        limit, own = float(strains.max()), whole
         while True:
-            terms = [of_stress(solid, stress * (limit / np.maximum(strains, limit))), *levers, *pressure]
+            terms = [own, *levers, *pressure]
             softening = structure.without_free_motion(
                 lambda u, terms=terms: sum((g(u) for g in terms), 0 * u)
             )
@@ -72,6 +74,7 @@ def find_buckling(
                 return Buckling(found, shapes, ceiling, softening)
             # A singular point may have made a root of its own, so its stress is cut off.
             limit = MOST_STRAIN / min(ceiling, 2 * found[-1])
+            own = of_stress(solid, stress * (limit / np.maximum(strains, limit)))
 
     every = [lowest(pressure) for pressure in _pressure_terms(structure, solution, sign)]
     return min(every, key=lambda each: each.factors.min(initial=math.inf))

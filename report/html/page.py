@@ -9,6 +9,7 @@ from ...core.quantities.display import DisplayUnits
 from ...core.quantities.plot import Plot
 from ...study.result import Result
 from ..summary import wording as w
+from ..summary.buckling import buckling_figures
 from ..summary.contents import all_warnings, governing
 from ..summary.findings import findings, key_figures
 from . import section_checks as checks
@@ -97,7 +98,7 @@ def _first_screen(result: Result, pictures: Pictures) -> Markup:
             tag("dd.value", number(value)),
             tag("dd.remark", remark) if remark else None,
         )
-        for label, value, remark in key_figures(result, for_page=True)
+        for label, value, remark in (*key_figures(result, for_page=True), *buckling_figures(result, 1))
     ]
     main = governing(result)
     picture = main and (

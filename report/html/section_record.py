@@ -19,7 +19,7 @@ _LIMITS = (
 )
 _OF_ANALYSIS = {
     "static": "Loads are steady.",
-    "buckling": "Loads are steady, and rise together. Forces keep their direction; pressure follows its face.",
+    "buckling": "Loads rise together. Forces keep their direction; pressure follows its face.",
     "modal": "Vibration is free and undamped. Prestress is not included.",
     "transient": "The part starts from rest. Its response is found by the mode-acceleration method.",
 }

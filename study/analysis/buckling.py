@@ -6,12 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...core.errors import ComputeError
 from ...core.quantities import kinds as k
 from ...core.quantities.display import significant
 from ...core.stress import principal_stresses
+from ...core.tables.supports import Support
 from ...fem import (
     MOST_STRAIN,
     Buckling,
+    Mirrors,
     SecondOrder,
     Solution,
     Structure,
@@ -22,7 +25,8 @@ from ...fem import (
 from ...verify.convergence import Estimate
 from ...verify.strength import buckling as rules
 from ...verify.strength.allowable import allowables_of
-from ...verify.strength.verdict import Strength
+from ...verify.strength.margin import Margin
+from ...verify.strength.verdict import Strength, with_margins
 from ..case.model import LoadCase
 from ..case.tables import BucklingAnalysis
 from ..peaks.stress_state import StressState
@@ -32,9 +36,9 @@ from .pieces import SolvedLoadCase
 from .refinement import Indicators
 
 # The screen's limits, as the first mesh's buckling factor over the yield factor. From the first, bending
-# grows by 1 % at most. From the second its growth is measured, and that leaves room for a mesh that is 4
-# times too stiff on a shell that reaches a fifth of its load. benchmarks/buckling.py shows the stiffness.
-_REMOTE, _FAR = 100.0, 20.0
+# grows by 1 % at most. From the second its growth is measured. The third holds for a cautious estimate
+# from that mesh, and leaves room for the weakest shell. benchmarks/buckling.py shows how stiff a mesh can be.
+_REMOTE, _FAR, _LEAST = 100.0, 20.0, 7.0
 # With this many terms beside the shapes, a stress's growth is within 0.1 % of that from a full solve.
 _TERMS = 4
 # Under this multiple of the yield factor, a column's usual crookedness costs it over 10 %: curve b of
@@ -60,7 +64,10 @@ class BucklingCheck:
         analysis = study.model.analysis
         self._asked = analysis.modes if isinstance(analysis, BucklingAnalysis) else 0
         self._is_needed = bool(self._asked)
-        self._lost, self._waves, self._mirrors = 0.0, 2.0, ()
+        self._lost, self._waves, self._failure = 0.0, 2.0, ""
+        self._mirrors: Mirrors | None = None
+        self._antisymmetric: list[list[Support]] = []
+        """The kinds of shape about the mirrors that the screen has not ruled out."""
         self._found: list[_Found] = []
         """On the last two meshes, since the last may fail for another load case."""
 
@@ -70,6 +77,16 @@ class BucklingCheck:
 
     def track(self, structure: Structure, state: StressState) -> Tracked:
         """The factors on this mesh. The first mesh decides whether they are needed."""
+        try:
+            return self._tracked(structure, state)
+        except ComputeError as error:
+            if self._asked or structure.mesh is not self._study.first_mesh:
+                raise
+            # The stresses are still worth having.
+            self._is_needed, self._failure = False, str(error)
+            return {}
+
+    def _tracked(self, structure: Structure, state: StressState) -> Tracked:
         case, linear = self._case, _yield_factor(self._study, state)
         if math.isinf(linear):
             return {}
@@ -99,14 +116,58 @@ class BucklingCheck:
             compression = -principal_stresses(state.solution.stress[clear])[:, 0].min(initial=0.0)
             strain = linear * compression / structure.solid.youngs_modulus.min()
             if self._asked or strain > mirrors.euler_strain * rules.sector_share(mirrors.waves):
-                self._mirrors = mirrors.regions
+                self._mirrors = mirrors
+                kinds = mirrors.antisymmetric(structure.constraints.supports) if mirrors.waves == 2 else ()
+                self._antisymmetric = [
+                    supports
+                    for supports in kinds
+                    if len(self._on(supports, state, _FAR * linear, True)[1].factors)
+                ]
+
+    def _on(
+        self, supports: list[Support], state: StressState, most: float, rough: bool
+    ) -> tuple[Structure, Buckling]:
+        """The same stress, with the shape on other supports."""
+        study, case, solution = self._study, self._case, state.solution
+        structure = Structure(solution.mesh, study.materials, supports, True, study.model.analysis.engine)
+        return structure, find_buckling(structure, solution, case.loads, case.factors, 1, most, rough)
+
+    def _beyond_mirrors(
+        self, strength: Strength, state: StressState, mirrors: Mirrors
+    ) -> tuple[Strength, list[str]]:
+        """A roller may be a real one, so what the whole part would do is only a bound."""
+        opening, said = f"If {' or '.join(mirrors.regions)} is a plane of symmetry,", []
+        if mirrors.waves > 2 or not mirrors.are_all_square:
+            strength = _unchecked(strength, "buckling that is not symmetric")
+            said.append(f"{opening} only symmetric buckling is found. The whole part may buckle far sooner.")
+        elif self._is_needed:
+            said.append(f"{opening} the buckling factors listed are those of symmetric shapes alone.")
+        margins = []
+        for supports in self._antisymmetric:
+            try:
+                structure, found = self._on(supports, state, _FAR * _yield_factor(self._study, state), False)
+            except ComputeError as error:
+                margins.append(rules.unknown_buckling(str(error)))
+                continue
+            for factor in found.factors.tolist():
+                least = _knock_down(structure, state.solution, found) * _cautious(structure, found)
+                reason = (
+                    f"{opening} the whole part buckles in an unsymmetric shape, at a factor of about "
+                    f"{significant(factor, 3)}. Model the whole part."
+                )
+                margins.append(Margin(mode="buckling", what="buckling", at_least=least, reason=reason))
+        if margins and strength.margins:
+            weakest = min(margins, key=lambda each: each.at_least or 0.0)
+            strength = with_margins(strength, weakest)
+            said += [weakest.reason] if weakest.reason in strength.reason else []
+        return strength, said
 
     def _rules_out(self, structure: Structure, state: StressState, linear: float) -> bool:
         case, reach = self._case, linear / rules.sector_share(self._waves)
         rough = find_buckling(structure, state.solution, case.loads, case.factors, 1, _REMOTE * reach, True)
         if not len(rough.factors):
             return True
-        if rough.factors[0] < _FAR * reach:
+        if rough.factors[0] < _FAR * reach or _cautious(structure, rough) < _LEAST * reach:
             return False
         second = SecondOrder(structure, state.solution.displacement, rough, terms=1)
         self._lost = 1 - 1 / self._growth(structure, state, second, linear)
@@ -130,6 +191,8 @@ class BucklingCheck:
             solved = replace(
                 solved, fields=solved.fields and replace(solved.fields, mode_shapes=found.buckling.shapes)
             )
+        elif self._failure:
+            strength = _unchecked(with_margins(strength, rules.unknown_buckling(self._failure)), "buckling")
         else:
             strength = rules.with_growth(strength, self._lost)
         if len(factors) < self._asked:
@@ -138,14 +201,11 @@ class BucklingCheck:
                 f"The loads cause no {'further ' * bool(factors)}buckling{limit}. None is sought at strains "
                 f"over {100 * MOST_STRAIN:g} %, or under reversed loads."
             )
-        elif not factors:
+        elif not (factors or self._failure):
             notes.append("A screen shows buckling to be too far beyond the strength to matter.")
         if self._mirrors:
-            strength = _unchecked(strength, "buckling that is not symmetric")
-            (warnings if factors else notes).append(
-                f"If {' or '.join(self._mirrors)} is a plane of symmetry, only symmetric buckling is found, "
-                "and the whole part may buckle far sooner. Model the whole part to check it."
-            )
+            strength, said = self._beyond_mirrors(strength, state, self._mirrors)
+            (warnings if factors or strength.mode == "buckling" else notes).extend(said)
         return replace(
             solved,
             stress=replace(solved.stress, strength=strength),
@@ -162,18 +222,16 @@ class BucklingCheck:
             "A buckling factor is that of the perfect, elastic part. Real shells buckle well below it, and a "
             "crooked column whose buckling and yield loads are alike is weaker than either."
         ]
-        knock_down, share = 1.0, 0.0
-        if shell := bent_shell(structure, state.solution, found.buckling.shapes[0]):
-            strain = first.value * shell.strain
-            knock_down = rules.shell_knock_down(shell.slenderness, shell.is_doubly_curved, strain)
+        knock_down, share = _knock_down(structure, state.solution, found.buckling), 0.0
+        if knock_down < 1:
             (warnings if knock_down * first.value < linear else notes).append(
                 f"A thin shell buckles here, and real shells buckle well below the perfect one. Only "
                 f"{100 * knock_down:.0f} % of its factor counts as shown, after NASA's SP-8007 and SP-8032."
             )
         elif strength.margins and 1 / _CROOKED < first.value / linear < _CROOKED:
             warnings.append(
-                f"Buckling, at a factor of {significant(first.value, 3)}, is near the strength. A part that is "
-                "not quite straight is weaker than both: model its crookedness, or apply a column curve."
+                f"Buckling, at a factor of {significant(first.value, 3)}, is near the strength. A part "
+                "that is not quite straight is weaker than both. Model its bow, or apply a column curve."
             )
         if strength.margins:
             second = SecondOrder(structure, state.solution.displacement, found.buckling, _TERMS)
@@ -186,7 +244,7 @@ class BucklingCheck:
                     growth * strength.allowable / linear, k.STRESS, digits=3
                 )
                 warnings.append(
-                    f"Bending grows towards buckling: by second-order theory the governing stress is {stress}. "
+                    f"Bending grows towards buckling: second-order theory gives a stress of {stress}. "
                     "The safety factor allows for that; the stresses and deflections shown do not."
                 )
         critical = rules.Critical(first, energy_error(found.errors[0], 1.0), knock_down, self._waves)
@@ -211,6 +269,20 @@ def screened_in_time(
     return replace(
         solved, stress=replace(solved.stress, strength=_unchecked(solved.stress.strength, "buckling"))
     )
+
+
+def _cautious(structure: Structure, found: Buckling) -> float:
+    """The first factor, from its one mesh."""
+    recovered = structure.recovery.recover(found.shapes[0])
+    return rules.from_one_mesh(
+        float(found.factors[0]), energy_error(recovered.element_error, recovered.energy)
+    )
+
+
+def _knock_down(structure: Structure, solution: Solution, found: Buckling) -> float:
+    if (shell := bent_shell(structure, solution, found.shapes[0])) is None:
+        return 1.0
+    return rules.shell_knock_down(shell.slenderness, shell.is_doubly_curved, found.factors[0] * shell.strain)
 
 
 def _yield_factor(study: PartStudy, state: StressState) -> float:

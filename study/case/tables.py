@@ -107,7 +107,7 @@ class TransientAnalysis(Table):
 
 
 class BucklingAnalysis(Table):
-    """A static analysis, with the factors on its loads at which the perfect part buckles, and their shapes."""
+    """A static analysis, with the factors on its loads at which the perfect part buckles, and the shapes."""
 
     kind: Literal["buckling"] = "buckling"
     modes: Count = Field(default=4, ge=1, le=50, description="The number of factors to find, lowest first.")

@@ -28,15 +28,26 @@ class Critical:
 
     @property
     def low(self) -> float:
-        """One mesh has no band. Its margin is over twice what benchmarks/buckling.py shows to be needed."""
         value, error = self.factor.value, self.factor.error
-        alone = 0.95 * value * (1 - self.energy_error) ** 4
-        return alone if error is None or error > value / 2 else value - error
+        return (
+            from_one_mesh(value, self.energy_error) if error is None or error > value / 2 else value - error
+        )
 
     @property
     def high(self) -> float:
         """A mesh is stiffer than the part, so its factor is too high but for the error of the stress."""
         return self.factor.value + min(self.factor.error or math.inf, 0.02 * self.factor.value)
+
+
+def from_one_mesh(factor: float, energy_error: float) -> float:
+    """A cautious estimate where there is no band. benchmarks/buckling.py holds it against coarse meshes."""
+    return 0.97 * factor * (1 - energy_error) ** 4
+
+
+def unknown_buckling(why: str) -> Margin:
+    return Margin(
+        mode="buckling", what="buckling", at_least=None, reason=f"Buckling could not be checked. {why}"
+    )
 
 
 def sector_share(waves: float) -> float:
