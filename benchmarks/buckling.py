@@ -80,7 +80,9 @@ def by_calculix(result: clutchfea.Result) -> float:
 def theory() -> None:
     print("| problem | factor | theory | CalculiX |\n" + "|---" * 4 + "|")
     for name, (problem, expected) in problems().items():
-        problem = problem.set("analysis.kind", "buckling").set("analysis.modes", 1)
+        problem = (
+            problem.set("analysis.kind", "buckling").set("analysis.modes", 1).set("mesh.max_time", "10 s")
+        )
         result = clutchfea.run(problem)
         (factor,) = result.buckling
         other = f"{by_calculix(result):.4f}" if shutil.which("ccx") else ""

@@ -59,6 +59,8 @@ def mirrors_of(structure: Structure) -> Mirrors:
     for support, own in zip(constraints.supports, constraints.by_support, strict=True):
         if not isinstance(support, Roller | Displacement) or own.values.any():
             continue
+        if sum(other.on == support.on for other in constraints.supports) > 1:
+            continue
         triangles = region_triangles(mesh, support.on)
         for face in np.unique(mesh.triangle_face[triangles]):
             on = triangles[mesh.triangle_face[triangles] == face]
