@@ -63,7 +63,10 @@ def problems() -> dict[str, tuple[clutchfea.Case, float]]:
         # Prandtl's 53.96 N, and 2 % for the warping that a solid clamp prevents, by Ritz's method.
         "cantilever that tips, 500 x 2 x 20": (case(box(500, 2, 20), force(0, 0, 10)), 5.502),
         # Clamped on one loaded edge and hinged on the others, its coefficient is 4.85.
-        "plate, 100 x 100 x 1": (case(box(100, 100, 1), force(-1000, 0, 0), plate), 4.85 * plate_load / 1000),
+        "plate, 100 x 100 x 1": (
+            case(box(100, 100, 1), force(-1000, 0, 0), plate, mesh={"max_time": "10 s"}),
+            4.85 * plate_load / 1000,
+        ),
     }
 
 
@@ -80,9 +83,7 @@ def by_calculix(result: clutchfea.Result) -> float:
 def theory() -> None:
     print("| problem | factor | theory | CalculiX |\n" + "|---" * 4 + "|")
     for name, (problem, expected) in problems().items():
-        problem = (
-            problem.set("analysis.kind", "buckling").set("analysis.modes", 1).set("mesh.max_time", "10 s")
-        )
+        problem = problem.set("analysis.kind", "buckling").set("analysis.modes", 1)
         result = clutchfea.run(problem)
         (factor,) = result.buckling
         other = f"{by_calculix(result):.4f}" if shutil.which("ccx") else ""

@@ -35,7 +35,7 @@ class Mirrors:
         Every shape of a part that is symmetric about square planes is of one such kind, or symmetric.
         """
         # A shape does not move a support, and a motion could contradict the new ones.
-        still = {
+        still: dict[Support, Support] = {
             each: each.model_copy(update={axis: 0.0 for axis in "xyz" if getattr(each, axis) is not None})
             for each in supports
             if isinstance(each, Displacement)

@@ -39,7 +39,7 @@ from .refinement import Indicators
 # grows by 1 % at most. From the second its growth is measured. The third holds for a cautious estimate
 # from that mesh, and leaves room for the weakest shell. benchmarks/buckling.py shows how stiff a mesh can be.
 _REMOTE, _FAR, _LEAST = 100.0, 20.0, 7.0
-# With this many terms beside the shapes, a stress's growth is within 0.1 % of that from a full solve.
+# Of the series for the growth. The shapes carry what grows most, and each term costs one solve.
 _TERMS = 4
 # Under this multiple of the yield factor, a column's usual crookedness costs it over 10 %: curve b of
 # EN 1993-1-1 at a relative slenderness of 0.45.
@@ -182,8 +182,9 @@ class BucklingCheck:
         self, solved: SolvedLoadCase, state: StressState, bands: Mapping[Key, Estimate]
     ) -> SolvedLoadCase:
         """With the factors and shapes of the last mesh, and the strength judged again."""
-        assert solved.stress is not None
-        strength, notes, warnings = solved.stress.strength, [], []
+        stress = solved.stress
+        assert stress is not None
+        strength, notes, warnings = stress.strength, [], []
         found = next((each for each in self._found if each.structure.mesh is state.solution.mesh), None)
         factors = tuple(bands[OfMode(index)] for index in range(len(found.errors) if found else 0))
         if found and factors:
@@ -208,7 +209,7 @@ class BucklingCheck:
             (warnings if factors or strength.mode == "buckling" else notes).extend(said)
         return replace(
             solved,
-            stress=replace(solved.stress, strength=strength),
+            stress=replace(stress, strength=strength),
             buckling=factors,
             notes=(*solved.notes, *notes),
             warnings=(*solved.warnings, *warnings),
