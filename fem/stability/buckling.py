@@ -19,6 +19,8 @@ modulus, the equations have roots in any compressed element, which are not buckl
 
 _PEAK_VOLUME = 0.01
 """The share of the volume, at notches and singular points, whose strain may pass that limit."""
+_PEAK_STRAIN = 0.05
+"""Half that at which the elements on a knife edge have a root of their own."""
 _TOLERANCE, _ROUGH_TOLERANCE = 1e-3, 0.1
 """Of the residual. A factor's error is about the square of it, and in a cluster of roots no more than it."""
 
@@ -62,19 +64,26 @@ def find_buckling(
 
     whole = of_stress(solid, stress)
 
+    def is_local(factor: float, shape: np.ndarray, kept: np.ndarray) -> bool:
+        """Whether a root owes much to peaks of stress at which it is far beyond small strain."""
+        at_peaks = kept * (sizes > usual) * (factor * kept * strains > _PEAK_STRAIN)
+        return at_peaks.any() and factor * np.vdot(shape, of_stress(solid, at_peaks * stress)(shape)) > 0.25
+
     def lowest(pressure: list[Map]) -> Buckling:
-        limit, own = float(strains.max()), whole
+        kept, own = np.ones_like(sizes), whole
         while True:
             terms = [own, *levers, *pressure]
             softening = structure.without_free_motion(
                 lambda u, terms=terms: sum((g(u) for g in terms), 0 * u)
             )
             found, shapes = structure.system.buckling(softening, count, ceiling, tolerance)
-            if not len(found) or found[-1] * limit < 2 * MOST_STRAIN:
+            local = [f for f, shape in zip(found, shapes, strict=True) if is_local(f, shape, kept)]
+            if not local:
                 return Buckling(found, shapes, ceiling, softening)
-            # A singular point may have made a root of its own, so its stress is cut off.
-            limit = MOST_STRAIN / min(ceiling, 2 * found[-1])
-            own = of_stress(solid, stress * (limit / np.maximum(strains, limit)))
+            # A singular point has roots of its own, which fall with the elements' size. So it is cut off.
+            limit = _PEAK_STRAIN / min(ceiling, 8 * local[0]) / 2
+            kept = np.minimum(kept, np.where(sizes > usual, limit / np.maximum(strains, limit), 1.0))
+            own = of_stress(solid, kept * stress)
 
     every = [lowest(pressure) for pressure in _pressure_terms(structure, solution, sign)]
     return min(every, key=lambda each: each.factors.min(initial=math.inf))

@@ -54,6 +54,8 @@ class _Found:
     buckling: Buckling
     errors: list[np.ndarray]
     """Of each shape, by element, as a share of its energy."""
+    steers: bool
+    """Whether the mesh is worth refining for them."""
 
 
 class BucklingCheck:
@@ -73,7 +75,7 @@ class BucklingCheck:
 
     @property
     def shape_errors(self) -> list[np.ndarray]:
-        return self._found[-1].errors if self._found else []
+        return self._found[-1].errors if self._found and self._found[-1].steers else []
 
     def track(self, structure: Structure, state: StressState) -> Tracked:
         """The factors on this mesh. The first mesh decides whether they are needed."""
@@ -99,14 +101,18 @@ class BucklingCheck:
         count, most = (self._asked, math.inf) if self._asked else (1, _REMOTE * reach)
         buckling = find_buckling(structure, state.solution, case.loads, case.factors, count, most)
         recovered = map(structure.recovery.recover, buckling.shapes)
-        found = _Found(structure, buckling, [each.element_error / each.energy for each in recovered])
+        # A remote factor is not chased: on a line support it would fall with every finer mesh.
+        steers = bool(self._asked or (buckling.factors < _LEAST * reach).any())
+        found = _Found(structure, buckling, [each.element_error / each.energy for each in recovered], steers)
         self._found = [*self._found[-1:], found]
         tracked: Tracked = {}
         for index, (factor, errors) in enumerate(zip(buckling.factors.tolist(), found.errors, strict=True)):
             # Far above yield, the factor's error reaches the verdict only through the growth of bending.
             leeway = 1.0 if self._asked else min(max(factor / reach - 1, 1.0), 10.0)
             goal = min(leeway * self._study.part.mesh.accuracy, 0.2) * factor
-            tracked[OfMode(index)] = TrackedValue(factor, goal, energy_error(errors, 1.0))
+            tracked[OfMode(index)] = TrackedValue(
+                factor, goal, energy_error(errors, 1.0), steers=found.steers
+            )
         return tracked
 
     def _look_for_mirrors(self, structure: Structure, state: StressState, linear: float) -> None:

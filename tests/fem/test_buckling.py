@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 import pytest
-from fem_support import ALPHA, NU, STEEL, E, bar, ring, with_nodes
+from fem_support import ALPHA, NU, STEEL, E, bar, grid, ring, with_edge, with_nodes
 from test_deck import needs_ccx, run_ccx
 
 from clutchfea.core.errors import InputError
@@ -50,6 +50,16 @@ def test_tension_has_no_factor():
 def test_a_point_load_has_no_roots_of_its_own():
     cube = with_nodes(bar((4, 4, 4), 10), "spot", lambda p: np.linalg.norm(p - [10, 0, 0], axis=1) < 0.01)
     assert factors(cube, CLAMP, ForceLoad(on="spot", value=(-100, 0, 0))) == []
+
+
+def test_a_knife_edge_has_none_that_falls_with_the_elements_under_it():
+    steps = np.r_[0, 10 * 0.5 ** np.arange(7, -1, -1)]
+    beam = grid(np.r_[steps, 20:51:10], [0, 5, 10], steps)
+    beam = with_edge(beam, "knife", lambda p: np.hypot(p[:, 0], p[:, 2]) < 1e-9)
+    supports = [Displacement(on="knife", y=0, z=0), Displacement(on="x1", x=0, y=0)]
+    found = buckled(beam, supports, ForceLoad(on="x1", value=(0, 0, -100)))[2]
+    # The beam is too stocky to buckle before its bending stress, 30 MPa, has grown to a strain of 3 %.
+    assert found.factors.min(initial=found.ceiling) > 0.03 * E / 30
 
 
 def test_heat_and_a_moved_support_buckle_a_clamped_column():

@@ -138,13 +138,15 @@ def with_buckling(strength: Strength, critical: Critical, share: float) -> Stren
         if grown > (1 - NEGLIGIBLE_GROWTH) * linear:
             margins.append(replace(stress, at_least=at_least))
             continue
+        # Far from buckling, an error in its factor hardly shows in the growth.
+        is_known = is_converged or value > 5 * linear
         is_bent = grown < (1 - 2 * NEGLIGIBLE_GROWTH) * value
         margins.append(
             Margin(
                 mode="buckling",
                 what=f"{stress.what}, as bending grows towards buckling" if is_bent else own.what,
                 at_least=at_least,
-                factor=grown if stress.factor and is_converged else None,
+                factor=grown if stress.factor and is_known else None,
                 at_most=grown_factor(stress.at_most, critical.high, share),
                 reason=stress.reason or own.reason,
             )
