@@ -67,7 +67,9 @@ def find_buckling(
     def is_local(factor: float, shape: np.ndarray, kept: np.ndarray) -> bool:
         """Whether a root owes much to peaks of stress at which it is far beyond small strain."""
         at_peaks = kept * (sizes > usual) * (factor * kept * strains > _PEAK_STRAIN)
-        return at_peaks.any() and factor * np.vdot(shape, of_stress(solid, at_peaks * stress)(shape)) > 0.25
+        if not at_peaks.any():
+            return False
+        return factor * np.vdot(shape, of_stress(solid, at_peaks * stress)(shape)) > 0.25
 
     def lowest(pressure: list[Map]) -> Buckling:
         kept, own = np.ones_like(sizes), whole

@@ -122,7 +122,8 @@ def with_buckling(strength: Strength, critical: Critical, share: float) -> Stren
     if critical.waves > 2:
         reason = (
             f"The model is a sector, which cannot buckle in fewer than {critical.waves:.3g} waves round its "
-            "axis. The bound is for a long tube, which takes 2. Model the whole part."
+            f"axis. A long tube takes 2, at a factor of {sector_share(critical.waves) * value:.3g}. "
+            "Model the whole part."
         )
         least = sector_share(critical.waves) * critical.knock_down * critical.low
         margins = [replace(own, at_least=least, factor=None, reason=reason)]

@@ -122,7 +122,8 @@ def test_only_our_own_files_are_overwritten(name, tmp_path):
 
 def test_loads_share_one_mesh_and_one_solution(tmp_path, meshed, monkeypatch):
     solves, deflect = [], Structure.deflect
-    monkeypatch.setattr(Structure, "deflect", lambda *given: solves.append(1) or deflect(*given))
+    # A load case passes its support factor. The solves for second-order growth do not, and are not counted.
+    monkeypatch.setattr(Structure, "deflect", lambda *given: solves.extend(given[2:]) or deflect(*given))
     rod = written(tmp_path / "rod.toml", ROD)
     assert command("sweep", rod, "--vary", "load.pull.value.x=1, 3, -2, 5 kN", "--out", tmp_path) == 0
     assert (len(meshed), len(solves)) == (1, 1)
