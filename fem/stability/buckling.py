@@ -69,7 +69,7 @@ def find_buckling(
         at_peaks = kept * (sizes > usual) * (factor * kept * strains > _PEAK_STRAIN)
         if not at_peaks.any():
             return False
-        return factor * np.vdot(shape, of_stress(solid, at_peaks * stress)(shape)) > 0.25
+        return factor * float(np.vdot(shape, of_stress(solid, at_peaks * stress)(shape))) > 0.25
 
     def lowest(pressure: list[Map]) -> Buckling:
         kept, own = np.ones_like(sizes), whole
