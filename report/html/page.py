@@ -9,6 +9,7 @@ from ...core.quantities.display import DisplayUnits
 from ...core.quantities.plot import Plot
 from ...study.result import Result
 from ..summary import wording as w
+from ..summary.buckling import buckling_figures
 from ..summary.contents import all_warnings, governing
 from ..summary.findings import findings, key_figures
 from . import section_checks as checks
@@ -19,6 +20,7 @@ from . import section_stress as stress
 from .charts import chart, charts
 from .markup import bullets, columns, document, note, number, sign, table, tag, titled
 from .pictures import Pictures
+from .section_buckling import buckled_shape, buckling
 from .section_notches import notches
 from .web_view import web_view
 
@@ -44,6 +46,7 @@ def report_html(result: Result, pictures: Pictures | None = None) -> str:
         ("comparison", "Hand against FE", checks.hand_against_fe(result)),
         ("stress", "Stress and deformation", stress.stress_and_deformation(result, pictures)),
         ("notches", "Notches", notches(result)),
+        ("buckling", "Buckling", buckling(result, pictures)),
         ("strength", "Strength", stress.strength(result)),
         ("fatigue", "Fatigue", stress.fatigue(result)),
         ("modes", "Natural frequencies", stress.natural_frequencies(result, pictures)),
@@ -95,10 +98,12 @@ def _first_screen(result: Result, pictures: Pictures) -> Markup:
             tag("dd.value", number(value)),
             tag("dd.remark", remark) if remark else None,
         )
-        for label, value, remark in key_figures(result, for_page=True)
+        for label, value, remark in (*key_figures(result, for_page=True), *buckling_figures(result, 1))
     ]
     main = governing(result)
-    picture = main and (pictures.figure(main, "stress") or pictures.figure(main, "mode_1"))
+    picture = main and (
+        buckled_shape(main, pictures) or pictures.figure(main, "stress") or pictures.figure(main, "mode_1")
+    )
     if not picture and result.design and result.design.plots:
         picture = chart(result.design.plots[0], result.units)
     warnings = all_warnings(result)

@@ -96,7 +96,7 @@ def _severity(result: Result) -> tuple[bool, bool, float, float]:
     if strength is None or governing is None:
         return (False, False, -math.inf, -min(result.frequencies, default=0.0))
     is_unknown = strength.at_least is None and governing.value > 0
-    least = math.inf if strength.at_least is None else strength.at_least
+    least = min(result.buckling_factors, default=math.inf) if strength.at_least is None else strength.at_least
     return (strength.verdict == "fail", is_unknown, -least, governing.value / (strength.allowable or 1.0))
 
 
@@ -118,6 +118,7 @@ def _result(model: CaseModel, group: _Group, run: _Run | None = None) -> Result:
         fields=lead and lead.fields,
         hand_checks=lead.hand_checks if lead else (),
         modes=lead.modes if lead else (),
+        buckling=lead.buckling if lead else (),
         histories=lead.histories if lead else {},
         notes=(*lead.record.notes, *lead.notes, *(stress.notes if stress else ())) if lead else (),
         reactions=stress.reactions if stress else {},

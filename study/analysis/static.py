@@ -17,6 +17,7 @@ from ..notches.notches import Notches, NotchState
 from ..peaks.unresolved_heat import with_unresolved_heat
 from ..tracking import Key, OfHandCheck, OfProbe, Tracked, TrackedValue
 from ..verdict.fatigue_places import reversed_case
+from .buckling import BucklingCheck, with_shape_errors
 from .part_study import PartStudy
 from .pieces import SolvedLoadCase
 from .probing import FEATURE_LEEWAY, field_scale, finest_accuracy, goal_for, track_probe
@@ -57,27 +58,36 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
         )
         return setup.notches.state_of(solution, setup.criterion, error, accuracy, doubt)
 
+    checks = [
+        BucklingCheck(study, case, partial(state_of, case=case, hand=hand))
+        for case, hand in zip(cases, by_hand, strict=True)
+    ]
+
     def solve(structure: Structure) -> tuple[list[NotchState], Indicators]:
         zones = setup.notches.zones_on(structure.mesh)
         states: list[NotchState] = []
         tracked: list[Tracked] = []
-        for case, hand in zip(cases, by_hand, strict=True):
+        for case, hand, check in zip(cases, by_hand, checks, strict=True):
             state = state_of(structure.solve(case.loads, case.factors), case, hand)
             own = _tracked(state, case, hand)
             if regions := zones.line_supports:
                 narrower = on_narrower_supports(structure, regions, case.loads, case.factors, state.solution)
                 own = _with_drift(own, _tracked(state_of(narrower, case, hand), case, hand))
             states.append(state)
-            tracked.append(own)
+            tracked.append(own | check.track(structure, state))
         values = (value for own in tracked for value in own.values() if zones.line_supports)
         drifts = any(each.steers and each.extra_error > _NOTICEABLE * each.goal > 0 for each in values)
         narrowing = zones.narrowing_factors(structure.volume) if drifts else 1.0
-        return states, stress_indicators(states, tracked, narrowing)
+        return states, with_shape_errors(stress_indicators(states, tracked, narrowing), checks)
 
     states, refinement = refine(study, first, solve)
     opposites = {i: [(states[other], refinement.estimates(other))] for i, other in reversals.items()}
     return [
-        _conclude(study, setup.notches, refinement, i, states[i], by_hand[i], opposites.get(i, []))
+        checks[i].concluded(
+            _conclude(study, setup.notches, refinement, i, states[i], by_hand[i], opposites.get(i, [])),
+            states[i],
+            refinement.estimates(i),
+        )
         for i in range(count)
     ]
 

@@ -19,6 +19,7 @@ from ..case.model import LoadCase
 from ..notches.notches import MATTERS, Notches, NotchState
 from ..notches.solid_notches import on_site
 from ..tracking import OfProbe, Tracked
+from .buckling import screened_in_time
 from .part_study import PartStudy
 from .pieces import SolvedLoadCase
 from .probing import finest_accuracy, track_probe
@@ -221,13 +222,14 @@ def _conclude(
         )
         strength = with_margins(replace(stress.strength, margins=(), least_radius=None, steps=()), *margins)
         stress = replace(stress, strength=strength, warnings=(reason, *stress.warnings))
-    return SolvedLoadCase(
+    solved = SolvedLoadCase(
         record=record_of(study, refinement, case, expected, estimates, history.probe_times),
         fields=stress_fields(study, state),
         stress=stress,
         histories=plots,
         warnings=tuple(warnings),
     )
+    return screened_in_time(study, refinement.structure, state, solved)
 
 
 def _still_rising(history: _TimeHistory, units: DisplayUnits) -> str:

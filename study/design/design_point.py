@@ -14,7 +14,16 @@ from ..result import Result
 BOUNDS = {"at_least": k.NUMBER, "least_radius": k.LENGTH, "section_factor": k.NUMBER}
 """Figures of the strength verdict that follow the mesh, but have no band of their own."""
 
-_OURS = ("governing_stress", "safety_factor", "fatigue_safety_factor", "mass", "frequency", "clutch", *BOUNDS)
+_OURS = (
+    "governing_stress",
+    "safety_factor",
+    "fatigue_safety_factor",
+    "mass",
+    "frequency",
+    "buckling_factor",
+    "clutch",
+    *BOUNDS,
+)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -159,6 +168,12 @@ def _values(result: Result) -> Iterator[tuple[str, Value]]:
         yield (
             f"frequency.{number}",
             Value(value=mode.frequency, kind=k.FREQUENCY, error=mode.error, convergence=mode.convergence),
+        )
+    is_asked = result.setup is not None and result.setup.analysis == "buckling"
+    for number, found in enumerate(result.buckling if is_asked else (), start=1):
+        yield (
+            f"buckling_factor.{number}",
+            Value(value=found.value, kind=k.NUMBER, error=found.error, convergence=found.convergence),
         )
     if (stress := result.governing) and (strength := result.strength):
         value = None if stress.convergence == "singular" else stress.value

@@ -11,7 +11,7 @@ from ...core.tables.materials import Material
 from ...core.tables.probes import Probe
 from ...verify.strength.allowable import allowable_stress, chosen_criterion
 from ..case.model import CaseModel, PartModel
-from ..case.tables import ModalAnalysis
+from ..case.tables import BucklingAnalysis, ModalAnalysis
 from .design_point import BOUNDS, Value, named, probe_label
 
 _FACTOR_ON = "safety_factor."
@@ -37,6 +37,8 @@ def result_kinds(model: CaseModel) -> dict[str, Kind]:
         kinds |= {"fatigue_safety_factor": k.NUMBER} if model.fatigue else {}
     elif model.design and model.design.contact:
         kinds |= {"safety_factor": k.NUMBER, "at_least": k.NUMBER}
+    if model.parts and isinstance(model.analysis, BucklingAnalysis):
+        kinds |= {f"buckling_factor.{mode + 1}": k.NUMBER for mode in range(model.analysis.modes)}
     kinds |= {"mass": k.MASS} if model.parts else {}
     for name, output in model.design.outputs.items() if model.design else ():
         ends = ("",) if output.low is None else ("", ".low", ".high")
