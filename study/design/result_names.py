@@ -75,7 +75,7 @@ def allowable_for(model: CaseModel, label: str) -> float:
     (part, probe), settings = probes_of(model)[label], model.strength
     material, *others = dict.fromkeys(_materials(part))
     criterion = chosen_criterion(material, settings)
-    allowable = allowable_stress(Worksheet(), material, settings, criterion)
+    allowable = allowable_stress(Worksheet(), material, settings)
     if others:
         raise InputError(f"{label} may lie in any of several materials", "Put a limit on its stress instead")
     if allowable is None:

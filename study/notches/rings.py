@@ -66,7 +66,7 @@ def ring_at(cutter: Cutter, site: Site, others: Sequence[Site]) -> "Ring | None"
     frame = site.ring_frame(frame.placed(np.zeros((1, 2)), radius * angles[crowding.argmin(), None])[0, 0])
     rivals = frame.swept(np.concatenate([np.empty((0, 3)), *(other.points for other in others)]))[:, :2]
     rivals = rivals[np.abs(rivals).max(axis=1) < span]
-    before = start - angles[crowding.argmin()]
+    before = float(start - angles[crowding.argmin()])
     sector = (radius * before, radius * (before + turn)) if mirrors else None
     return Ring(cutter, site, frame, reach, tree, KDTree(rivals), sector)
 

@@ -1,10 +1,8 @@
 """What is assumed of a sharp inside corner whose radius nobody has given."""
 
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
-
-Size = TypeVar("Size", float, np.ndarray)
 
 REFERENCE_RADIUS = 0.05
 """In mm. The sharpest tools leave about this, and the notch stress method uses it for thin sheet (IIW)."""
@@ -27,6 +25,6 @@ def singular_power(angle: float) -> float:
     return float(1 - roots[(np.sin(roots * radians) + roots * np.sin(radians)).clip(1e-12).argmin()])
 
 
-def sharpened(size: Size, radius: float, angle: float = 360.0) -> Size:
+def sharpened(size: float | np.ndarray, radius: float, angle: float = 360.0) -> Any:
     """The most that the stress in a corner of that radius can be, over what elements of `size` show."""
     return _OVER_NODAL * (1 + size / radius) ** singular_power(angle)

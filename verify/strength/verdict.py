@@ -100,6 +100,7 @@ def with_margins(strength: Strength, *more: Margin) -> Strength:
     unknown = [m for m in margins if m.factor is None and (m.at_least or 0.0) < (best.factor or math.inf)]
     factor, most = None if unknown else best.factor, min(margins, key=lambda each: each.at_most)
     target = f"the required {required:g}" if strength.required else "1"
+    others = [each for each in margins if each.mode in ("buckling", "contact")]
     verdict: Verdict
     if (weakest.at_least or 0.0) >= required:
         verdict, words, lead = "pass", "", weakest if unknown else best
@@ -119,6 +120,10 @@ def with_margins(strength: Strength, *more: Margin) -> Strength:
         reason=" ".join(dict.fromkeys([words, *(each.reason for each in unknown)])).strip(),
         permissible_loads=strength.loads_at(factor / required) if factor and strength.loads_at else {},
         margins=margins,
+        least_radius=strength.least_radius
+        if all((each.at_least or 0) >= required for each in others)
+        else None,
+        steps=() if lead in others else strength.steps,
     )
 
 
