@@ -162,7 +162,9 @@ def _unconverged_reason(stress: Estimate, stop_reason: str) -> str:
             "Support a face, not an edge or point; keep more modes in a transient; or accept a wider band."
         )
     is_banded = stress.error is not None
-    remedy = "Raise that limit, or mesh.accuracy" if "mesh.max" in stop_reason else "Raise mesh.accuracy"
+    remedy = (
+        "Raise that limit, or mesh.accuracy" if stop_reason.startswith("mesh.") else "Raise mesh.accuracy"
+    )
     counts = f"at the top of its band. {remedy}"
     if not is_banded:
         counts = "with a cautious margin, from one mesh. Let the mesh refine from a CAD model"
