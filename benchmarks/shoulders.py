@@ -70,7 +70,9 @@ def _case(kind: str, lengths: dict[str, float], face: str, loading: str, diamete
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--against", metavar="COMMIT")
-    against = parser.parse_args().against
+    parser.add_argument("--radius", type=float, help="only the notches of this r/d")
+    options = parser.parse_args()
+    against = options.against
     with tempfile.TemporaryDirectory() as scratch:
         work = Path(scratch)
         commits = ["HEAD", against] if against else ["HEAD"]
@@ -78,7 +80,7 @@ def main() -> None:
         head = "| notch | D/d | r/d | load | reference Kt | difference | band | DOF | time |"
         head += " difference then | times faster |" * bool(against)
         print(head + "\n" + "|---" * (head.count("|") - 1) + "|")
-        for notch, step, radius in UNSEEN:
+        for notch, step, radius in (each for each in UNSEEN if options.radius in (None, each[2])):
             case, section = {"shoulder": (shoulder, whole_section.shoulder)}.get(
                 notch, (groove, whole_section.u_groove)
             )

@@ -80,13 +80,18 @@ class Cut:
         )
 
 
-def cut(mesh: Mesh, origin: np.ndarray | tuple[float, ...], normal: np.ndarray | tuple[float, ...]) -> Cut:
-    """On an end face it is that face; at a step, the smaller of the two sections."""
+def cut(
+    mesh: Mesh,
+    origin: np.ndarray | tuple[float, ...],
+    normal: np.ndarray | tuple[float, ...],
+    among: np.ndarray | None = None,
+) -> Cut:
+    """On an end face it is that face; at a step, the smaller of the two. `among` limits the elements."""
     direction = unit(np.asarray(normal, dtype=float))
     height = (mesh.points - np.asarray(origin)) @ direction
     level = np.abs(height) < 1e-7 * mesh.diagonal
     senses = (1, -1) if level[mesh.triangles].all(axis=1).any() else (1,)
-    cuts = [Cut(mesh, _cells_below(mesh, np.where(level, 0, sense * height))) for sense in senses]
+    cuts = [Cut(mesh, _cells_below(mesh, np.where(level, 0, sense * height), among)) for sense in senses]
     cuts = [found for found in cuts if len(found.cells.elements)]
     if not cuts:
         start = float(np.asarray(origin) @ direction)
@@ -97,10 +102,11 @@ def cut(mesh: Mesh, origin: np.ndarray | tuple[float, ...], normal: np.ndarray |
     return cuts[0] if len(cuts) == 1 else min(cuts, key=lambda found: found.area)
 
 
-def _cells_below(mesh: Mesh, height: np.ndarray) -> Cells:
+def _cells_below(mesh: Mesh, height: np.ndarray, among: np.ndarray | None) -> Cells:
     """The section as the limit from below: a node on the plane counts as above it."""
-    count = (height < 0)[mesh.tets].sum(axis=1)
-    crossed = np.flatnonzero((count > 0) & (count < 10))
+    among = np.arange(len(mesh.tets)) if among is None else among
+    count = (height < 0)[mesh.tets[among]].sum(axis=1)
+    crossed = among[(count > 0) & (count < 10)]
     below = (height < 0)[mesh.tets[crossed]][:, _SUB_TETS]
     elements, lows, highs = [], [], []
     for number, triangles in _TRIANGLES.items():

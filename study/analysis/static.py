@@ -9,7 +9,7 @@ from ...core.tables.loads import TemperatureLoad
 from ...fem import Solution, Structure, on_narrower_supports, without_round_off
 from ...verify.beam_check.compare import finish_hand_check
 from ...verify.beam_check.plan import Plan
-from ...verify.convergence import Estimate
+from ...verify.convergence import Estimate, Level, indicated_error
 from ...verify.probe_check import Expectation
 from ..case.model import LoadCase
 from ..hand.hand_check import plan_hand_check, read_hand_check
@@ -69,10 +69,10 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
         tracked: list[Tracked] = []
         for case, hand, check in zip(cases, by_hand, checks, strict=True):
             state = state_of(structure.solve(case.loads, case.factors), case, hand)
-            own = _tracked(state, case, hand)
+            own = _tracked(state, case, hand, structure is first)
             if regions := zones.line_supports:
                 narrower = on_narrower_supports(structure, regions, case.loads, case.factors, state.solution)
-                own = _with_drift(own, _tracked(state_of(narrower, case, hand), case, hand))
+                own = _with_drift(own, _tracked(state_of(narrower, case, hand), case, hand, False))
             states.append(state)
             tracked.append(own | check.track(structure, state))
         values = (value for own in tracked for value in own.values() if zones.line_supports)
@@ -99,7 +99,7 @@ def _hand_side(study: PartStudy, notches: Notches, case: LoadCase) -> _HandSide:
     )
 
 
-def _tracked(state: NotchState, case: LoadCase, hand: _HandSide) -> Tracked:
+def _tracked(state: NotchState, case: LoadCase, hand: _HandSide, is_first: bool) -> Tracked:
     solution, tracked, error = state.solution, state.tracked(), state.energy_error
     accuracy, clear = state.stresses.criterion.accuracy, state.stresses.clear_von_mises.value
     for probe in case.probes:
@@ -108,7 +108,9 @@ def _tracked(state: NotchState, case: LoadCase, hand: _HandSide) -> Tracked:
         for name, reading in read_hand_check(plan, solution).items():
             kind, steers = plan.kinds[name], name in plan.steering
             goal = goal_for(reading.value, kind, field_scale(solution, kind, clear), accuracy, Expectation())
-            goal *= FEATURE_LEEWAY if any(line.feature and line.reading == name for line in plan.lines) else 1
+            if any(line.feature and line.reading == name for line in plan.lines):
+                # It is shown but not judged, so it is worth no mesh of its own.
+                goal, steers = FEATURE_LEEWAY * goal, steers and is_first
             elements = reading.elements if kind == k.STRESS else None
             found = TrackedValue(
                 reading.value, goal, error, reading.at, elements, jump=reading.jump, steers=steers
@@ -138,7 +140,15 @@ def _conclude(
     growing_at = [each.at for each in stress.findings.singularities if each.kind == "growth"]
     hand_checks = []
     for index, plan in enumerate(hand.plans):
-        readings = {name: estimates[OfHandCheck(index, name)] for name in plan.kinds}
+        readings = {
+            name: estimates[OfHandCheck(index, name)] for name in plan.kinds.keys() - plan.only_plotted
+        }
+        for name, found in read_hand_check(plan, state.solution, for_plot=True).items():
+            error = indicated_error(Level(found.value, 0.0, state.energy_error, found.jump))
+            is_banded = len(refinement.unknowns) > 1
+            readings[name] = Estimate(
+                value=found.value, error=error if is_banded else None, convergence="single_mesh"
+            )
         hand_checks.append(finish_hand_check(plan, readings, growing_at, study.model.units))
     return SolvedLoadCase(
         record=record_of(study, refinement, case, hand.expected, estimates),

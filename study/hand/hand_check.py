@@ -63,13 +63,16 @@ def plan_hand_check(
     return plan
 
 
-def read_hand_check(plan: Plan, solution: Solution) -> dict[str, Reading]:
+def read_hand_check(plan: Plan, solution: Solution, for_plot: bool = False) -> dict[str, Reading]:
+    """Those of the table, or else those that are only plotted. These many are read near the surface alone."""
     mesh, normal = solution.mesh, np.eye(3)[plan.frame.axis]
+    wanted = {name: terms for name, terms in plan.readings.items() if (name in plan.only_plotted) == for_plot}
+    among = np.unique(mesh.triangle_tet) if for_plot else None
 
     @cache
     def cells_at(place: float | Feature) -> Cut:
         if not isinstance(place, Feature):
-            return cut(mesh, place * normal, normal)
+            return cut(mesh, place * normal, normal, among)
         along = mesh.points[mesh.triangles, plan.frame.axis]
         is_within = (along.max(axis=1) >= place.start - 1e-9) & (along.min(axis=1) <= place.end + 1e-9)
         return Cut(
@@ -80,9 +83,9 @@ def read_hand_check(plan: Plan, solution: Solution) -> dict[str, Reading]:
     def reading(quantity: str, place: float | Feature, reduction: str) -> Reading:
         return read(solution, quantity, cells_at(place), reduction)
 
-    in_parallel(cells_at, {term.place for terms in plan.readings.values() for term in terms})
+    in_parallel(cells_at, {term.place for terms in wanted.values() for term in terms})
     readings = {}
-    for name, terms in plan.readings.items():
+    for name, terms in wanted.items():
         parts = [reading(term.quantity, term.place, term.reduction) for term in terms]
         value = sum(term.weight * part.value for term, part in zip(terms, parts, strict=True))
         readings[name] = replace(parts[0], value=value)

@@ -20,7 +20,7 @@ from .sites import Radii, Site, sites_along
 from .stations import Stations
 
 # By the highest bound over what is allowed: the most rings, and other corners, that are solved on one mesh.
-_MOST_SOLVED = ((1.0, (8, 8)), (0.1, (3, 1)), (0.0, (1, 0)))
+_MOST_SOLVED = ((1.0, (8, 8)), (0.1, (3, 1)), (0.03, (1, 0)), (0.0, (0, 0)))
 # Between like corners of one part, stress over bound differs by less than this.
 _SCATTER = 1.3
 _TRIALS = 5

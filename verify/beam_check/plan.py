@@ -77,6 +77,14 @@ class Plan:
     def kinds(self) -> dict[str, Kind]:
         return {name: QUANTITIES.get(terms[0].quantity, k.STRESS) for name, terms in self.readings.items()}
 
+    @property
+    def only_plotted(self) -> set[str]:
+        """The readings that no row of the table has."""
+        plotted = {
+            name for graph in self.graphs if graph.kind == k.STRESS for name in graph.readings.values()
+        }
+        return plotted - {line.reading for line in self.lines}
+
     def request(self, *terms: ReadingTerm, steers: bool = False) -> str:
         """Asks for a reading, and returns its name."""
         name = next((name for name, known in self.readings.items() if known == terms), None)

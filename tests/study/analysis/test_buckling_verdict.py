@@ -90,7 +90,7 @@ def test_a_stocky_part_is_screened_out():
     result = clutchfea.run(bar())
     assert result.buckling_factors == [] and (result.strength.mode, result.strength.not_checked) == (
         "yield",
-        (),
+        ("fatigue",),
     )
 
 
