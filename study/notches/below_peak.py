@@ -46,7 +46,9 @@ def picture_of_section(
         stress_measure(field.summed(each, np.array([peak.s])), measure)
         for each in (field.surface_stress[:, [peak.row]], terms)
     )
-    values, is_far = values.reshape(-1, 6), ~field.submodel.is_driven[shown]
+    # On the axis the hoop strain is zero over zero.
+    on_axis = (1 + field.frame.curvature * mesh.points[mesh.triangles[shown], 0]).min(axis=1) < 1e-3
+    values, is_far = values.reshape(-1, 6), on_axis | ~field.submodel.is_driven[shown]
     far = field.frame.placed(mesh.points[mesh.triangles[shown[is_far]]].reshape(-1, 2), np.array([peak.s]))[0]
     values[is_far] = stress_measure(stress_at(solution, far, or_nearest=True), measure).reshape(-1, 6)
     return _flat(nodes[shown], values * peak.value / own.item())
