@@ -25,7 +25,7 @@ FINENESS = (1.5, 3.0, 6.0, 12.0)
 _EXTENT, _EXTENT_IN_RADII = 4.0, 25.0
 # Of the accuracy, that a section's own mesh may use.
 _OWN_SHARE = 0.25
-# Level 0 is within this share of the finer ones, on every model of benchmarks/corners.py.
+# Level 0 is within this share of the finer ones, on the rings of benchmarks/corners.py.
 _FIRST_ERROR = 0.007
 
 

@@ -8,7 +8,8 @@ REFERENCE_RADIUS = 0.05
 """In mm. The sharpest tools leave about this, and the notch stress method uses it for thin sheet (IIW)."""
 
 _REFERENCE_IN_WALLS = 0.01
-# Over the stress that a mesh shows in a sharp corner. The submodels of benchmarks/corners.py stay under it.
+# Over the stress that a mesh shows in a sharp corner. An estimate from a few bores and grooves, whose
+# rings stay under it. Plane sections can read over it, as in a narrow V on a coarse mesh.
 _OVER_NODAL = 1.6
 
 
