@@ -1,0 +1,1 @@
+"""Closed forms for bodies that touch. Each raises `OutOfRangeError` where it does not apply."""
