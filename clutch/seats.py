@@ -22,15 +22,25 @@ def by_hardness(sheet: DesignSheet, hardness: str) -> None:
     sheet.step("Allowable Hertz pressure", "p_a", "p_ISO * min(1, HV / HV_58)", k.STRESS, note)
 
 
-def by_yield(sheet: DesignSheet, name: str, yield_strength: float) -> None:
+def by_yield(sheet: DesignSheet, name: str, yield_strength: float, elliptical: bool) -> None:
     """First yield by von Mises under a sliding ball. Needs `nu`, near 0.3, and `mu_high`.
 
     It starts below the surface at 1.6 times the yield strength (Johnson, Contact Mechanics) or, with
-    friction above 0.28, at the rear edge of the patch (Hamilton and Goodman).
+    friction above 0.28, at the rear edge of the patch (Hamilton and Goodman). An ellipse that
+    slides along its short axis is held to the worse of that and the surface of a sliding line (Johnson, 7.1).
     """
     sheet.given(k.STRESS, S_y=yield_strength)
     label = "Stress at the patch's rear edge over the pressure"
     sheet.step(f"{label}, along", "k_x", "(1 - 2 * nu) / 3 + pi * mu_high * (4 + nu) / 8")
     sheet.step(f"{label}, across", "k_y", "(2 * nu - 1) / 3 + 3 * pi * mu_high * nu / 8")
-    formula = "S_y * min(1.6, 1 / sqrt(k_x^2 - k_x * k_y + k_y^2))"
+    limits = "1.6, 1 / sqrt(k_x^2 - k_x * k_y + k_y^2)"
+    if elliptical:
+        label = "Squared stress over the pressure on a sliding line"
+        sheet.step(f"{label}, at its middle", "k_m", "(1 - 2 * nu)^2 + 3 * mu_high^2")
+        sheet.step(f"{label}, at its edge", "k_e", "4 * mu_high^2 * (1 - nu + nu^2)")
+        sheet.step(
+            f"{label}, at most", "k_l", "(k_m + k_e + hypot(k_m - k_e, 2 * mu_high * (1 - 2 * nu)^2)) / 2"
+        )
+        limits += ", 1 / sqrt(k_l)"
+    formula = f"S_y * min({limits})"
     sheet.step("Allowable Hertz pressure", "p_a", formula, k.STRESS, f"First yield of {name}, not hardened.")

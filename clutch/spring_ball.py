@@ -11,7 +11,7 @@ from ..core.errors import InputError
 from ..core.quantities import kinds as k
 from ..core.quantities.plot import Plot
 from ..core.tables.schema import Angle, Count, Length, Measure, Number, Speed, Torque
-from .contact import BallClutch, refuse_self_locking
+from .contact import BallClutch, CurvedSeat, refuse_self_locking
 from .design import Contact, Design, Settings
 from .fit import require_spaced
 from .springs import CoilSpring, DiscSpring
@@ -22,7 +22,10 @@ _ASSUMPTIONS = (
     "The balls share the load equally and slide, with the same friction at the groove and in the pocket.",
     "Release is slow: inertia and centrifugal force are left out. A sudden jam passes a higher torque.",
     "The groove is just deep enough for the ball to touch its flank at the edge.",
-    "The Hertz pressure is that of a ball on a flat flank. On the groove's edge it is higher.",
+)
+_SHARP = "The Hertz pressure is that of a ball on a {} flank. On the edge it is higher: give edge_radius."
+_ROUNDED = (
+    "The Hertz pressure is that on the rounded edge, whose rounding starts where the seated ball touches."
 )
 # A tall disc spring has its greatest force inside the range, so the ends alone would not do.
 _SETTINGS = 33
@@ -56,6 +59,14 @@ class SpringBall(BallClutch):
     balls: Count = Field(ge=1, le=1000, description="How many.")
     groove_angle: Angle = Field(gt=0, description="Between a groove's flank and the face of the flange.")
     friction: Number = Field(ge=0, description="At the groove and in the ball's pocket.")
+    seat_shape: Literal["groove", "cone"] = Field(
+        default="groove", description="A straight groove with flat flanks, or a countersink."
+    )
+    edge_radius: Length | None = Field(
+        default=None,
+        gt=0,
+        description="Of the rounding between flank and face. Default: the edge is not checked.",
+    )
     coil_spring: CoilSpring | None = Field(default=None, description="The spring behind each ball.")
     disc_spring: DiscSpring | None = Field(default=None, description="One stack, in place of coil springs.")
 
@@ -89,10 +100,23 @@ class SpringBall(BallClutch):
         assert spring is not None
         return spring
 
+    @property
+    def _curved_seat(self) -> CurvedSeat | None:
+        is_cone = self.seat_shape == "cone"
+        seat = CurvedSeat(self.ball_diameter / 2, self.groove_angle, self.edge_radius or 0.0, is_cone)
+        return seat if is_cone or self.edge_radius else None
+
+    @property
+    def _path(self) -> tuple[np.ndarray, np.ndarray]:
+        """The contact angle and the lift, as the ball's centre swings round that of the edge's rounding."""
+        angles = np.linspace(self.groove_angle, 0, 121)
+        radius = self.ball_diameter / 2 + (self.edge_radius or 0.0)
+        return angles, radius * (np.cos(angles) - math.cos(self.groove_angle))
+
     def design(self, *, plots: bool = True) -> Design:
         self._refuse_impossible()
         sheet = self._sheet()
-        sheet.given(k.LENGTH, D=self.pitch_diameter, d=self.ball_diameter)
+        sheet.given(k.LENGTH, D=self.pitch_diameter, d=self.ball_diameter, r_e=self.edge_radius or 0.0)
         sheet.given(k.NUMBER, z=self.balls)
         sheet.given(k.ANGLE, alpha=self.groove_angle)
         friction_range(sheet, self.friction)
@@ -104,14 +128,16 @@ class SpringBall(BallClutch):
         self._seat_limit(sheet)
         self._spring_range(sheet)
         contact = self._seats(sheet)
+        flank = _SHARP.format("conical" if self.seat_shape == "cone" else "flat")
+        edge = [] if self.edge_radius else ["the higher contact pressure on a groove's edge"]
         design = sheet.design(
             "Spring-ball torque limiter",
             ("release_torque", "spring_force", "spring_preload", "disengaging_force", "contact_pressure"),
-            _ASSUMPTIONS,
+            (*_ASSUMPTIONS, _ROUNDED if self.edge_radius else flank),
             self,
             self._plots(sheet) if plots else None,
             contact,
-            ("the higher contact pressure on a groove's edge", "wear and fatigue of the seats"),
+            (*edge, "wear and fatigue of the seats"),
         )
         return replace(design, order=self._spring.order(sheet), settings=self._settings(sheet))
 
@@ -126,6 +152,9 @@ class SpringBall(BallClutch):
         remedy = "Lower the groove angle or the friction"
         refuse_self_locking(locks, self.friction_tolerance, remedy, "clutch.groove_angle")
         require_spaced("ball", self.balls, self.ball_diameter, self.pitch_diameter)
+        if self.edge_radius:
+            mouth = (self.ball_diameter + 2 * self.edge_radius) * math.sin(self.groove_angle)
+            require_spaced("rounded seat", self.balls, mouth, self.pitch_diameter)
         if coil := self.coil_spring:
             require_spaced("spring", self.balls, coil.mean_diameter + coil.wire_diameter, self.pitch_diameter)
 
@@ -154,7 +183,8 @@ class SpringBall(BallClutch):
         sheet.output("spring_force", "Force of all springs", "F_s")
         sheet.output("force_per_spring", "Force of one spring", "F")
         sheet.output("spring_preload", "Preload of the spring", "delta_1")
-        sheet.result("lift", "Lift over the groove's edge", "delta_2", "d / 2 * (1 - cos(alpha))", k.LENGTH)
+        lift = ("(d / 2 + r_e)" if self.edge_radius else "d / 2") + " * (1 - cos(alpha))"
+        sheet.result("lift", "Lift over the groove's edge", "delta_2", lift, k.LENGTH)
 
     def _release_band(self, sheet: DesignSheet) -> None:
         torque = "(1 {sign} Delta_s) * F_s * D / (2 * (cot(alpha + atan({mu})) - {mu}))"
@@ -188,8 +218,7 @@ class SpringBall(BallClutch):
         return sheet.vary("T_high", F_s=force, alpha=angle, mu_high=friction, Delta_s=sign * sheet["Delta_s"])
 
     def _during_lift(self, sheet: DesignSheet) -> tuple[np.ndarray, np.ndarray]:
-        angles = np.linspace(self.groove_angle, 0, 121)
-        lifts = self.ball_diameter / 2 * (np.cos(angles) - math.cos(self.groove_angle))
+        angles, lifts = self._path
         return lifts, self._torques(sheet, sheet["delta_1"] + lifts, angles)
 
     def _spring_range(self, sheet: DesignSheet) -> None:
@@ -223,19 +252,20 @@ class SpringBall(BallClutch):
         return Settings(float(torques.min()), float(torques.max()), bound)
 
     def _over_lift(self, sheet: DesignSheet, preloads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The greatest normal force on a ball, and torque, for each preload at the top of the tolerances."""
-        angles, friction = np.linspace(self.groove_angle, 0, 121), sheet["mu_high"]
-        lifts = self.ball_diameter / 2 * (np.cos(angles) - math.cos(self.groove_angle))
+        """The normal force on a ball, and the torque, by preload and angle, at the top of the tolerances."""
+        (angles, lifts), friction = self._path, sheet["mu_high"]
         springs = (1 + sheet["Delta_s"]) * sheet["n_s"] * self._spring.force(sheet, preloads[:, None] + lifts)
         normal = springs / ((1 - friction**2) * np.cos(angles) - 2 * friction * np.sin(angles))
         torque = normal * (np.sin(angles) + friction * np.cos(angles)) * self.pitch_diameter / 2
-        return normal.max(axis=1) / self.balls, torque.max(axis=1)
+        return normal / self.balls, torque
 
     def _within_seats(self, sheet: DesignSheet, preload: float) -> float:
         """`preload`, or the lower one at which the seats reach their allowable."""
 
+        severity = seat.severity(self._path[0]) if (seat := self._curved_seat) else 1.0
+
         def normal(preloads: np.ndarray) -> np.ndarray:
-            return self._over_lift(sheet, preloads)[0]
+            return (severity * self._over_lift(sheet, preloads)[0]).max(axis=1)
 
         forces = normal(np.linspace(0, preload, _SETTINGS))
         if "N_a" not in sheet or forces.max() <= sheet["N_a"]:
@@ -249,15 +279,28 @@ class SpringBall(BallClutch):
         settings = np.linspace(*self.adjustment, _SETTINGS) if self.adjustment else []
         forces, torques = self._over_lift(sheet, np.array([sheet["delta_1"], *settings]))
         method = "The greatest over the lift, with friction and spring at the top of their tolerances."
-        sheet.found("Highest normal force", "N_high", forces[0], k.FORCE, method)
+        sheet.found("Highest normal force", "N_high", forces[0].max(), k.FORCE, method)
+        self._worst_place(sheet, "high", forces[0])
         self._contact_pressure(sheet)
         what = "contact pressure in the ball seats"
         if self.adjustment:
             what, method = f"{what} at the highest setting", f"{method} Over the whole adjustment."
             sheet.found("Normal force at the highest setting", "N_max", forces.max(), k.FORCE, method)
+            self._worst_place(sheet, "max", forces.max(axis=0))
             self._at_highest_setting(sheet)
         sheet.found("Greatest torque that the clutch passes", "T_max", torques.max(), k.TORQUE, method)
         return self._contact(sheet, what)
+
+    def _worst_place(self, sheet: DesignSheet, end: str, forces: np.ndarray) -> None:
+        """On a curved seat the pressure need not be greatest where the force is."""
+        if seat := self._curved_seat:
+            angles = self._path[0]
+            worst = int(np.argmax(forces * seat.severity(angles)))
+            method = "Searched over the lift, with the seat's curvature at each angle."
+            sheet.found(
+                "Contact angle where the pressure is greatest", f"theta_{end}", angles[worst], k.ANGLE, method
+            )
+            sheet.found("Normal force there", f"N_w_{end}", forces[worst], k.FORCE, "The same search.")
 
     def _plots(self, sheet: DesignSheet) -> list[Plot]:
         def plot(title: str, label: str, kind: k.Kind, x: np.ndarray, torques: np.ndarray, at: float) -> Plot:

@@ -1,7 +1,8 @@
 """Hertz's patch, as steps of a worksheet: what the clutches' seats and the hand checks of contact share.
 
 For smooth elastic half-spaces with no shear on the surface (Johnson, Contact Mechanics, chapters 3 and 4).
-The formulas need the contact modulus `E_c` and the relative radius `R_c`; an ellipse also `m_a` and `m_b`.
+The formulas need the contact modulus `E_c` and the relative radius `R_c`; an ellipse also `m_a` and `m_b`,
+and a line its load `w`. The index `i` tells apart several patches on one sheet.
 """
 
 import math
@@ -21,17 +22,19 @@ CURVATURE = k.kind_of(k.Dimension(-1))
 LINE_LOAD = k.STIFFNESS
 
 MODULUS = "1 / ((1 - {nu_1}^2) / {E_1} + (1 - {nu_2}^2) / {E_2})"
-CIRCLE_RADIUS = "cbrt(3 * {force} * R_c / (4 * E_c))"
-CIRCLE_PRESSURE = "cbrt(6 * {force} * E_c^2 / (pi^3 * R_c^2))"
-ELLIPSE_PRESSURE = f"{CIRCLE_PRESSURE} / (m_a * m_b)"
+CIRCLE_RADIUS = "cbrt(3 * {force} * R_c{i} / (4 * E_c))"
+CIRCLE_PRESSURE = "cbrt(6 * {force} * E_c^2 / (pi^3 * R_c{i}^2))"
+ELLIPSE_PRESSURE = CIRCLE_PRESSURE + " / (m_a{i} * m_b{i})"
+LINE_WIDTH = "sqrt(4 * w * R_c{i} / (pi * E_c))"
+LINE_PRESSURE = "2 * w / (pi * b)"
 
 
-def ellipse_steps(sheet: Worksheet, ratio: float) -> float:
+def ellipse_steps(sheet: Worksheet, ratio: float, i: str = "") -> float:
     """Gives the sheet `m_a` and `m_b`, and returns the approach's factor. See `ellipse_factors`."""
     long, short, approach = ellipse_factors(ratio)
     method = f"Hertz's elliptic integrals, for relative curvatures in the ratio {ratio:.4g}."
-    sheet.found("Factor of the long semi-axis", "m_a", long, k.NUMBER, method)
-    sheet.found("Factor of the short semi-axis", "m_b", short, k.NUMBER, method)
+    sheet.found("Factor of the long semi-axis", f"m_a{i}", long, k.NUMBER, method)
+    sheet.found("Factor of the short semi-axis", f"m_b{i}", short, k.NUMBER, method)
     return approach
 
 

@@ -11,6 +11,8 @@ from design_support import ROD
 import clutchfea
 from clutchfea.core.errors import InputError
 from clutchfea.core.tables.hardness import vickers
+from clutchfea.core.tables.materials import Material
+from clutchfea.verify.contact.hertz import Body, point_contact
 
 UNKNOWN = {"allowable_contact_pressure": None}
 
@@ -92,11 +94,64 @@ def test_a_stiff_spring_presses_hardest_at_the_end_of_the_lift():
     )
 
 
-def test_without_an_adjuster_the_highest_setting_stops_at_the_seats():
-    highest = values("spring_ball", allowable_contact_pressure=900)["highest_setting"]
+def test_a_cone_bears_on_a_ring_at_rest_and_on_an_ellipse_under_torque():
+    inputs = {"seat_shape": "cone", "ball_diameter": 10, "youngs_modulus": 210e3, "friction": 0}
+    # Half-space solutions: 2000 N along the axis of a 90 deg cone, and 300 N in a hollow of 1.1 ball radii.
+    seated = values("spring_ball", **inputs, release_torque=3 * 2000 * 45)
+    assert seated["seated_contact_pressure"] == rounds_to("967.1")
+    lifting = values("spring_ball", **inputs, release_torque=3 * 300 * math.sin(45 * DEG) * 45)
+    assert lifting["contact_pressure"] == rounds_to("1622.7")
+
+
+def test_a_cone_is_judged_where_its_ball_reaches_the_face():
+    result = design("spring_ball", seat_shape="cone", friction=0, spring_tolerance=0)
+    force = 1250 / 45 / 3 + 1.33 * 7 * (1 - math.cos(45 * DEG))
+    assert result.contact.pressure == pytest.approx(hertz(force, 14, 200e3))
+    assert any("edge" in each for each in result.not_checked)
+
+
+@pytest.mark.parametrize(("shape", "degrees"), [("groove", 45), ("cone", 45), ("cone", 75)])
+def test_a_rounded_edge_is_judged_at_its_worst_angle(shape, degrees):
+    inputs = {"seat_shape": shape, "edge_radius": 2, "groove_angle": f"{degrees} deg", "adjustment": [2, 9]}
+    result = design(
+        "spring_ball", **inputs, friction=0, spring_tolerance=0, release_torque=None, spring_preload=5
+    )
+    steel, flank = Material(youngs_modulus=200e3, poisson_ratio=0.3), degrees * DEG
+    pressures = []
+    for angle in np.linspace(0, flank, 31):
+        # The ball's centre swings at 9 mm from the centre of the rounding, from a start on the cone's axis.
+        force = 1.33 * (9 + 9 * (math.cos(angle) - math.cos(flank))) / math.cos(angle)
+        hollow = math.sin(angle) / (9 * math.sin(flank) - 2 * math.sin(angle)) * (shape == "cone")
+        seat = Body(steel, (1 / 2, -min(hollow, 1 / 7.7)))
+        pressures.append(point_contact(Body(steel, (1 / 7, 1 / 7)), seat, force).peak_pressure)
+    # Both sample a smooth crest, where the pressure is flat to second order.
+    assert result.contact.pressure == pytest.approx(max(pressures), rel=1e-3)
+    assert result.outputs["lift"].value == pytest.approx(9 * (1 - math.cos(flank)))
+    assert not any("edge" in each for each in result.not_checked)
+
+
+def test_a_patch_that_is_too_long_for_hertz_is_named():
+    result = design("spring_ball", seat_shape="cone", groove_angle="1 deg", friction=0)
+    assert any("Hertz holds up to" in each for each in result.warnings)
+    assert "seated_contact_pressure" not in result.outputs
+
+
+def test_a_curved_seat_may_yield_as_a_sliding_line_does():
+    x, friction = np.linspace(-1, 1, 4001), 0.35
+    normal = -np.sqrt(1 - x**2)
+    stresses = np.array([normal - 2 * friction * x, 0.3 * (2 * normal - 2 * friction * x), normal])
+    squared = ((stresses - np.roll(stresses, 1, axis=0)) ** 2).sum(axis=0) / 2 + 3 * (friction * normal) ** 2
+    keys = {"seat_material": "EN24", "friction": friction, "friction_tolerance": 0, "groove_angle": "20 deg"}
+    allowable = values("spring_ball", **UNKNOWN | keys, edge_radius=1)["allowable_contact_pressure"]
+    assert allowable == pytest.approx(680 / math.sqrt(squared.max()))
+
+
+@pytest.mark.parametrize("seat", [{}, {"seat_shape": "cone", "edge_radius": 2}])
+def test_without_an_adjuster_the_highest_setting_stops_at_the_seats(seat):
+    seat = seat | {"allowable_contact_pressure": 1400 if seat else 900}
+    highest = values("spring_ball", **seat)["highest_setting"]
     for share, faults in ((0.999, []), (1.001, ["Hertz pressure"])):
-        inputs = {"allowable_contact_pressure": 900, "release_torque": share * highest}
-        assert failed(design("spring_ball", **inputs)) == faults
+        assert failed(design("spring_ball", **seat, release_torque=share * highest)) == faults
 
 
 @pytest.mark.parametrize(("rockwell", "table"), [(20, 238), (30, 302), (40, 392), (50, 513), (60, 697)])

@@ -74,7 +74,7 @@ def point_contact(
     sheet.given(hertz.CURVATURE, k_1x=first.curvatures[0], k_1y=first.curvatures[1])
     sheet.given(hertz.CURVATURE, k_2x=second.curvatures[0], k_2y=second.curvatures[1])
     sheet.step("Relative radius", "R_c", "2 / (k_1x + k_1y + k_2x + k_2y)", k.LENGTH)
-    radius = hertz.CIRCLE_RADIUS.format(force="F")
+    radius = hertz.CIRCLE_RADIUS.format(force="F", i="")
     if math.isclose(least, greatest):
         long = short = sheet.step("Radius of the patch", "a", radius, k.LENGTH)
         pressure = sheet.step("Hertz pressure", "p_0", "3 * F / (2 * pi * a^2)", k.STRESS)
@@ -170,8 +170,8 @@ def _strip(sheet: Worksheet, bodies: tuple[Body, Body], load: float, rough: bool
         raise OutOfRangeError("The surfaces do not curve apart, so they touch over an area or at an edge")
     sheet.given(hertz.CURVATURE, k_1=first, k_2=second)
     sheet.step("Relative radius", "R_c", "1 / (k_1 + k_2)", k.LENGTH)
-    short = sheet.step("Half-width of the patch", "b", "sqrt(4 * w * R_c / (pi * E_c))", k.LENGTH)
-    pressure = sheet.step("Hertz pressure", "p_0", "2 * w / (pi * b)", k.STRESS)
+    short = sheet.step("Half-width of the patch", "b", hertz.LINE_WIDTH.format(i=""), k.LENGTH)
+    pressure = sheet.step("Hertz pressure", "p_0", hertz.LINE_PRESSURE, k.STRESS)
     if not rough:
         _require_small(short * max(abs(first), abs(second)), min(body.size for body in bodies) / short)
     return Patch(
