@@ -12,7 +12,7 @@ from ...core.errors import InputError, suggestion
 from .abaqus_cards import Card, in_full, squeezed
 from .coordinates import Axes, from_cylindrical, from_spherical, right_handed
 from .deck_files import MAX_RANGE
-from .raw_mesh import ABSENT, CORNERS
+from .raw_mesh import ABSENT, CORNERS, SOLID_FACES, listed, unknown_members
 
 SPAN = 10**10
 """More than the format's greatest number. A label is a number plus this many for each scope before."""
@@ -24,6 +24,10 @@ _SOLIDS = {4: "tetra", 10: "tetra", 5: "pyramid", 13: "pyramid", 6: "wedge", 15:
 _SOLIDS |= {8: "hexahedron", 20: "hexahedron", 27: "hexahedron"}
 _SHEETS = {3: "triangle", 6: "triangle", 4: "quad", 8: "quad", 9: "quad"}
 _WITHOUT_CENTRES = {27: 20, 18: 15}
+_SIDES_OF = {
+    shape: {"": 0} | {f"S{number}": number for number in range(1, len(faces.split()) + 1)}
+    for shape, faces in SOLID_FACES.items()
+} | {shape: {"": 0, "SPOS": 0, "SNEG": 0} for shape in ("triangle", "quad")}
 _KINDS = {"NSET": "node set", "ELSET": "element set", "SURFACE": "surface"}
 
 
@@ -60,7 +64,7 @@ class Scope:
         self.notes: list[str] = []
         self._axes = Axes()
         self._scopes = {scope._first // SPAN: scope for scope in (self, *instances)}
-        self._listed: list[tuple[Card, np.ndarray]] = []
+        self._shapes: dict[int, str] = {}
 
     def read(self, cards: Sequence[Card]) -> None:
         readers = {"SYSTEM": self._system, "NODE": self._nodes, "ELEMENT": self._elements}
@@ -77,12 +81,16 @@ class Scope:
         for card in sorted(later, key=lambda card: "COMBINE" in card.options):
             with card.located():
                 readers[card.keyword](card)
-        for card, labels in self._listed:
-            if lost := [label for label in labels.tolist() if not self._has(card.keyword, label)]:
-                self.notes.append(
-                    f'The set "{card.options[card.keyword]}" in {card.where} lists {len(lost)} numbers that '
-                    f"the mesh does not have, such as {lost[0] % SPAN}."
-                )
+        self.notes += unknown_members("nodes", self._unknown("NSET", "NODE SURFACE"))
+        self.notes += unknown_members("elements", self._unknown("ELSET"))
+
+    def _unknown(self, *kinds: str) -> Iterator[tuple[str, np.ndarray]]:
+        """Each set's name, and those of its numbers that nothing has."""
+        tables = (scope.elements if "ELSET" in kinds else scope.nodes for scope in self._scopes.values())
+        known = np.array([label for table in tables for label in table], dtype=np.int64)
+        for named in (named for kind in kinds for named in self.named[kind].values()):
+            name = f"{self.name}.{named.name}" if self.name else named.name
+            yield name, np.setdiff1d(named.members(), known, assume_unique=True) % SPAN
 
     def _has(self, kind: str, label: int) -> bool:
         scope = self._scopes[label // SPAN]
@@ -119,6 +127,11 @@ class Scope:
                 f"*NODE in {card.where} defines {len(moved)} nodes again, such as {moved[0] % SPAN}. "
                 "The last position counts."
             )
+        if spare := sum(_goes_on(row, 4) for row in rows):
+            self.notes.append(
+                f"{spare} nodes below {card.where} have more than three coordinates. The rest are passed "
+                "over: right for a normal, but not for numbers with decimal commas."
+            )
         self._add("NSET", card, labels)
 
     def _elements(self, card: Card) -> None:
@@ -139,7 +152,7 @@ class Scope:
             elif shape and ABSENT in nodes[: CORNERS[shape]]:
                 raise InputError(f"Element {number} lacks a corner node", "Give all its corners")
             if label not in self.elements:
-                self.elements[label] = nodes
+                self.elements[label], self._shapes[label] = nodes, shape
                 if shape:
                     self.cells[shape, len(nodes)].append(label)
                 else:
@@ -169,9 +182,13 @@ class Scope:
         else:
             words = [word for row in card.rows() for word in row if word]
             self._add(kind, card, scope._members(kind, words))
-            self._listed.append((card, scope._members(kind, [word for word in words if word.isdigit()])))
 
     def _range(self, kind: str, row: list[str]) -> np.ndarray:
+        if _goes_on(row, 3):
+            raise InputError(
+                f"{', '.join(row)} has more than the three numbers of a range",
+                "Give each range a line of its own, or take out GENERATE to list the members",
+            )
         first, last, step = (int(word) if word else None for word in [*row, "", ""][:3])
         if first is None or (last := first if last is None else last) < first or (step or 1) < 1:
             raise InputError(f"{', '.join(row)} is no range", "Give the first number, the last and the step")
@@ -182,6 +199,12 @@ class Scope:
     def _surface(self, card: Card) -> None:
         name, rows = card.need("NAME"), [row for row in card.rows() if row[0]]
         kind = in_full(card.options.get("TYPE", "ELEMENT"), ("ELEMENT", "NODE"))
+        if kind in ("ELEMENT", "NODE") and not {"COMBINE", "CROP"} & set(card.options):
+            for row in (row for row in card.rows() if _goes_on(row, 2 * bool(row[0]))):
+                raise InputError(
+                    f"{', '.join(row)} is not one member of a surface",
+                    "Give each a line of its own: an element or set and its side, or a node or set",
+                )
         if "COMBINE" in card.options:
             words = [word for row in rows for word in row if word]
             ways = {"UNION": np.union1d, "INTERSECTION": np.intersect1d, "DIFFERENCE": np.setdiff1d}
@@ -195,13 +218,27 @@ class Scope:
             by_side: dict[str, list[str]] = defaultdict(list)
             for row in rows:
                 by_side[squeezed([*row, ""][1])].append(row[0])
-            if all(re.fullmatch("S[1-6]|SPOS|SNEG|", side) for side in by_side):
-                for side, words in by_side.items():
-                    number = int(side[1]) if len(side) == 2 else 0
-                    self._add("SURFACE", card, SIDES * self._members("ELSET", words) + number)
-                return None
+            return self._faces(card, by_side)
         self.notes.append(f'The surface "{name}" does not list faces of elements, and is no region.')
         return None
+
+    def _faces(self, card: Card, by_side: dict[str, list[str]]) -> None:
+        members, lost = [], []
+        for side, words in by_side.items():
+            for label in self._members("ELSET", words).tolist():
+                shape = self._scopes[label // SPAN]._shapes.get(label)
+                if side in (sides := _SIDES_OF.get(shape or "", {})):
+                    members.append(SIDES * label + sides[side])
+                elif shape is None:
+                    lost.append(f"there is no element {label % SPAN}")
+                else:
+                    lost.append(f"element {label % SPAN} has no face {side}".rstrip())
+        self._add("SURFACE", card, members)
+        if lost:
+            self.notes.append(
+                f'The surface "{card.options["NAME"]}" in {card.where} lists {len(lost)} faces that the mesh '
+                f"does not have, and does without: {listed(lost)}."
+            )
 
     def _section(self, card: Card) -> None:
         self.sections.append((self._find("ELSET", card.need("ELSET")), card.options.get("MATERIAL", "")))
@@ -284,6 +321,11 @@ def reals(words: list[str], count: int) -> list[float]:
     except ValueError:  # Fortran has two more ways with exponents: 1D-3 and 1.-3.
         values = [float(re.sub(r"(?<=[\d.])(?:[dD]|(?=[+-]))", "e", word) or 0) for word in words[:count]]
     return values + [0.0] * (count - len(values))
+
+
+def _goes_on(row: list[str], count: int) -> bool:
+    """Past its first `count` fields. Some programs fill a line up with zeros."""
+    return any(word.strip("+-0.eE") for word in row[count:])
 
 
 def _element_type(name: str) -> tuple[str, int]:

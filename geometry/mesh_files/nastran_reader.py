@@ -22,6 +22,7 @@ from .raw_mesh import (
     listed,
     node_sets,
     quoted,
+    unknown_members,
 )
 
 _ELEMENTS = {
@@ -78,6 +79,7 @@ def read_nastran(path: Path) -> RawMesh:
         notes.append(
             f"{partial} elements have only some of their mid-side nodes. Their other edges are straight."
         )
+    notes += unknown_members("grids", ((name, index.lacks(members)) for name, members in sets.items()))
     notes += _material_notes(entries)
     if unread:
         notes.append(
@@ -136,12 +138,14 @@ def _element_nodes(entry: Entry) -> list[int]:
 
 def _numbers(fields: list[str]) -> list[int]:
     words, numbers = [text for text in fields if text not in ("", "SKIN", "GRID")], []
-    for before, word in zip(["", *words], words, strict=False):
-        if before == "THRU" and numbers:
+    for before, word in zip(["", *words], [*words, ""], strict=True):
+        if before == "THRU":
+            if not (numbers and word and int(word) >= numbers[-1]):
+                raise InputError("Its THRU is in no range", "Give the least number, THRU, and the greatest")
             if int(word) - numbers[-1] > MAX_RANGE:
                 raise InputError(f"The set has over {MAX_RANGE:,} members", "Check its range")
             numbers += range(numbers[-1] + 1, int(word) + 1)
-        elif word != "THRU":
+        elif word not in ("THRU", ""):
             numbers.append(int(word))
     return numbers
 

@@ -98,6 +98,12 @@ def left_out(elements: Counter[str]) -> list[str]:
     return [f"Elements that are not solid were left out, and carry nothing: {counts}."] if elements else []
 
 
+def unknown_members(what: str, sets: Iterable[tuple[str, np.ndarray]]) -> list[str]:
+    """The note on the numbers, of those in each set, that no node or element has."""
+    found = listed(f'"{name}" ({len(lost)}, such as {lost[0]})' for name, lost in sets if len(lost))
+    return [f"These sets list {what} that the mesh does not have, and do without: {found}."] * bool(found)
+
+
 def from_order(shape: str, nodes: np.ndarray, edges: dict[str, str]) -> np.ndarray:
     """The cells' nodes in our order, where the file orders its mid-side nodes as in `edges`."""
     corners = CORNERS[shape]
@@ -130,6 +136,9 @@ class Numbering:
         """ABSENT for a number that no node has."""
         found = np.minimum(np.searchsorted(self._sorted, numbers), len(self._sorted) - 1)
         return np.where(self._sorted[found] == numbers, self._order[found], ABSENT)
+
+    def lacks(self, numbers: np.ndarray | list) -> np.ndarray:
+        return np.unique(np.asarray(numbers, dtype=np.int64)[self.find(numbers) == ABSENT])
 
     def among(self, numbers: np.ndarray | list) -> np.ndarray:
         """Of those that are nodes: the range that defines a set may have gaps."""

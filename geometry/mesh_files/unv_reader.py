@@ -21,6 +21,7 @@ from .raw_mesh import (
     listed,
     node_sets,
     quoted,
+    unknown_members,
 )
 
 _UNITS, _NODES, _ELEMENTS, _SYSTEMS = 164, 2411, 2412, 2420
@@ -61,6 +62,11 @@ def read_unv(path: Path) -> RawMesh:
     index, notes = Numbering(heads[:, 0]), []
     groups = _groups(datasets, notes)
     cells, others = _cells(datasets[_ELEMENTS])
+    numbers = np.array([*others, *(row[0] for rows in cells.values() for row in rows)], dtype=np.int64)
+    notes += unknown_members("nodes", ((name, index.lacks(own[_NODE])) for name, own in groups.items()))
+    notes += unknown_members(
+        "elements", ((name, np.setdiff1d(own[_ELEMENT], numbers)) for name, own in groups.items())
+    )
     blocks = []
     for (shape, size), rows in cells.items():
         table = np.array(rows, dtype=np.int64)
@@ -88,7 +94,8 @@ def read_unv(path: Path) -> RawMesh:
     known = (_UNITS, _NODES, _ELEMENTS, _SYSTEMS, *_GROUPS, *_HEADERS)
     if unread := [str(number) for number, lines in datasets.items() if lines and number not in known]:
         notes.append(f"Only the mesh of {path.name} is read, and not its datasets {listed(unread)}.")
-    mesh = RawMesh(points, [*blocks, node_sets(len(points), vertices)], (*notes, *left_out(others)))
+    notes += left_out(Counter(others.values()))
+    mesh = RawMesh(points, [*blocks, node_sets(len(points), vertices)], tuple(notes))
     return _with_unit(mesh, datasets)
 
 
@@ -120,13 +127,15 @@ def _take(lines: Iterator[str], count: int) -> list[int]:
         if (line := next(lines, None)) is None:
             raise InputError("An element or a group has fewer members than it declares", "Export it again")
         numbers += map(int, line.split())
+    if any(numbers[count:]):
+        raise InputError("An element or a group has more members than it declares", "Export it again")
     return numbers[:count]
 
 
-def _cells(dataset: list[str]) -> tuple[dict[tuple[str, int], list[list[int]]], Counter[str]]:
-    """By shape and size: the number, property and nodes of each. And the count of other types."""
+def _cells(dataset: list[str]) -> tuple[dict[tuple[str, int], list[list[int]]], dict[int, str]]:
+    """By shape and size: the number, property and nodes of each. And the type of each other element."""
     cells: dict[tuple[str, int], list[list[int]]] = defaultdict(list)
-    others: Counter[str] = Counter()
+    others: dict[int, str] = {}
     lines = iter(dataset)
     for line in lines:
         number, kind, physical, _, _, size = map(int, line.split())
@@ -143,7 +152,7 @@ def _cells(dataset: list[str]) -> tuple[dict[tuple[str, int], list[list[int]]], 
         if shape:
             cells[shape, size].append([number, physical, *nodes])
         else:
-            others[str(kind)] += 1
+            others[number] = str(kind)
     return cells, others
 
 

@@ -247,9 +247,37 @@ def test_what_is_not_read_is_said(read):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        (BAR + "*Nset, nset=A, generate\n9, 20\n", '"A" (8, such as 13)'),
+        (
+            BAR + "*Elset, elset=A, generate\n5, 6\n",
+            'elements that the mesh does not have, and do without: "A"',
+        ),
+        (BAR + "*Surface, name=A, type=node\n9, 1.\n77, 1.\n", '"A" (1, such as 77)'),
+        (assembly(("A", ""), more="*Nset, nset=N\nA.1, A.77\n"), '"N" (1, such as 77)'),
+        (BAR.replace("12, 10, 0, 2", "12, 10, 0, 2, 5"), "1 nodes below line 1 have more than three"),
+    ],
+)
+def test_members_that_do_not_exist_and_spare_numbers_are_remarked(read, text, words):
+    assert words in read(text)[1]
+
+
+def test_a_surface_does_without_the_faces_that_do_not_exist_and_names_them(read):
+    surface = nodes() + "*Element, type=C3D4\n1, 1, 2, 4, 5\n*Surface, name=A\n1, S1\n"
+    mesh, notes = read(surface + "1, S5\n7, S1\n1, SPOS\n")
+    assert area(mesh, "A") == pytest.approx(2) and '"A" in line 16 lists 3 faces' in notes
+    assert "there is no element 7, element 1 has no face S5, element 1 has no face SPOS" in notes
+    assert "does not have" not in read(surface + "*Nset, nset=B, generate\n1, 4, 1, 0, 0\n")[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
         (BAR + "*Nset, nset=A, genrate\n1, 4\n", 'line 17 has no parameter GENRATE. Did you mean "GENERATE"'),
         (BAR + TIP + "*Nset, nset=A\nTipp\n", 'line 19: The node set "Tipp" .* Did you mean "Tip"'),
         (BAR + "*Nset, nset=A, generate\n4, 1\n", "is no range"),
+        (BAR + "*Nset, nset=A, generate\n1, 4, 1, 9, 12, 1\n", "more than the three numbers of a range"),
+        (BAR + "*Surface, name=A\n1, S1, 2, S2\n", "is not one member"),
+        (BAR + "*Surface, name=A, type=node\n9, 10, 11, 12\n", "is not one member"),
         (BAR + "*Ngen\n1, 9\n", r"\*NGEN in line 17 makes or moves"),
         (BAR + "*Include, input=job.inp\n", "includes itself"),
         (BAR + "*Include, input=sets.inp\n", "includes sets.inp in line 17, and there is no such file"),

@@ -104,6 +104,8 @@ def test_nastran_elements_with_only_some_mid_side_nodes(tmp_path):
         (tetrahedron() + "CTETRA 2 1 1 2 3 5\n", 'CTETRA in line 6 has "2" in the first 8 columns'),
         (tetrahedron() + "GRID,1,,1.\n", "defined twice"),
         (tetrahedron() + "INCLUDE 'more.bdf'\n", "includes more.bdf in line 6"),
+        (tetrahedron() + "SET1,1,4,THRU,2\n", "THRU is in no range"),
+        (tetrahedron() + "SPC1,1,123,1,THRU\n", "THRU is in no range"),
         (tetrahedron() + "BEGIN SUPER=1\n", "partition"),
         (" displacements (vx,vy,vz) for set NALL\n\n 1 0.0 0.0 0.0\n", "no GRID entries"),
     ],
@@ -119,6 +121,13 @@ def test_nastran_constraints_are_parted_by_their_directions(tmp_path):
     assert set(mesh.regions) == {"spc_1", "spc_1_123", "spc_1_2", "spc_2"}
     assert (area(mesh, "spc_1_123"), area(mesh, "spc_1_2")) == pytest.approx((3, 4))
     assert '"spc_1" has nodes that the deck holds in different directions' in notes and "spc_2" not in notes
+
+
+def test_nastran_sets_with_grids_that_do_not_exist_are_remarked(tmp_path):
+    sets = "SET1,1,1,2,3,77\nSET1,2,1,THRU,4\nSPC1,3,123,3,THRU,6\n"
+    mesh, notes = read(tmp_path / "a.bdf", tetrahedron() + sets)
+    assert area(mesh, "set_1") == pytest.approx(3)
+    assert 'do without: "set_1" (1, such as 77), "spc_3" (2, such as 5).' in notes
 
 
 @pytest.mark.parametrize("second", [5, 6])
@@ -158,7 +167,17 @@ def test_a_universal_file_keeps_its_groups(tmp_path):
         ("body",),
     )
     assert (len(mesh.regions["mast"].edges), len(mesh.regions["top"].nodes)) == (1, 1)
-    assert "1 of type 161" in notes
+    assert "1 of type 161" in notes and "does not have" not in notes
+
+
+def test_a_universal_group_with_members_that_do_not_exist_is_remarked(tmp_path):
+    def with_group(count, *members):
+        return universal() + dataset(2467, (9, 0, 0, 0, 0, 0, 0, count), "odd", *members)
+
+    notes = read(tmp_path / "a.unv", with_group(3, (7, 77, 0, 0, 8, 88, 0, 0), (8, 4, 0, 0)))[1]
+    assert '"odd" (1, such as 77)' in notes and '"odd" (1, such as 88)' in notes
+    with pytest.raises(InputError, match="more members than it declares"):
+        read(tmp_path / "a.unv", with_group(1, (7, 11, 0, 0, 7, 12, 0, 0)))
 
 
 @pytest.mark.parametrize(("in_metre", "size"), [(1, 1e-3), (1000, 1), (1 / 0.0254, 1 / 25.4)])
