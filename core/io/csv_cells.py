@@ -25,8 +25,22 @@ DELIMITERS = ("\t", ";", "|", ",", " ")
 COMMENT = re.compile(r'\s*"?(?:#(?![A-Z/0]+[!?]|N/?[AV]\b|#*"?\s*[,;\t]\s*[^,;\s])|//)[#\s]*')
 """A spreadsheet's #N/A, #DIV/0! or ##### is a lost value, and a cell of # alone heads a column."""
 
-_NUMBER = re.compile(r"[+-]? ?([.,]?\d(?:[\d.,'/]*\d| (?=\d))*\.?)([eE][+-]?\d+)? ?(.*)", re.ASCII)
+_NUMBER = re.compile(r"[+-]? ?([.,]?\d(?:[\d.,'/]*\d| (?=\d))*[.,]?)([eE][+-]?\d+)? ?(.*)", re.ASCII)
 _BRACKETED = re.compile(r"(.*?) ?(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
+_TENS = r"(?:1(?:[ ,.']000)+|10+|0[.,]0*1)(?![.,/]?\d)"
+_POWER = r"(?:10 ?(?:\^|\*\*) ?\(?[+-]?\d+\)?|10⁻?[⁰¹²³⁴-⁹]+|1(?:[.,]0+)?e[+-]?\d+\b)"
+# An x may be a direction, and a number a channel's: "Fx 10" and "x2" hold no scale.
+_SCALE = re.compile(
+    rf"""(?:[x×*·⋅/÷] ?|(?<![^\W_])){_POWER}
+    | (?:[×*·⋅/÷] ?|(?<=[ \[(,])x ?|\bin ){_TENS}
+    | _?x ?(?=1000|(?<=_x)100){_TENS}
+    | (?:[×*÷] ?|(?<=\D )x )(?!1(?![.,]?\d))\d[\d.,]*
+    | (?<![\w.,])\d[\d.,]*(?: ?[×*]| x(?= \D))
+    | (?<=[\[(])(?:1/)?{_TENS}(?=[^\[\]()]*[\])]$|[\])])
+    | (?<= )(?=100){_TENS}(?= [^\s\[(]+$)
+    | \b(?:in )?(?:thousands?|millions?|tausend|tsd|mio|milliers)\b\.?""".replace("\n    | ", "|"),
+    re.IGNORECASE,
+)
 _NO_UNIT = ("", "-", "--")
 _MOST_QUOTED = 3
 
@@ -35,6 +49,8 @@ class Column(NamedTuple):
     name: str
     """Empty in a file without a header."""
     unit: str = ""
+    scaled_heading: str = ""
+    """As typed, if it holds a scale such as "x 1000"."""
 
 
 class Row(NamedTuple):
@@ -89,7 +105,8 @@ class CsvTable:
         if not (match := _NUMBER.fullmatch(cell)) or len(cell) > MAX_VALUE_LENGTH:
             found = f'"{cell[:40]}" is not a number' if cell else "The cell is empty"
             raise self._fault(row, index, found, "Write a number, or delete the row")
-        if self.decimal_mark is None and MAY_BE_THOUSANDS.fullmatch(digits := match[1]) and not match[2]:
+        digits = match[1].rstrip(",")
+        if self.decimal_mark is None and MAY_BE_THOUSANDS.fullmatch(digits) and not match[2]:
             whole, rest = digits[:-4], digits[-3:]
             raise self._fault(
                 row,
@@ -211,7 +228,7 @@ def with_units(path: Path, columns: Sequence[Column], units: dict[int, str], lin
         if column.unit and units.get(index, column.unit) != column.unit:
             message = f'Column "{column.name}" has two units, {column.unit} and {units[index]}'
             raise line_error(path, line, message, "Keep one of them")
-    return [Column(column.name, units.get(i, column.unit)) for i, column in enumerate(columns)]
+    return [column._replace(unit=units.get(i, column.unit)) for i, column in enumerate(columns)]
 
 
 def column_of(heading: str) -> Column:
@@ -219,6 +236,8 @@ def column_of(heading: str) -> Column:
     # An index, as in load.value[1], and the argument of F(t) belong to the name.
     if len(heading) > MAX_VALUE_LENGTH or re.search(r"\w(\[\d+\]|\(t\))$", heading):
         return Column(heading)
+    if _SCALE.search(heading):
+        return column_of(tidy(_SCALE.sub("", heading)))._replace(scaled_heading=heading)
     if match := _BRACKETED.fullmatch(heading):
         unit = (match[2] or match[3] or "").strip()
         return Column(match[1], "" if unit in _NO_UNIT else unit)
@@ -253,6 +272,13 @@ def table_of(
     path: Path, columns: Sequence[Column], rows: Sequence[Row], read: Sequence[int], delimiter: str
 ) -> CsvTable:
     """With the decimal mark that the unambiguous numbers agree on, in the columns that are `read` as such."""
+    for heading in filter(None, (columns[index].scaled_heading for index in read)):
+        raise InputError(
+            f'The heading "{heading}" holds a scale, which is ambiguous: the numbers may have been '
+            "multiplied by it, or may still have to be",
+            "Take it out of the heading, and give the numbers in a plain unit, such as kN for 1000 N",
+            file=str(path),
+        )
     texts = {row.cells[index] for row in rows for index in read}
     numbers = [match for cell in texts if is_number(cell) and (match := _NUMBER.fullmatch(cell))]
     doubtful = {each[1] for each in numbers if MAY_BE_THOUSANDS.fullmatch(each[1]) and not each[2]}
@@ -260,6 +286,8 @@ def table_of(
         found[-1]
         for each in numbers
         if (each[2] or each[1] not in doubtful)
+        # Without semicolons, the comma of "5," may only end a line.
+        and (delimiter == ";" or not each[1].endswith(","))
         and (found := re.findall("[.,]", each[1]))
         and found.count(found[-1]) == 1
     }

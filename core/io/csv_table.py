@@ -70,7 +70,7 @@ def read_columns(path: Path, text: str, kinds: Sequence[Kind]) -> Columns:
     if others := [f'"{c.name}"' if c.name else str(i + 1) for i, c in enumerate(columns) if i not in chosen]:
         warnings.append(f"{path.name}: these columns are not read: {', '.join(others[:9])}.")
     for index, kind in zip(chosen, kinds, strict=True):
-        name, unit = columns[index]
+        name, unit, _ = columns[index]
         if kind == k.NUMBER and unit in _NO_UNIT and _A_LOAD.search(name) and not _A_FACTOR.search(name):
             warnings.append(f'{path.name}: "{name}" has no unit, and is read as a factor.')
     return Columns(tuple(zip(*values, strict=True)), tuple(row.line for row in rows), tuple(warnings))
@@ -85,6 +85,8 @@ def _delimiter(path: Path, lines: list[str]) -> str:
             head, rows = _layout(cells.rows_of(path, sample, delimiter))
         except InputError:
             continue
+        if delimiter.isspace() and all(row.cells[0].endswith(",") for row in (*head, *rows)):
+            continue  # The space only follows a comma.
         found = [cell for row in rows for cell in row.cells if delimiter == " " or is_value(cell)]
         is_split = 2 * sum(len(row.cells) > 1 for row in rows) > len(rows) or (
             head and head[0].cells[1:] and found
@@ -134,15 +136,15 @@ def _with_suffix_unit(column: Column) -> Column:
     if column.unit not in _NO_UNIT:
         return column
     if re.search(r"(?i)%|per ?cent|(?<![a-z])pct", column.name):
-        return Column(column.name, "%")
+        return column._replace(unit="%")
     for gap in re.finditer("[_.-]", column.name):
         suffix = column.name[gap.end() :].replace("_per_", "/").replace("_", " ")
         if gap.start() and suffix.lower() not in _NO_SUFFIXES and is_unit(suffix):
-            return Column(column.name[: gap.start()], suffix)
+            return column._replace(name=column.name[: gap.start()], unit=suffix)
     # As in "load [kN] axial". One letter is as likely an argument or an index.
     for inside in _INNER_UNIT.findall(column.name[:MAX_VALUE_LENGTH]):
         if inside.lower() not in _NO_SUFFIXES and (len(inside) > 1 or inside in "Ns") and is_unit(inside):
-            return Column(column.name, inside)
+            return column._replace(unit=inside)
     return column
 
 

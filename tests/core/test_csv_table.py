@@ -18,6 +18,9 @@ HEADER, BODY = "time [s],force [N]\n", "0,-1.5\n0.02,250\n0.5,1250.5\n"
 SAME_TABLE = {
     "plain": HEADER + BODY,
     "semicolons and decimal commas": "time [s];force [N]\r\n0;-1,5\r\n0,02;250\r\n0,5;1.250,5\r\n",
+    "whole numbers with a comma": "time [s];force [N]\n0,;-1,5\n0,02;250,\n0,5;1.250,5\n",
+    "the same between tabs": "time [s]\tforce [N]\n0,\t-1,5\n0,02\t250,\n0,5\t1250,5\n",
+    "comma then space": (HEADER + BODY).replace(",", ", "),
     "quoted decimal commas": HEADER + '"0","-1,5"\n"0,02","250"\n"0,5","1250,5"\n',
     "quoted thousands": HEADER + '0,-1.5\n0.02,250\n0.5,"1,250.5"\n',
     "tabs and no-break spaces": "time\u00a0[s]\tforce [N]\n0\t−1,5\n0,02\t\u00a0250\n0,5\t1\u202f250,5\n",
@@ -81,6 +84,7 @@ def test_encodings(saved, encoding):
         ("time [s]\tforce [N]\n0\t1.200\n1\t2.500\n", 2, '"1.200" is ambiguous'),
         ("time [s];force [N]\n0;750\n1;1,500\n", 3, '"1,500" is ambiguous'),
         ("time [s];force [N]\n0.5;7,5\n1;1.500\n", 3, '"1.500" is ambiguous'),
+        ("time [s]\tforce [N]\n0\t1.125,\n1\t2.250,\n", 2, '"1.125" is ambiguous'),
         (HEADER + "0,1\n0,5,2\n", 3, "decimal commas"),
         (HEADER + "0,1\n1,\n2,3\n", 3, "empty"),
         (HEADER + ",1\n1,2\n2,3\n", 2, "empty"),
@@ -102,6 +106,34 @@ def test_faults_name_the_file_the_line_and_the_fix(saved, text, line, words):
     (problem,) = caught.value.problems
     assert (problem.file, problem.line) == (str(path), line)
     assert problem.remedy
+
+
+SCALED = [
+    "F x 1000 [N]",
+    "F*10^3 (N)",
+    "F ×10⁻³ [N]",
+    "F/1000 [N]",
+    "F [x1000 N]",
+    "F [1000 N]",
+    "F x 2.5 [N]",
+]
+SCALED += ["F in 1.000 N", "F (1e3) [N]", "F_x100_N", "F in Tsd. N", "F [N] x10", "F, 1000 N", "F [1/10 N]"]
+
+
+@pytest.mark.parametrize("heading", SCALED)
+def test_a_scale_in_a_heading_is_refused_if_its_column_is_read(saved, heading):
+    with pytest.raises(InputError, match="holds a scale") as caught:
+        read_columns(saved(f"time [s];{heading}\n0;1\n1;2\n"), (k.TIME, k.FORCE))
+    assert heading in str(caught.value)
+    beside = saved(f"time [s];{heading};s [mm]\n0;1;3\n1;2;4\n")
+    assert read_columns(beside, (k.TIME, k.LENGTH))[1] == [3, 4]
+
+
+@pytest.mark.parametrize(
+    "name", ["Fx 10", "F x2", "F x 1", "cell 100", "M8 x 1.25", "bolt 1/4", "F (100 Hz)", "F 12/10/2024"]
+)
+def test_other_numbers_in_a_heading_are_no_scale(saved, name):
+    assert read_columns(saved(f"time [s];{name} [N]\n0;1\n1;2\n"), (k.TIME, k.FORCE))[1] == [1, 2]
 
 
 @pytest.mark.parametrize("header", ["factor [%]", "factor %", "load_percent"])

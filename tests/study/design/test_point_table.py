@@ -34,6 +34,8 @@ def read(tmp_path):
             [["EN24", "1.5 mm", "-3 N"], ["6061-T6", "2 mm", "= 2 * F"]],
         ),
         (f"{LENGTH}\n1,5\n2,25\n", [["1.5 mm"], ["2.25 mm"]]),
+        (f"name;{LENGTH}\na;5,\nb;2,125\n", [["a", "5 mm"], ["b", "2.125 mm"]]),
+        (f"{LENGTH}\n5,\n7,5\n", [["5 mm"], ["7.5 mm"]]),
         ("part.length\n1 1/2 in\n1 000 mm\n", [["1.5 in"], ["1000 mm"]]),
         ("material.name\nEN24\nmild steel\n", [["EN24"], ["mild steel"]]),
         (f"```csv\nname,{LENGTH}\na,20\n```\n", [["a", "20 mm"]]),
@@ -69,3 +71,8 @@ def test_a_name_never_settles_the_decimal_mark(read, names, values):
 def test_a_second_table_is_refused(read):
     with pytest.raises(InputError, match="second header"):
         read(f"name,{LENGTH}\na,20\n\nname,part.width [mm]\nb,5\n")
+
+
+def test_a_scale_in_a_heading_is_refused(read):
+    with pytest.raises(InputError, match="holds a scale"):
+        read("part.length x 10 [mm]\n2\n3\n")
