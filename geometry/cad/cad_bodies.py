@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 
 import gmsh
@@ -12,7 +12,7 @@ from ...core.errors import InputError
 from ...core.mesh.topology import components, equal_pairs
 from ..regions.face_measures import place_text
 from ..solid_choice import SolidChoice, left_out_note, listed, solids_error
-from .cad_import import unread_notes
+from .cad_import import names_of, refuse_facets, unread_notes
 from .overlaps import Overlap, measure_overlap, refuse_fits
 from .sewing import OF_WALL, Sewn, centre_of, free_entities, open_edges, rounded_up, sew_free_faces, wall_of
 
@@ -35,6 +35,8 @@ class Bodies:
     volume: float
     area: float
     overlaps: tuple[Overlap, ...] = ()
+    aliases: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The names that 0.1.0 gave, which its cases use for their materials."""
 
     @property
     def wall(self) -> float:
@@ -46,7 +48,7 @@ def gather_bodies(choice: SolidChoice | None = None) -> Bodies:
     """`choice` is given for a file, all of whose bodies are accounted for."""
     gmsh.model.occ.synchronize()
     groups = _named_groups()
-    tags, names, notes = _chosen_solids(choice, groups)
+    tags, names, aliases, notes = _chosen_solids(choice, groups)
     solids, overlaps = {tag: index for index, tag in enumerate(tags)}, []
     groups = {name: found for name, members in groups.items() if (found := [e for e in members if e[0] < 3])}
     if len(tags) > 1:
@@ -65,19 +67,21 @@ def gather_bodies(choice: SolidChoice | None = None) -> Bodies:
     remove_strays(set(uses))
     outer, inner = (tuple(sorted(face for face in uses if uses[face] == n)) for n in (1, 2))
     volume, area = (sum(gmsh.model.occ.getMass(d, tag) for tag in of) for d, of in ((3, solids), (2, outer)))
-    return Bodies(names, solids, outer, inner, groups, tuple(notes), volume, area, tuple(overlaps))
+    return Bodies(names, solids, outer, inner, groups, tuple(notes), volume, area, tuple(overlaps), aliases)
 
 
 def _chosen_solids(
     choice: SolidChoice | None, groups: dict[str, list[Entity]]
-) -> tuple[list[int], tuple[str, ...], list[str]]:
-    """The tags and names of the solids that make the part, and notes on every other body."""
+) -> tuple[list[int], tuple[str, ...], dict[str, tuple[str, ...]], list[str]]:
+    """The tags, names and aliases of the solids that make the part, and notes on every other body."""
     occ, in_file, choice = gmsh.model.occ, choice is not None, choice or SolidChoice()
     wires = free_entities(1) if in_file else []
     sewn = sew_free_faces(choice.sew_tolerance) if in_file or not occ.getEntities(3) else Sewn()
     tags = [tag for _, tag in occ.getEntities(3)]
     unread = unread_notes(choice.path, len(tags)) if choice.path else []
     if not tags:
+        if choice.path:
+            refuse_facets(choice.path)
         fault, remedy = sewn.open_body or (
             "",
             " ".join([*unread, "Export the part as a solid body, in one file"]),
@@ -86,7 +90,7 @@ def _chosen_solids(
             "There is no solid" + f", only faces that do not enclose one: {fault}" * bool(fault),
             remedy if in_file else "Build one with gmsh.model.occ",
         )
-    names = dict(zip(tags, _names(tags, groups), strict=True))
+    names, former = (dict(zip(tags, each, strict=True)) for each in _names(tags, groups))
     kept = [tags[index] for index in choice.kept(list(names.values()))]
     if faults := {tag: fault for tag in kept if (fault := _fault_of(tag))}:
         tag, fault = next(iter(faults.items()))
@@ -110,7 +114,8 @@ def _chosen_solids(
     if others or wires:
         occ.remove([(3, tag) for tag in others] + [(1, tag) for tag in wires], recursive=True)
         occ.synchronize()
-    return kept, tuple(names[tag] for tag in kept), notes
+    aliases: dict[str, tuple[str, ...]] = {former[t]: (names[t],) for t in kept if former[t] != names[t]}
+    return kept, tuple(names[tag] for tag in kept), aliases, notes
 
 
 def _boundary(dimension: int, tag: int) -> list[int]:
@@ -127,14 +132,25 @@ def _named_groups() -> dict[str, list[Entity]]:
     return groups
 
 
-def _names(tags: list[int], groups: dict[str, list[Entity]]) -> tuple[str, ...]:
-    """From a script's volume groups or the file's product names. Like ones are numbered."""
-    given = []
+def _names(tags: list[int], groups: dict[str, list[Entity]]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """From a script's volume groups or the file's product names. Like ones are numbered.
+
+    Second come the names of 0.1.0, which cut them at a slash and took no number for one.
+    """
+    given, cut = [], []
     for tag in tags:
-        path = gmsh.model.getEntityName(3, tag).split("/")
-        path += [name for name, members in groups.items() if (3, tag) in members]
-        given.append(next((n.strip() for n in reversed(path) if not _UNNAMED.fullmatch(n.strip())), "solid"))
-    return _numbered(given)
+        own = [(name, False) for name, members in groups.items() if (3, tag) in members]
+        given.append(_innermost([*names_of(tag), *own]))
+        cut.append(_innermost([*((p, False) for name, _ in names_of(tag) for p in name.split("/")), *own]))
+    former = _numbered(cut)
+    # A number stays with its solid, or an old case would give its material to another.
+    every = zip(given, _numbered(given), cut, former, strict=True)
+    return tuple(old if stem == old_stem != new else new for stem, new, old_stem, old in every), former
+
+
+def _innermost(path: list[tuple[str, bool]]) -> str:
+    named = [name.strip() for name, is_product in path if is_product or not _UNNAMED.fullmatch(name.strip())]
+    return named[-1] if named else "solid"
 
 
 def _numbered(given: list[str]) -> tuple[str, ...]:

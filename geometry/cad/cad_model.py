@@ -76,7 +76,7 @@ class CadGeometry(PartGeometry):
         # The meshed surface is a little off the true one, and the parts name their faces by exact position.
         near = zip(self._bodies.faces, centres(inner_triangles(mesh)), strict=True)
         points = np.array([gmsh.model.getClosestPoint(2, tag, point)[0][:3] for tag, point in near])
-        mesh = replace(mesh, regions=self._regions(mesh, points))
+        mesh = replace(mesh, regions=self._regions(mesh, points), body_sets=self._bodies.aliases)
         notes = self._part.notes() + self._bodies.notes + notes
         if self._split is None:
             return FirstMesh(mesh, points, notes)
@@ -84,7 +84,8 @@ class CadGeometry(PartGeometry):
         return FirstMesh(mesh, points, notes, self._split.whole, bands)
 
     def refine(self, sizes: SizeField, attempt: int) -> tuple[Mesh, tuple[str, ...]]:
-        return self._sound_mesh(sizes, attempt)
+        mesh, notes = self._sound_mesh(sizes, attempt)
+        return replace(mesh, body_sets=self._bodies.aliases), notes
 
     def step(self) -> tuple[bytes, float]:
         return step_of(self._bodies.solids), self._bodies.volume

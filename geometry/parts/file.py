@@ -48,9 +48,10 @@ def _unreadable(path: Path) -> InputError:
 
 
 def _read_names(raw: object) -> object:
-    if not (isinstance(raw, list | tuple) and raw and all(isinstance(name, str) for name in raw)):
+    """A product's number may come without its quotes, which a shell strips."""
+    if not (isinstance(raw, list | tuple) and raw and all(isinstance(name, str | int) for name in raw)):
         raise InputError("A list of names is needed here", 'Write it like ["solid_1"]')
-    return raw
+    return [str(name) for name in raw]
 
 
 class FilePart(Part):

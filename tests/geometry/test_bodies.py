@@ -70,10 +70,20 @@ for name, link in (("facets.step", "$"), ("pictured.step", solid)):
     more += f"#9004 = TESSELLATED_SHAPE_REPRESENTATION('',(#9003),{context});"
     more += f"#9005 = SHAPE_REPRESENTATION_RELATIONSHIP('','',{shape},#9004);"
     Path(name).write_text(text.replace("DATA;", more), "ascii")
+triangles = "#9001,4,(),(1,2,3,4),((1,3,2),(1,2,4),(1,4,3),(2,3,4)));"
+bare = more[: more.index("#9002")] + f"#9003 = TRIANGULATED_SURFACE_SET('',{triangles}"
+Path("annotated.step").write_text(text.replace("DATA;", bare), "ascii")
+Path("bare.step").write_text(text.replace("DATA;", bare + more[more.index("#9004") :]), "ascii")
+alone = f"{shape} = TESSELLATED_SHAPE_REPRESENTATION('',(#9003),{context});"
+alone = re.sub(r"#\d+ = ADVANCED_BREP_SHAPE_REPRESENTATION[^;]*;", alone, text)
+alone = re.sub(r"#\d+ = MANIFOLD_SOLID_BREP[^;]*;", "", alone)
+Path("only_bare.step").write_text(alone.replace("DATA;", bare), "ascii")
 bar(0, 10); bar(10, 20); bar(30, 50); save("pins.step")
 named = lambda match: "'pin_1'" if match[1] == "3" else "'pin'"
 pins = re.sub(r"'Open CASCADE STEP translator [\d.]+ \d+\.(\d)'", named, Path("pins.step").read_text("ascii"))
 Path("pins.step").write_text(pins, "ascii")
+bought = pins.replace("'pin'", "'4711'", 2).replace("'pin'", "'Solid'").replace("'pin_1'", "'Bolt 1/4'")
+Path("bought.step").write_text(bought, "ascii")
 
 import json
 from clutchfea.core.errors import InputError
@@ -81,8 +91,9 @@ from clutchfea.geometry.cad.cad_bodies import gather_bodies
 from clutchfea.geometry.parts.file import FilePart
 found = {}
 for name, keys in json.loads(Path("asked.json").read_text("ascii")):
-    gmsh.clear(); part = FilePart(path=Path(name).absolute(), **keys); part.build()
+    gmsh.clear(); part = FilePart(path=Path(name).absolute(), **keys)
     try:
+        part.build()
         bodies = gather_bodies(part.choice())
         found[f"{name} {keys}"] = bodies.volume, " ".join(bodies.notes)
     except InputError as error:
@@ -122,6 +133,12 @@ BODIES = [
     ("short_fit.step", {}, None, r"fit of 0\.4 mm"),
     ("facets.step", {}, BAR, r"as facets \(tessellated\) are not read: 1 of"),
     ("pictured.step", {}, BAR, "^$"),
+    ("bare.step", {}, BAR, r"as facets \(tessellated\) are not read: 1 of"),
+    ("annotated.step", {}, BAR, "^$"),
+    ("only_bare.step", {}, None, "as flat facets.*Export it with exact geometry"),
+    ("bought.step", {}, BAR, r"4711, solid_2, Bolt 1/4\."),
+    ("bought.step", {"solids": ["Bolt 1/4"]}, 50 * 64, "left out: 4711 "),
+    ("bought.step", {"solids": [4711]}, 10 * 64, "left out: solid_2 "),
     ("pins.step", {}, BAR, "pin_2, pin_3, pin_1"),
     ("pins.step", {"solids": ["pin_1"]}, 50 * 64, "left out: pin_2"),
     ("open_rod.step", {}, None, r"open near \(89, "),
@@ -149,6 +166,11 @@ def test_every_body_is_accounted_for(files):
         # A seam of 0.004 mm in a length of 80 leaves the volume open by 5e-5.
         assert size == (expected and pytest.approx(expected, rel=1e-4)), (name, keys, said)
         assert re.search(words, said), (name, keys, said)
+
+
+def test_the_names_that_the_first_release_gave_still_mean_the_same_solids(files):
+    mesh = mesh_of(part("file", path=files / "bought.step"), 20.0)
+    assert mesh.body_sets == {"solid_1": ("4711",), "Bolt 1": ("Bolt 1/4",)}
 
 
 def test_a_wide_seam_is_closed_when_asked_and_meshes(files):
