@@ -148,9 +148,16 @@ class Hydraulic(BallClutch):
         label = "Stroke of a finger around a disc that keeps its tilt"
         sheet.result("finger_stroke", label, "s", "2 * l * tan(alpha)", k.LENGTH)
         sheet.result("piston_stroke", "Stroke of the piston for it", "s_p", "kappa * s", k.LENGTH)
-        if self.available_stroke:
+        # Whatever stroke is allowed for, one of the finger's whole length takes it out of its bore.
+        length = self.guide_length + self.finger_overhang
+        if self.available_stroke and self.available_stroke < length:
             remedy = "Lower the tilt or the radius"
             sheet.check("Stroke of a finger", "s", "<=", self.available_stroke, remedy)
+        elif self.available_stroke or sheet["s"] > length:
+            remedy = (
+                "It would leave its bore: lengthen its guide and overhang, or lower the tilt or the radius"
+            )
+            sheet.check("Stroke of a finger", "s", "<=", length, remedy)
         label = "Peak torque if the disc keeps its tilt"
         method = "Statics of the finger at each angle around the disc, as its stroke compresses the spring."
         peak = sheet.found(label, "T_peak", self._around(sheet).max(), k.TORQUE, method)

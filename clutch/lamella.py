@@ -75,6 +75,13 @@ class Lamella(TolerancedClutch):
         if self.packs * self.leaves * self.leaf_thickness >= np.pi * (self.pitch_diameter - self.leaf_width):
             remedy = "Enlarge it, or use fewer packs or leaves"
             raise InputError("The packs do not fit on the pitch circle", remedy, "clutch.pitch_diameter")
+        if self.release_angle >= 2 * np.pi / self.packs:
+            raise InputError(
+                "A roller would reach the next pack before it releases: "
+                f"the packs are {360 / self.packs:.4g} deg apart",
+                "Use a smaller release angle, or fewer packs",
+                "clutch.release_angle",
+            )
         if self.taper_angle >= np.pi / 2:
             raise InputError("No cone has this half-angle", "Keep it below 90 deg", "clutch.taper_angle")
 

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from clutch_support import COIL, clutch, design
+from clutch_support import COIL, clutch, design, failed
 
 from clutchfea.core.errors import InputError
 
@@ -64,13 +64,17 @@ def fly_over(c):
 
 
 def lamella(c):
-    return have_room(rectangles(c.packs, c.leaf_width, c.leaves * c.leaf_thickness, c.pitch_diameter / 2))
+    packs = rectangles(c.packs, c.leaf_width, c.leaves * c.leaf_thickness, c.pitch_diameter / 2)
+    return have_room(packs) and c.packs * c.release_angle < 2 * math.pi
 
 
 def hydraulic(c):
     behind_the_mouth = math.sqrt(max(c.ball_diameter**2 / 4 - c.finger_overhang**2, 0))
     widest = max(c.finger_diameter, c.ball_diameter)
-    return 2 * behind_the_mouth <= c.finger_diameter and have_room(discs(1, widest, c.contact_radius))
+    disc = c.contact_radius * math.tan(c.tilt_angle) * np.cos(np.linspace(0, math.pi, 7))
+    is_guided = np.ptp(disc) <= c.finger_overhang + c.guide_length
+    has_room = 2 * behind_the_mouth <= c.finger_diameter and have_room(discs(1, widest, c.contact_radius))
+    return is_guided and has_room
 
 
 def finger(c):
@@ -88,25 +92,39 @@ SCATTERED = {
 }
 
 
-@pytest.mark.parametrize("can_be_built", SCATTERED)
-def test_every_random_design_that_passes_has_room_for_its_parts(can_be_built):
+# The same for the room to move, about designs that have little of it.
+MOVING = [
+    (hydraulic, {"tilt_angle": 3, "guide_length": 4, "finger_overhang": 3}, {}),
+    (
+        lamella,
+        {"packs": 2, "release_angle": 2},
+        {"packs": 45, "release_angle": 0.14, "taper_angle": 0.4, "leaves": 2},
+    ),
+]
+
+
+@pytest.mark.parametrize(
+    ("can_be_built", "scattered", "base"), [*((*s, {}) for s in SCATTERED.items()), *MOVING]
+)
+def test_every_random_design_that_passes_has_room_for_its_parts(can_be_built, scattered, base):
     kind, random, seen = can_be_built.__name__, np.random.default_rng(7), []
-    nominal = clutch(kind)
+    nominal = clutch(kind, **base)
     for _ in range(24 if kind == "conveyor" else 120):
-        changes = {}
-        for key, factor in SCATTERED[can_be_built].items():
+        changes = dict(base)
+        for key, factor in scattered.items():
             value = getattr(nominal, key) * factor ** random.uniform(-1, 1)
             changes[key] = max(round(value), 1) if isinstance(getattr(nominal, key), int) else value
         if kind == "spring_ball":
             changes["coil_spring"] = COIL | {"mean_diameter": random.uniform(4, 40)}
         candidate = clutch(kind, **changes)
         try:
-            candidate.design(plots=False)
+            # A finger's stroke is a check, since the disc need not keep its tilt.
+            passes = "Stroke of a finger" not in failed(candidate.design(plots=False))
         except InputError:
-            seen.append("refused" if can_be_built(candidate) else "no room")
-        else:
-            assert can_be_built(candidate), changes
-            seen.append("passed")
+            passes = False
+        has_room = can_be_built(candidate)
+        assert has_room or not passes, changes
+        seen.append("passed" if passes else "refused" if has_room else "no room")
     assert min(seen.count("passed"), seen.count("no room")) >= 5
 
 
@@ -127,6 +145,7 @@ def test_every_random_design_that_passes_has_room_for_its_parts(can_be_built):
         ("hydraulic", {"contact_radius": 2}, "cross the axis", "contact_radius"),
         ("hydraulic", {"ball_diameter": 50}, "mouth", "finger_overhang"),
         ("finger", {"fingers": 1, "contact_radius": 4}, "cross the axis", "contact_radius"),
+        ("lamella", {"packs": 60, "release_angle": "8 deg"}, "6 deg apart", "release_angle"),
         ("lamella", {"leaf_width": 100}, "cross the axis", "pitch_diameter"),
     ],
 )

@@ -27,10 +27,17 @@ def test_stroke():
     assert failed(design("hydraulic", available_stroke=60)) == ["Stroke of a finger"]
 
 
+@pytest.mark.parametrize("allowed", [None, 500])
+def test_a_stroke_that_takes_the_finger_out_of_its_bore_fails(allowed):
+    """The stroke is 400 tan(9 deg) = 63.35 mm, and the overhang 20 mm."""
+    assert failed(design("hydraulic", guide_length=43, available_stroke=allowed)) == ["Stroke of a finger"]
+    assert not failed(design("hydraulic", guide_length=44, available_stroke=allowed))
+
+
 def side_force(tilt, friction, bore, thrust):
     """From the three balances of a finger that bears on both ends of its guide."""
     across, along = math.sin(tilt) + friction * math.cos(tilt), math.cos(tilt) - friction * math.sin(tilt)
-    balances = [[across, -1, 1], [across * 20, 0, -40], [along, -bore, -bore]]
+    balances = [[across, -1, 1], [across * 20, 0, -50], [along, -bore, -bore]]
     return across * np.linalg.solve(balances, [0, 0, thrust])[0]
 
 

@@ -83,7 +83,7 @@ INPUTS = {
         "finger_diameter": 16,
         "ball_diameter": 10,
         "finger_overhang": 20,
-        "guide_length": 40,
+        "guide_length": 50,
         "allowable_contact_pressure": 4000,
     },
     "finger": {
