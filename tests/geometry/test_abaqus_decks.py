@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from geometry_support import area, assert_sound, volume
+from geometry_support import area, assert_sound, read_mesh_file, volume
 
 from clutchfea.core.errors import InputError
 from clutchfea.geometry.mesh_files.mesh_model import MeshGeometry
@@ -292,3 +292,48 @@ def test_a_surface_does_without_the_faces_that_do_not_exist_and_names_them(read)
 def test_a_fault_is_refused_with_its_cause_and_place(read, text, words):
     with pytest.raises(InputError, match=words):
         read(text)
+
+
+CUBE = """*Heading
+** Written as Abaqus/CAE does, with a node that no element uses.
+*Part, name=Cube
+*Node
+10, 0, 0, 0\n20, 1., 0, 0\n30, 1, 1, 0\n40, 0, 1, 0
+50, 0, 0, 1\n60, 1, 0, 1\n70, 1, 1, 1\n80, 0, 1, 1D0\n99, 5, 5, 5
+*Element, type=C3D8R
+7, 10, 20, 30, 40,
+   50, 60, 70, 80
+*End Part
+*Assembly, name=Assembly
+*Instance, name=Cube-1, part=Cube
+10., 0., 0.
+10., 0., 0., 10., 0., 1., 90.
+*End Instance
+*Include, input=sets.inp
+*End Assembly
+*Node Print
+U
+"""
+SETS = """*Nset, nset="Base", instance=Cube-1, generate\n10, 40, 10
+*Nset, nset=Hinge\n50, 60,\n*Nset, nset=Pin\n70\n*Nset, nset=Both\nBASE, 70
+*Elset, elset=_Side_S4, internal\n7\n*Surface, type=ELEMENT, name=Side\n_Side_S4, S4
+"""
+
+
+def test_an_abaqus_deck_with_an_instance_sets_and_surfaces(tmp_path):
+    (tmp_path / "cube.inp").write_bytes(CUBE.replace("\n", "\r\n").encode("utf-8-sig"))
+    (tmp_path / "sets.inp").write_text(SETS, "ascii")
+    mesh = read_mesh_file(tmp_path / "cube.inp", 10.0)
+    assert_sound(mesh)
+    assert (volume(mesh), area(mesh, "Base"), area(mesh, "Side")) == pytest.approx((1000, 100, 100))
+    assert [*mesh.points.min(axis=0), *mesh.points.max(axis=0)] == pytest.approx([90, 0, 0, 100, 10, 10])
+    assert np.allclose(mesh.points[mesh.region_nodes("Side"), 1], 10)
+    assert (len(mesh.regions["Hinge"].edges), len(mesh.regions["Pin"].nodes)) == (1, 1)
+    assert set(mesh.region_nodes("Both")) >= {*mesh.region_nodes("Base"), *mesh.region_nodes("Pin")}
+
+
+def test_the_rim_of_a_node_set_does_not_spill_onto_the_next_face(tmp_path):
+    sides = "*Nset, nset=Walls\n10, 20, 30, 50, 60, 70\n"
+    (tmp_path / "cube.inp").write_text(CUBE.replace("*Include, input=sets.inp\n", sides), "ascii")
+    mesh = read_mesh_file(tmp_path / "cube.inp")
+    assert area(mesh, "Walls") == pytest.approx(2) and not len(mesh.regions["Walls"].edges)

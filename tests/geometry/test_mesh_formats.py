@@ -53,6 +53,23 @@ def test_nastran_replication_and_continuation(tmp_path, elements):
     assert (volume(mesh), area(mesh, "set_3")) == pytest.approx((40, 4))
 
 
+def test_a_nastran_deck_as_typed_by_hand(tmp_path):
+    (tmp_path / "a.nas").write_text(
+        "SOL 101\nCEND\nBEGIN BULK\n$ corner\n"
+        "GRID,1,,0.,0.,0.\ngrid,2,,2.-3,0.,0.\nGRID\t3\t\t0.\t3.E-3\t0.\n"
+        "GRID*                  4                              0.              0.*A\n"
+        "*A                 .04-1\n"
+        "CTETRA,1,7,1,3,2,4\nSPC1,5,123,1,THRU,3\nENDDATA\n",
+        "ascii",
+    )
+    mesh, _ = read(tmp_path / "a.nas", scale=1000.0)
+    assert (volume(mesh), area(mesh, "spc_5"), mesh.bodies) == (
+        pytest.approx(4),
+        pytest.approx(3),
+        ("property_7",),
+    )
+
+
 def test_nastran_includes_nest_and_only_those_of_the_bulk_data_are_needed(tmp_path):
     (tmp_path / "Mesh").mkdir()
     (tmp_path / "Mesh/all.bdf").write_text("BEGIN BULK\ninclude 'Mesh/\n   Solid.blk' $ two lines\n", "ascii")

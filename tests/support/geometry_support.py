@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from clutchfea.geometry.catalogue import PARTS
+from clutchfea.geometry.mesh_files.mesh_model import MeshGeometry
 from clutchfea.geometry.mesher import Mesher
 from clutchfea.geometry.quality.jacobian import volumes
 from clutchfea.geometry.regions.face_measures import area_and_centre
@@ -29,6 +30,13 @@ def mesher(of, **regions):
 def mesh_of(of, size=None, **regions):
     with mesher(of, **regions) as open_mesher:
         return open_mesher.first(size)
+
+
+def read_mesh_file(path, scale=1.0):
+    """In this process where gmsh is not needed, which is quicker."""
+    if path.suffix != ".msh" or "v2" in path.name:
+        return MeshGeometry(path, scale).first(None, 0).mesh
+    return mesh_of(part("file", path=path, unit="mm"))
 
 
 def volume(mesh, body=None):
