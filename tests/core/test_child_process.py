@@ -15,6 +15,8 @@ def prepare(setup, say):
         print("noise", flush=True)
         if request == "die":
             sys.exit("out of luck")
+        if request == "stdin":
+            return os.path.samestat(os.fstat(0), os.stat(os.devnull))
         say(setup)
         return os.getpid() // request
     return answer
@@ -47,6 +49,15 @@ def test_a_death_has_last_words_and_the_next_child_gets_the_setup_again(child):
     lines = []
     child.ask(1, on_line=lines.append)
     assert lines == ["hello"]
+
+
+def test_no_thread_of_the_child_waits_on_stdin(child):
+    """On Windows that would hang the loading of scipy's BLAS."""
+    assert child.ask("stdin") is True
+
+
+def test_an_error_with_a_remedy_reads_as_two_sentences():
+    assert str(ComputeError("It did not converge", "Refine it")) == "It did not converge. Refine it."
 
 
 def test_a_closed_child_does_not_start_again(child):

@@ -1,11 +1,13 @@
 """Nastran, UNV, MED and VTU files, with what other programs put in them."""
 
+import tomllib
 from itertools import product
 
 import numpy as np
 import pytest
 from geometry_support import area, assert_sound, volume
 
+from clutchfea.cli.main import main
 from clutchfea.core.errors import InputError
 from clutchfea.geometry.mesh_files.mesh_model import MeshGeometry
 
@@ -201,6 +203,16 @@ def test_a_universal_group_with_members_that_do_not_exist_is_remarked(tmp_path):
 def test_a_universal_file_is_read_in_its_own_unit(tmp_path, in_metre, size):
     mesh, notes = read(tmp_path / "a.unv", universal(in_metre, size), None)
     assert volume(mesh) == pytest.approx(4) and "2 x 3 x 4 mm" in notes
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("a.unv", universal()), ("a.dat", tetrahedron())], ids=["unv", "dat"]
+)
+def test_new_writes_the_case_of_that_very_file(tmp_path, name, text):
+    (tmp_path / name).write_text(text, "utf-8")
+    assert main(["new", str(tmp_path / name), "--unit", "mm", "-o", str(tmp_path / "a.toml")]) == 0
+    part = tomllib.loads((tmp_path / "a.toml").read_text("utf-8"))["part"]
+    assert part == {"kind": "file", "path": name, "unit": "mm"}
 
 
 def test_a_unit_that_is_missing_or_doubtful_is_asked_for(tmp_path):

@@ -114,3 +114,9 @@ def test_the_generated_pages_are_current():
             assert {n: list(d.get("properties", ())) for n, d in stored.items()} == {
                 n: list(d.get("properties", ())) for n, d in fresh.items()
             }
+
+
+def test_the_dask_commands_listen_on_this_machine_alone():
+    lines = re.findall(r"(?m)^dask .*", (ROOT / "docs/design-studies.md").read_text(encoding="utf-8"))
+    assert len(lines) == 2
+    assert all("--host 127.0.0.1" in line and "--dashboard-address 127.0.0.1:" in line for line in lines)

@@ -29,3 +29,9 @@ def test_an_intel_mac_gets_a_numba_that_has_wheels():
         mac = {"sys_platform": "darwin", "platform_machine": machine, "python_version": "3.13"}
         (numba,) = (each for each in wanted(PROJECT["dependencies"], **mac) if each.name == "numba")
         assert "0.62.1" in numba.specifier and ("0.63.0" in numba.specifier) == takes_newer
+
+
+def test_versions_that_install_but_do_not_work_are_shut_out():
+    """With pillow 10.1 a report has no pictures, and h5py 3.10 does not import beside numpy 2."""
+    allowed = {each.name: each.specifier for each in wanted(PROJECT["dependencies"])}
+    assert "10.1.0" not in allowed["pillow"] and "3.10.0" not in allowed["h5py"]

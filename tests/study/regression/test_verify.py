@@ -1,6 +1,9 @@
 """`verify`, baselines and the pytest plugin."""
 
+import importlib.util
+import inspect
 import json
+import runpy
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -139,3 +142,9 @@ def test_the_plugin_loads_nothing_in_other_projects(tmp_path):
     check = "assert [m for m in sorted(sys.modules) if 'clutchfea.' in m] == ['clutchfea.pytest_plugin']"
     written(tmp_path / "test_mine.py", f"import sys\ndef test_it():\n    {check}\n")
     assert "1 passed" in run_pytest(tmp_path)
+
+
+def test_the_plugin_asks_pytest_6_for_no_argument_that_it_lacks(monkeypatch):
+    monkeypatch.delattr(pytest, "version_tuple")  # New in 7, as is the hook's file_path.
+    hook = runpy.run_path(importlib.util.find_spec("clutchfea.pytest_plugin").origin)["pytest_collect_file"]
+    assert list(inspect.signature(hook).parameters) == ["path", "parent"]
