@@ -108,9 +108,11 @@ def wanted_sizes(
     gradations = np.full(len(factors), GRADATION) if gradations is None else gradations
     stressed, radii = mesh.tets[gradations < GRADATION, :4], _surface_radii(mesh)
     coarse = stressed[present[stressed] > _RESOLVED * radii[stressed]]
-    wanted[coarse] = np.minimum(wanted[coarse], _RESOLVING * radii[coarse])
     start, end = np.concatenate([edges, edges[:, ::-1]]).T
     for gradation in np.unique(np.append(gradations[gradations < GRADATION], GRADATION)):
+        if gradation == GRADATION:
+            # This mesh only shows where along the blend the stress peaks, so it needs no fine surround.
+            wanted[coarse] = np.minimum(wanted[coarse], _RESOLVING * radii[coarse])
         sources = mesh.tets[(gradations == gradation) | (gradation == GRADATION), :4]
         limit, growth = np.full(count, np.inf), gradation * np.tile(lengths, 2)
         limit[sources] = wanted[sources]
