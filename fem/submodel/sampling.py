@@ -1,6 +1,7 @@
 """The 3D solution and its loads at the points of a swept section, in the section's own axes."""
 
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -14,6 +15,7 @@ from ..probes.locate import locate
 
 _SEEDS = 0.9 * lattice(2, 3) + 0.1 / 3
 _RIVALS = 6
+_BOXES = WeakKeyDictionary[Mesh, tuple[np.ndarray, np.ndarray]]()
 
 
 def sampled_fields(
@@ -48,12 +50,9 @@ def sampled_tractions(
     tractions = {i: each.load.traction for i, each in enumerate(solutions) if each.load.traction is not None}
     found = np.zeros((len(s), len(solutions), len(points), 4))
     if tractions and len(places):
-        nodes = mesh.points[mesh.triangles]
-        low, high = nodes.min(axis=1), nodes.max(axis=1)
-        margin = (high - low).max(axis=1, keepdims=True)
-        near = np.flatnonzero(
-            ((low - margin < places.max(axis=0)) & (high + margin > places.min(axis=0))).all(axis=1)
-        )
+        low, high = _boxes(mesh)
+        meets = (low < places.max(axis=0)[:, None]) & (high > places.min(axis=0)[:, None])
+        near = np.flatnonzero(meets[0] & meets[1] & meets[2])
         if any(traction[near].any() for traction in tractions.values()):
             triangles, local = _nearest_on_surface(mesh, near, places)
             shape = shape_values(local)[:, None]
@@ -61,6 +60,16 @@ def sampled_tractions(
                 found[:, index] = (shape @ traction[triangles]).reshape(len(s), -1, 4)
     axes = frame.axes_at(s).swapaxes(1, 2)[:, None]
     return found[..., :3] @ axes - found[..., 3:] * np.pad(normals, ((0, 0), (0, 1)))
+
+
+def _boxes(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+    """(3, triangles): the low and high corners of an ample box round each."""
+    if mesh not in _BOXES:
+        nodes = mesh.points[mesh.triangles].T
+        low, high = nodes.min(axis=1), nodes.max(axis=1)
+        margin = (high - low).max(axis=0)
+        _BOXES[mesh] = low - margin, high + margin
+    return _BOXES[mesh]
 
 
 def _nearest_on_surface(mesh: Mesh, among: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

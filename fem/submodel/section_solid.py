@@ -113,7 +113,7 @@ class SectionSolid:
             wave, own = float(waves[terms[len(terms) // 2]]), np.tile(waves[terms], 2)
             if (factor := self._factors.get(wave)) is None:
                 matrix = plane + wave * mixed + wave**2 * self._along if wave else plane
-                factor = splu(sp.csc_array(matrix), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+                factor = splu(sp.csc_array(matrix), "MMD_AT_PLUS_A", 0.0, 1, 1, {"SymmetricMode": True})
                 if len(self._factors) < _KEPT_FACTORS:
                     self._factors[wave] = factor
             load = np.hstack([np.real(loads[:, terms]), np.imag(loads[:, terms])])

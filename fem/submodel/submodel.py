@@ -6,7 +6,7 @@ well beyond, so the correction meets about the stiffness that the part has. A cu
 alone would be too stiff, and one driven by traction too soft.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
@@ -123,11 +123,16 @@ class Submodel:
         # In the core the 3D displacement cancels out, unless a support there follows it.
         needed = np.zeros(len(self._window), bool)
         needed[self.mesh.triangles[window.any(axis=1) & (is_loaded | (window < 1).any(axis=1))]] = True
-        sampled = self._sampled(solutions, frame, needed, s[: angles // 2] if sector else s)
-        if sector:
-            sampled = [np.concatenate([each, each[::-1] * _MIRRORED[: each.shape[-1]]]) for each in sampled]
-        scale = (np.where(terms, 2, 1) / angles * np.exp(-1j * waves * s[0]))[:, None, None, None]
-        fields, tractions = (scale * np.fft.rfft(each, axis=0)[terms] for each in sampled)
+        series = (np.where(terms, 2, 1) / angles)[:, None] * np.exp(-1j * np.outer(waves, s))
+
+        def by_terms(values: np.ndarray) -> np.ndarray:
+            if sector:
+                values = np.concatenate([values, values[::-1] * _MIRRORED[: values.shape[-1]]])
+            return np.tensordot(series.real, values, 1) + 1j * np.tensordot(series.imag, values, 1)
+
+        fields, tractions = self._sampled(
+            solutions, frame, needed, s[: angles // 2] if sector else s, by_terms
+        )
         rate = 1j * waves[:, None, None, None]
         found = self._corrected(frame, waves, fields, rate * fields, rate**2 * fields, tractions)
         return [replace(field, span=sector or (0.0, 2 * end)) for field in found]
@@ -171,19 +176,27 @@ class Submodel:
         return known, np.clip(1 - 2 * beyond, 0, 1)[:, None], terms, fit
 
     def _sampled(
-        self, solutions: Sequence[Solution], frame: Frame, needed: np.ndarray, s: np.ndarray
+        self,
+        solutions: Sequence[Solution],
+        frame: Frame,
+        needed: np.ndarray,
+        s: np.ndarray,
+        by_terms: Callable[[np.ndarray], np.ndarray] = lambda same: same,
     ) -> tuple[np.ndarray, np.ndarray]:
-        mesh, free, shape = self.mesh, self._sides[~self._is_held[self._sides]], (len(s), len(solutions))
-        fields, places, needed = np.zeros((*shape, len(mesh.points), 7)), mesh.points.copy(), needed.copy()
+        mesh, free = self.mesh, self._sides[~self._is_held[self._sides]]
+        places, needed = mesh.points.copy(), needed.copy()
         needed[held := mesh.sides[self._sides[self._is_held[self._sides]]].ravel()] = True
         # A plane of symmetry runs on through the fillet that is added in its corner, where the 3D faces part.
         root = min(places[mesh.sides[mesh.on_notch].ravel()], key=lambda point: point @ point)
         is_in_fillet = (places[held] @ root > 0) & (np.hypot(*places[held].T) < 1.001 * np.hypot(*root))
         places[held[is_in_fillet & mesh.is_added[mesh.on_notch].all()]] = 0
-        fields[:, :, needed] = sampled_fields(solutions, frame, places[needed], s)
+        found = by_terms(sampled_fields(solutions, frame, places[needed], s))
+        fields = np.zeros((*(shape := found.shape[:2]), len(mesh.points), 7), found.dtype)
+        fields[:, :, needed] = found
         points = (shape_values(_ALONG) @ mesh.points[mesh.sides[free]]).reshape(-1, 2)
-        found = sampled_tractions(solutions, frame, points, self._normals(_ALONG)[free].reshape(-1, 2), s)
-        tractions = np.zeros((*shape, len(mesh.sides), len(_ALONG), 3))
+        normals = self._normals(_ALONG)[free].reshape(-1, 2)
+        found = by_terms(sampled_tractions(solutions, frame, points, normals, s))
+        tractions = np.zeros((*shape, len(mesh.sides), len(_ALONG), 3), found.dtype)
         tractions[:, :, free] = (
             found.reshape(*shape, -1, len(_ALONG), 3) * self._load_shares[free, None, None]
         )
@@ -207,9 +220,10 @@ class Submodel:
         per_kelvin = (material.thermal_expansion or 0.0) * (material.youngs_modulus or 0.0)
         per_kelvin /= 1 - 2 * material.poisson_ratio
         u, pressure = fields[..., :3], per_kelvin * fields[..., 6]
-        loads = solid.body_forces(
-            (material.density or 0.0) * fields[..., 3:6], pressure, per_kelvin * rates[..., 6]
-        )
+        loads = np.zeros_like(u)
+        if fields[..., 3:].any():
+            force = (material.density or 0.0) * fields[..., 3:6]
+            loads = solid.body_forces(force, pressure, per_kelvin * rates[..., 6])
         tractions = tractions.reshape(len(waves), len(mesh.sides), len(_ALONG), 3)
         widths = _WEIGHTS * np.linalg.norm(self._tangents(_ALONG), axis=-1)
         widths *= 1 + frame.curvature * mesh.points[mesh.sides, 0] @ shape.T
