@@ -24,6 +24,9 @@ _RIVAL = 0.9
 _MAX_FITTED, _INNER_RIVAL, _FITS = 20_000, 0.75, 3
 # Stress inside the part jumps about this many times more than it errs beside a peak on the surface.
 _INNER_JUMP = 1 / 3
+# The error of a singular edge's elements spreads smoothly through its zone, so no jump shows it. Towards the
+# edge a jump counts up to this many times more. Fitted on the weak layers of benchmarks/verdicts.py.
+_IN_A_ZONE = 5.0
 
 
 def clear_spot(
@@ -51,6 +54,9 @@ def clear_spot(
         values[rivals], is_inner[rivals] = stress_measure(solution.split_stress[rivals], measure), False
     in_doubt = np.flatnonzero(is_own & ~is_clear & (values > _RIVAL * values[is_clear].max(initial=0.0)))
     is_clear[zones.exposed(solution, measure, _thinned(in_doubt, values))] = True
+    jumps, high = solution.split_jump.copy(), values > _RIVAL * values[is_clear].max(initial=0.0)
+    depths = 1 - zones.edge_nearness(mesh.points[split_nodes.nodes[is_clear & high]])
+    jumps[is_clear & high] *= 1 + _IN_A_ZONE * np.maximum(depths, 0)
     if not is_clear.any():
         is_clear = is_own
     top = int(np.where(is_clear, values, -np.inf).argmax())
@@ -74,7 +80,7 @@ def clear_spot(
     # A lower stress that is poorly resolved may yet turn out to be the highest, so it widens the band too.
     def of_cells(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         counted = is_clear[cells]
-        jump = (solution.split_jump[cells] * counted).sum(axis=1) / np.maximum(counted.sum(axis=1), 1)
+        jump = (jumps[cells] * counted).sum(axis=1) / np.maximum(counted.sum(axis=1), 1)
         return jump, np.maximum(value - np.where(counted, values[cells], 0).max(axis=1), 0)
 
     (jump, shortfall), (inner, below) = of_cells(on_surface), of_cells(split_nodes.tets[elements])

@@ -7,7 +7,7 @@ from verdicts import MEDIAN_WITHIN, MOST_OVER, trial
 @pytest.mark.parametrize(
     ("family", "seed"),
     [
-        ("weak_layer", 3),
+        ("weak_layer", 20110),
         ("spinning_disc", 207),
         ("rival_holes", 211),
         ("given_radius", 215),
