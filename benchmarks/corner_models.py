@@ -97,6 +97,16 @@ def build_pocket(
     occ.cut([(3, occ.addBox(-length / 2, -plate, -width / 2, length, plate, width))], [cutter])
 
 
+def build_recess(
+    radius: float, plate: float, along: float, across: float, depth: float, corner: float
+) -> None:
+    outline = occ.addRectangle(-along / 2, -across / 2, -depth, along, across, roundedRadius=corner)
+    occ.extrude([(2, outline)], 0, 0, depth + plate)
+    _round(radius, lambda x, y, z: _near(z + depth))
+    cutter = occ.getEntities(3)[0]
+    occ.cut([(3, occ.addBox(-1.5 * along, -across, -plate, 3 * along, 2 * across, plate))], [cutter])
+
+
 def build_pin(radius: float, shaft: float, length: float, diameter: float, height: float) -> None:
     body = occ.addCylinder(0, 0, -length / 2, 0, 0, length, shaft / 2)
     occ.fuse([(3, body)], [(3, occ.addCylinder(0, 0, 0, 0, shaft / 2 + height, 0, diameter / 2))])
@@ -246,6 +256,20 @@ def pocket(
     sizes = {"plate": plate, "length": length, "width": width, "along": along, "across": across}
     part = _script(build_pocket, radius=radius, depth=depth, **sizes)
     return _case(part, *_ends("x"), _force(tension, 0, 0))
+
+
+def recess(
+    radius: float,
+    force: tuple[float, float, float],
+    plate: float = 12,
+    along: float = 24,
+    across: float = 18,
+    depth: float = 7,
+    corner: float = 5,
+) -> Tables:
+    """A pocket with round corners in the face z = 0 of a plate along x. Only its floor has the fillet."""
+    sizes = {"plate": plate, "along": along, "across": across, "depth": depth, "corner": corner}
+    return _case(_script(build_recess, radius=radius, **sizes), *_ends("x"), _force(*force))
 
 
 def pin(

@@ -17,7 +17,7 @@ import clutchfea
 RING, EDGE = (-1.0, 5.0), (-2.0, 15.0)
 """In percent: the range that docs/notches.md promises."""
 
-_FINE = {"accuracy": "0.5 %", "max_time": "300 s", "max_unknowns": 2_500_000}
+FINE = {"accuracy": "0.5 %", "max_time": "300 s", "max_unknowns": 2_500_000}
 
 
 def worst_notch(tables: dict[str, Any]) -> Any:
@@ -38,7 +38,7 @@ def main() -> int:
         if not re.search(options.models, name):
             continue
         radius, started = radius * options.scale, time.perf_counter()
-        drawn = worst_notch({**model(radius, **sizes), "mesh": _FINE}).stress
+        drawn = worst_notch({**model(radius, **sizes), "mesh": FINE}).stress
         between = time.perf_counter()
         assumed = worst_notch({**model(0, **sizes), "strength": {"corner_radius": f"{radius} mm"}})
         difference, (low, high) = 100 * (assumed.stress.value / drawn.value - 1), RING if is_ring else EDGE

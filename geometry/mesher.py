@@ -1,5 +1,6 @@
 """From a part to meshes with named regions."""
 
+import threading
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -52,6 +53,7 @@ class Mesher:
         job = (part, {band: name for name, each in self._selectors.items() for band in each.bands()})
         # One thread makes the same input give the same mesh, and leaves the other cores to the caller.
         self._child = ChildProcess[tuple[Any, ...], Any](f"{__package__}.worker", job, _FAILURES, ONE_THREAD)
+        self._turn = threading.Lock()
         self._first: FirstMesh | None = None
         self._surface_notes: tuple[str, ...] = ()
         self._refinement_notes: tuple[str, ...] = ()
@@ -161,4 +163,5 @@ class Mesher:
 
     def _call(self, method: str, *arguments: object) -> Any:
         memory = MEMORY_SHARE * psutil.virtual_memory().total
-        return self._child.ask((method, *arguments), self._time_limit, memory)
+        with self._turn:
+            return self._child.ask((method, *arguments), self._time_limit, memory)

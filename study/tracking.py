@@ -56,8 +56,8 @@ class TrackedValue:
     singular: bool = False
     extra_error: float = 0.0
     """What no mesh can reduce, such as the modes left out of a transient analysis."""
-    is_in_ring: bool = False
-    """Whether a ring's submodel gives it, so that the 3D elements need not resolve the notch itself."""
+    is_resolved_apart: bool = False
+    """Whether a submodel gives it, for which the 3D elements need neither a fine surround nor the radius."""
 
 
 Tracked = dict[Key, TrackedValue]

@@ -11,8 +11,9 @@ from ...verify.strength.governing import ClearOfEdges, InNotch
 from ...verify.strength.notch import Notch
 from ..notches.below_peak import gradient_in_solid, gradient_on_section, picture_of_section, picture_of_solid
 from ..notches.names import name_of
-from ..notches.notches import MATTERS, Notches, NotchState
+from ..notches.notches import Notches, NotchState
 from ..notches.sites import Site
+from ..peaks.stress_state import MATTERS
 from ..tracking import Key
 from .part_study import PartStudy
 
@@ -44,7 +45,8 @@ def list_notches(
             ClearOfEdges(stresses.clear.index(spot)) if spot in stresses.clear else InNotch(index)
         ]
         if stress.error is not None:
-            allowed = criterion.accuracy * stress.value + (spot.submodel.leeway if spot.submodel else 0.0)
+            leeway = spot.submodel.leeway if spot.submodel else 0.0
+            allowed = state.accuracy_at(spot) * stress.value + leeway
             stress = replace(stress, convergence="converged" if stress.error <= allowed else "unconverged")
         stress, is_sure = stresses.unweighted(stress, spot), stress.convergence == "converged"
         top = None if stress.error is None else stress.value + (0.0 if is_sure else stress.error)

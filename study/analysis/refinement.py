@@ -39,6 +39,8 @@ _SURE = 0.2
 # Two meshes must differ by this much in size before their difference says anything.
 _GENTLEST_STEP = 0.75
 _STRONGEST_STEP = 0.33
+# A band that is so many times too wide needs more than the strongest step.
+_TWO_STEPS = 1 / _STRONGEST_STEP**2
 # A band this near its goal is refined along with the others, or the next remeshing may push it over.
 _NEARLY_OPEN = 0.85
 # Fine elements in a coarse surround read 2 % high at a fillet, however fine they are. So sizes grow slowly
@@ -204,6 +206,8 @@ def _next_step(state: Refinement) -> tuple[np.ndarray, np.ndarray]:
     factors = state.indicators.factors * gradations
     aim = _AIM_WHEN_LARGE if state.mesh.unknowns > _LARGE_MESH else _AIM
     energy_ratio, whole_mesh_is_open = 0.5 if is_first else 0.8, False
+    # Where one step cannot close every band, the others have two steps as well.
+    is_halfway = is_first and any(each.excess(likely_band) > _TWO_STEPS for each in state.steering())
     for series in state.steering():
         tracked, excess = series.last, max(series.excess(likely_band), 1e-9)
         if (excess < _SURE) if is_first else (series.excess() < _NEARLY_OPEN):
@@ -214,11 +218,12 @@ def _next_step(state: Refinement) -> tuple[np.ndarray, np.ndarray]:
         whole_mesh_is_open |= needed > 1
         if tracked.elements is not None:
             # The error of a stress goes with the square of the size.
-            wanted = min(aim / excess, _GENTLEST_STEP**2) / np.maximum(tracked.shares, 1e-9)
+            cut = (aim / excess) ** (0.5 if is_halfway else 1.0)
+            wanted = min(cut, _GENTLEST_STEP**2) / np.maximum(tracked.shares, 1e-9)
             own = np.broadcast_to(np.clip(np.sqrt(wanted), _STRONGEST_STEP, 1.0), tracked.elements.shape)
             np.minimum.at(factors, tracked.elements, own)
             gradation = _GRADATION * _GRADATION_DECAY**series.steps
-            if not tracked.is_in_ring:
+            if not tracked.is_resolved_apart:
                 np.minimum.at(gradations, tracked.elements[own < 0.9], gradation)
             series.steps += 1
     known, ratio = state.indicators, max(energy_ratio, 0.12)

@@ -55,9 +55,12 @@ def stress_setup(study: PartStudy) -> StressSetup:
         strength.corner_radius,
         part.corners,
         study.model.units,
+        [probe for case in part.load_cases for probe in case.probes],
+        part.mesh.accuracy,
     )
-    criterion = strength_criterion(materials, strength, part.mesh.accuracy)
-    return StressSetup(notches, replace(criterion, follows_each=study.model.fatigue is not None))
+    criterion, fatigue = strength_criterion(materials, strength, part.mesh.accuracy), study.model.fatigue
+    is_shaft = fatigue is not None and bool(fatigue.rotating or fatigue.method == "din743")
+    return StressSetup(notches, replace(criterion, follows_each=bool(fatigue), follows_notches=is_shaft))
 
 
 def stress_indicators(
@@ -178,11 +181,14 @@ def _place_words(mesh: Mesh, at: Vector) -> str:
     nearest = np.linalg.norm(mesh.points[mesh.triangles] - at, axis=-1)
     triangle = int(nearest.mean(axis=1).argmin())
     size = np.linalg.norm(np.ptp(mesh.points[mesh.triangles[triangle]], axis=0))
-    near = mesh.points[mesh.triangles[nearest.min(axis=1) <= size]][:, QUARTERS].reshape(-1, 3, 3)
+    close = np.flatnonzero(nearest.min(axis=1) <= size)
+    near = mesh.points[mesh.triangles[close]][:, QUARTERS].reshape(-1, 3, 3)
     depths = np.abs(np.einsum("ti,ti->t", near[:, 0] - at, unit(flat_area_vectors(near))))
     # A curved triangle lies far nearer than this to its flat quarters.
-    if depths.min(initial=np.inf) > 0.1 * size:
+    close = close[depths.reshape(-1, len(QUARTERS)).min(axis=1) <= 0.1 * size]
+    if not len(close):
         return "inside the part"
+    triangle = int(close[nearest[close].mean(axis=1).argmin()])
     names = [name for name, region in mesh.regions.items() if triangle in region.triangles]
     face = f"face {mesh.triangle_face[triangle] + 1}"
     return f"on {min(names, key=lambda name: len(mesh.regions[name].triangles), default=face)}"

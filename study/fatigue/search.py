@@ -18,7 +18,8 @@ from ...verify.strength.cycle import Cycle
 from ...verify.strength.fatigue import plain_strength, utilisation
 from ...verify.strength.fatigue_settings import FatigueSettings
 from ..case.model import LoadCase, PartModel, load_case
-from ..notches.notches import MATTERS, NotchState
+from ..notches.notches import NotchState
+from ..peaks.stress_state import MATTERS
 from .shaft_axis import ShaftAxis, shaft_axis
 from .terms import CycleOfLoads, Terms
 from .turning import turning_axis

@@ -11,14 +11,16 @@ from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits
 from ...core.tables.loads import Load
 from ...core.tables.materials import Material
+from ...core.tables.probes import Probe
 from ...core.tables.supports import Support
 from ...fem import Solution, with_smoothed_jump
 from ...geometry import Mesher
 from ...verify.strength.allowable import StrengthCriterion
 from ..case.tables import Corner
 from ..peaks.singular_edges import find_singular_edges
-from ..peaks.stress_state import StressState, stress_state
+from ..peaks.stress_state import MATTERS, StressState, stress_state
 from ..peaks.zones import Zones
+from .fillet_loops import FINEST_ACCURACY, fillet_loop
 from .overlay import NotchOverlay
 from .rings import Ring, ring_at
 from .section import Cutter, NotchPeak
@@ -27,9 +29,6 @@ from .sites import EVERY_CORNER, Site, corner_sites, drawn_sites, given_radii
 from .solid_notches import greatest_stress, spot_on_faces, with_unresolved_jump
 from .stations import Stations
 from .surroundings import Surroundings
-
-MATTERS = 1 / 3
-"""A notch matters from this share of the governing stress."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -54,6 +53,8 @@ class Notches:
         every: float | None,
         corners: Mapping[str, Corner],
         units: DisplayUnits,
+        probes: Sequence[Probe] = (),
+        accuracy: float = FINEST_ACCURACY,
     ) -> None:
         self.around = around = Surroundings(mesh, materials, supports, loads)
         self._supports, self._units = supports, units
@@ -67,7 +68,8 @@ class Notches:
         self.submodels: dict[int, Ring | Stations] = {}
         for index, site in enumerate(self.sites):
             ring = ring_at(cutter, site, [other for other in self.sites if other is not site])
-            if submodel := ring or (site.key and Stations(cutter, site)):
+            loop = accuracy >= FINEST_ACCURACY and fillet_loop(cutter, site, probes)
+            if submodel := ring or loop or (site.key and Stations(cutter, site)):
                 self.submodels[index] = submodel
         self.sharp = SharpCorners(cutter, self.edges)
         self.warnings: list[str] = []
@@ -94,8 +96,8 @@ class Notches:
 
     def zones_on(self, mesh: Mesh) -> Zones:
         if self._zones is None or self._zones.mesh is not mesh:
-            rings = [each for each in self.submodels.values() if isinstance(each, Ring)]
-            self._zones = Zones(mesh, self.edges, self._supports, self.around.materials, rings)
+            covers = [one for one in self.submodels.values() if isinstance(one, Ring) or not one.site.key]
+            self._zones = Zones(mesh, self.edges, self._supports, self.around.materials, covers)
         return self._zones
 
     def overlaid(
@@ -131,10 +133,18 @@ class Notches:
             for i, body in bodies.items()
         }
         stresses, peaks = state.stresses, dict[int, NotchPeak]()
-        for index in sorted(bounds, key=lambda index: -bounds[index]):
-            body = bodies[index]
-            if bounds[index] <= MATTERS * stresses.value_for(body):
+        order = sorted(bounds, key=lambda index: -bounds[index])
+
+        def may_matter(index: int) -> bool:
+            return bounds[index] > MATTERS * stresses.value_for(bodies[index])
+
+        for rank, index in enumerate(order):
+            if rank in (0, 2):
+                # The first two tell which of the others can matter.
+                overlay.solve(filter(may_matter, order[2:] if rank else order[:2]), criterion.accuracy)
+            if not may_matter(index):
                 continue
+            body = bodies[index]
             try:
                 peaks[index] = overlay.peak(index, accuracy=criterion.accuracy)
                 by_von_mises = overlay.peak(index, "von_mises", criterion.accuracy).spot(body)

@@ -1,12 +1,14 @@
 """The submodels of one 3D solution, solved as they are needed, and laid over its stress for the probes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from ...core.errors import ComputeError
+from ...core.machine.threads import in_parallel, serial_blas
 from ...core.stress import StressMeasure
 from ...core.submodelled import Submodelled
 from ...fem import Overlay, Solution
@@ -44,6 +46,16 @@ class NotchOverlay(Overlay):
                 self.solution, self._sizes, key[1], accuracy, is_clear
             )
         return self._peaks[key]
+
+    def solve(self, indices: Iterable[int], accuracy: float) -> None:
+        """Side by side. One that fails does so again when its `peak` is asked for."""
+
+        def attempt(index: int) -> None:
+            with suppress(ComputeError):
+                self.peak(index, accuracy=accuracy)
+
+        with serial_blas():
+            in_parallel(attempt, indices)
 
     def for_pictures(self, shares: np.ndarray | None = None) -> np.ndarray:
         """The nodal stress, with the solved submodels'. Of an envelope, the sum of its terms by `shares`."""

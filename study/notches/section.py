@@ -59,6 +59,9 @@ class Cutter:
         curves, radius = [curve for loop in loops for curve in loop], site.radius
         if not site.key:
             notch = [curve for curve in curves if curve.face in site.faces and not curve.is_added]
+            if site.axis is None:
+                # The section may cut a loop twice.
+                notch = [curve for curve in notch if np.hypot(*curve.points.T).max() < 3 * radius]
         elif (own := min(fillets, key=lambda each: np.hypot(*each.corner), default=None)) is None:
             notch = []
         else:

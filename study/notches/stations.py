@@ -1,28 +1,30 @@
-"""A rounded corner that is no ring, solved on plane sections at stations along it."""
+"""A rounded corner or a small fillet that is no ring, solved on plane sections at stations along it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from ...core.arrays import arc_lengths, cubic_weights, unit
+from ...core.errors import ComputeError
 from ...core.mesh.mesh import Mesh
 from ...core.mesh.section import Frame
 from ...core.mesh.topology import groups
-from ...core.stress import StressMeasure, stress_measure, von_mises
+from ...core.stress import StressMeasure, von_mises
 from ...core.submodelled import Submodelled
 from ...fem import SectionField, Solution, stress_at
 from ...verify.convergence import JUMP_FACTOR
-from ..peaks.creases import KINK, wall_thickness
-from .drive import drive_of
+from ..peaks.creases import wall_thickness
+from .drive import Drive, drive_of
+from .edge_ends import SLANT, crowded_factor, end_factor, kind_of_end, to_the_face
 from .section import Cutter, NotchPeak, Section, SectionPeak, refined_peak, section_peak
 from .sites import Site
 
-# A face that crosses the sweep by more than this, in radians, ends it.
-_SLANT = 0.35
 # The reach is at most so many walls, and so many radii of the edge's own curve.
 _REACH_IN_WALLS, _REACH_IN_CURVE = 3.0, 0.8
 # No station is nearer to an end than this share of the wall, or than its least reach.
@@ -31,6 +33,8 @@ _MOST_STATIONS = 48
 # More are added where the stress peaks: by over this ratio, at so many places, and so many walls apart.
 _LEVEL, _MOST_CRESTS, _CLOSEST = 1.1, 4, 0.25
 _OFF_THE_EDGE = 0.3
+# In reaches.
+_ASIDE = (0.05, -0.05)
 # In accuracies. A plane section is itself a few percent off, so a narrower band would only cost time.
 _LEEWAY = 2.0
 
@@ -38,13 +42,8 @@ _LEEWAY = 2.0
 _DRIVE, _MARGIN = 0.5, 1.02
 # What they read high by, away from the ends.
 _UPLIFT = 0.03
-# The stress at an end over that at two radii from it, and the power of the distance that it falls with.
-_AT_MIRROR, _AT_SQUARE_END, _AT_MITRE = (1.0, 0.0), (1.05, 0.04), (1.72, 0.2)
-# What a free end adds as it turns from square to grazing. And round an outside corner, the power that the
-# mitre's factor grows with as the radius falls below a tenth of the wall.
-_OBLIQUE, _ROUND_OUTSIDE = 0.5, 0.06
-# A rise goes on until the distance is this many times less.
-_RISE_GOES_ON = 1.4
+# What they err by either way on a drawn fillet, which has no ends. From benchmarks/fillet_loops.py.
+_ON_A_LOOP = 0.015
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +65,8 @@ class Stations:
         self._wall, length = min(walls), float(self._lengths[-1])
         self._is_loop = bool(np.allclose(site.points[0], site.points[-1]))
         self._sections: dict[_Station, Section] = {}
+        self._stand_ins: dict[_Station, _Station] = {}
+        self._covered = WeakKeyDictionary[Mesh, np.ndarray]()
         # An edge through a plate is as long as the plate is thick.
         self._nearest = max(site.least_reach, _NEAREST_IN_WALLS * min(self._wall, length))
 
@@ -105,9 +106,7 @@ class Stations:
         x = unit(x - (x @ tangents[0]) * tangents[0])
         frame = Frame(origin, np.array([x, np.cross(tangents[0], x), tangents[0]]), curvature)
         most = min(_REACH_IN_WALLS * self._wall, _REACH_IN_CURVE / (curvature + 1e-300))
-        breaks = self._cutter.around.breaks(
-            frame, np.full(3, -most), np.full(3, most), _SLANT, site.bodies[0]
-        )
+        breaks = self._cutter.around.breaks(frame, np.full(3, -most), np.full(3, most), SLANT, site.bodies[0])
         ends = np.empty((0, 3)) if self._is_loop else site.points[[0, -1]]
         clearance = float(np.linalg.norm(np.concatenate([breaks, ends]) - origin, axis=1).min(initial=np.inf))
         doublings = max(np.floor(np.log2(1.2 * min(clearance, most) / self._nearest + 1e-300)), 0)
@@ -122,20 +121,37 @@ class Stations:
             )
         return self._sections[station]
 
+    def _sound(self, station: _Station) -> _Station:
+        """A plane that grazes a face gives no outline that can be meshed, so one a little aside is taken."""
+        if station not in self._stand_ins:
+            places = np.clip(station.along + station.reach * np.array(_ASIDE), 0, self._lengths[-1])
+            for each in chain([station], map(self._station, places)):
+                self._stand_ins[station] = each
+                with suppress(ComputeError):
+                    self._section_at(each).model(0)
+                    break
+        return self._stand_ins[station]
+
     @property
     def section(self) -> Section:
         """The one with the least room for the radius."""
         return min(map(self._section_at, self._stations), key=lambda each: each.radius)
 
+    @property
+    def least_reach(self) -> float:
+        return min(station.reach for station in self._stations)
+
     def nearness(self, points: np.ndarray) -> np.ndarray:
-        """Below 1 within a radius of the corner, which stands for the worst point of its fillet."""
-        return (
-            np.ravel(self._samples.query(points, distance_upper_bound=3 * self.site.radius)[0])
-            / self.site.radius
-        )
+        """Below 1 within a radius of the corner or the drawn fillet, which stands for its worst point."""
+        radius = self.site.radius
+        toe = 0.0 if self.site.key else np.tan(np.radians(self.site.angle - 180) / 2)
+        distances = np.ravel(self._samples.query(points, distance_upper_bound=(3 + toe) * radius)[0])
+        return np.clip(distances / radius - toe, 0, 3)
 
     def covered(self, mesh: Mesh) -> np.ndarray:
-        return self.nearness(mesh.points) < 1
+        if mesh not in self._covered:
+            self._covered[mesh] = self.nearness(mesh.points) < 1
+        return self._covered[mesh]
 
     @cached_property
     def _samples(self) -> KDTree:
@@ -153,7 +169,7 @@ class Stations:
         is_clear: Callable[[np.ndarray], np.ndarray],
     ) -> NotchPeak:
         """A station that is poorly driven may yet turn out to be the highest, so it widens the band too."""
-        mesh, found = solution.mesh, dict[_Station, SectionPeak]()
+        found = dict[_Station, SectionPeak]()
 
         def solved(station: _Station, level: int) -> tuple[SectionField, np.ndarray]:
             model = (section := self._section_at(station)).model(level)
@@ -166,27 +182,16 @@ class Stations:
             np.zeros(0),
         )
         while more:
-            found |= {station: section_peak(*solved(station, 0), measure) for station in more}
+            found |= {
+                station: section_peak(*solved(station, 0), measure) for station in map(self._sound, more)
+            }
             stations = sorted(found, key=lambda each: each.along)
             values = np.array([found[station].value for station in stations])
             more = [self._station(along) for along in self._beside_top(stations, values)]
-        peaks, factors = [found[station] for station in stations], self._end_factors(stations, values)
-        if not self._is_loop and stations[0].along < 0.99 * self._nearest:
-            for row in (0, -1):
-                spacing = abs(stations[1 + 3 * row].along - stations[row].along) / stations[0].along
-                factors[row] = max(
-                    factors[row], _to_the_face(peaks[row], peaks[1 + 3 * row], spacing, measure)
-                )
+        peaks = [found[station] for station in stations]
+        factors = self._end_factors(stations, peaks, measure)
         values *= factors
-        gaps = KDTree(self.site.points).query(mesh.points[mesh.tets[:, :4]].mean(axis=1))[0]
-        near = np.flatnonzero(gaps < max(station.reach for station in stations) + sizes)
-        nodes = mesh.points[mesh.tets[near]]
-        drives = [
-            drive_of(
-                solution, sizes, near, np.linalg.norm(nodes - each.frame.origin, axis=-1), each.reach, _DRIVE
-            )
-            for each in stations
-        ]
+        drives = _drives(solution, sizes, stations)
         top = int(values.argmax())
         peak, own_error = refined_peak(
             peaks[top], lambda level: solved(stations[top], level), measure, (1 + _LEEWAY) * accuracy
@@ -195,16 +200,17 @@ class Stations:
         spread = max(float((jumps - shortfall / JUMP_FACTOR).max()), 1e-300)
         allowance = (1 + _LEEWAY) * accuracy * values[top] + 1e-300
         out_of_reach = np.maximum(shortfall - JUMP_FACTOR * jumps, 0)
-        shares = np.zeros(len(mesh.tets))
+        shares = np.zeros(len(sizes))
         for drive, share in zip(
             drives, jumps / spread * allowance / (allowance + out_of_reach / 3), strict=True
         ):
             shares[drive.elements] = np.maximum(shares[drive.elements], min(share, 1.0))
         elements = np.union1d(np.flatnonzero(shares > 0.05), drives[top].elements)
-        scale = _MARGIN * float(factors[top]) * self._between(stations, values, top)
+        margin, high, either_way = (_MARGIN, _UPLIFT, 0.0) if self.site.key else (1.0, 0.0, _ON_A_LOOP)
+        scale = margin * float(factors[top]) * self._between(stations, values, top)
         peak = replace(peak, value=scale * peak.value, tensor=scale * peak.tensor)
-        uplift = _UPLIFT * peak.value
-        band = Submodelled(scale * own_error + uplift, _LEEWAY * accuracy * peak.value + uplift, uplift)
+        uplift, own_error = high * peak.value, scale * own_error + (high + either_way) * peak.value
+        band = Submodelled(own_error, _LEEWAY * accuracy * peak.value + uplift, uplift)
         course = np.array([station.frame.origin for station in stations]), _scaled(peaks, factors, top, peak)
         return NotchPeak(
             peak,
@@ -257,46 +263,22 @@ class Stations:
         wide = (step for step in steps if is_peaked and abs(step) > 4 * _CLOSEST * self._wall)
         return [(stations[top].along + step / 2) % length for step in wide]
 
-    def _end_factors(self, stations: list[_Station], values: np.ndarray) -> np.ndarray:
-        """No section tells the stress nearer to an end, so the last station stands for it.
-
-        Where the stress rises towards the end, it is taken to go on rising: by the same power of the
-        distance, or in a straight line as it does through a bent plate.
-        """
+    def _end_factors(
+        self, stations: list[_Station], peaks: list[SectionPeak], measure: StressMeasure
+    ) -> np.ndarray:
+        """No section tells the stress nearer to an end, so the last station stands for it."""
         further = self._nearest / self.site.least_reach
         is_crowded = np.array([station.clearance < 0.9 * self._nearest for station in stations])
-        factors = np.where(is_crowded, _AT_SQUARE_END[0] * further ** _AT_SQUARE_END[1], 1.0)
+        factors = np.where(is_crowded, crowded_factor(further), 1.0)
         for row in () if self._is_loop else (0, -1):
-            beside = 1 + 3 * row
-            spacing = abs(stations[beside].along - stations[row].along) / stations[0].along
-            ratio = max(values[row] / (values[beside] + 1e-300), 1.0)
-            rise = min(np.log(min(ratio, 1.5)) / np.log1p(spacing), 0.5)
-            (factor, power), straight = self._end(row), 1 + (1 - 1 / ratio) / spacing
-            factors[row] = max(
-                factors[row], factor * further**power * (_RISE_GOES_ON * further) ** rise, straight
-            )
+            last, before = peaks[row], peaks[1 + 3 * row]
+            spacing = abs(stations[1 + 3 * row].along - stations[row].along) / stations[0].along
+            ratio = max(last.value / (before.value + 1e-300), 1.0)
+            end = kind_of_end(self._cutter.around, self.site, self._wall, row)
+            factors[row] = max(factors[row], end_factor(end, further, ratio, spacing))
+            if stations[0].along < 0.99 * self._nearest:
+                factors[row] = max(factors[row], to_the_face(last, before, spacing, measure))
         return factors
-
-    def _end(self, row: int) -> tuple[float, float]:
-        around, site = self._cutter.around, self.site
-        mesh, creases = around.mesh, around.creases
-        node = np.linalg.norm(mesh.points - site.points[row], axis=1).argmin()
-        triangles, places = np.nonzero(mesh.triangles == node)
-        onward = unit(site.points[row] - site.points[1 + 3 * row])
-        facing = around.normals[triangles, places] @ onward
-        closes = np.abs(facing) > _SLANT
-        others = np.setdiff1d(np.flatnonzero((creases.nodes == node).any(axis=1)), site.sides)
-        goes_on = (creases.angle[others] > 180 + KINK).any()
-        if (
-            closes.any()
-            and set(mesh.triangle_face[triangles[closes]].tolist()) <= around.mirrors
-            and not goes_on
-        ):
-            return _AT_MIRROR if facing[closes].min() > 0.98 else _AT_MITRE
-        ahead = facing[closes & (facing > 0)]
-        if not (goes_on and len(ahead)):
-            return _AT_SQUARE_END[0] + _OBLIQUE * (1 - ahead.min(initial=1.0)), _AT_SQUARE_END[1]
-        return _AT_MITRE[0] * max(0.1 * self._wall / site.radius, 1.0) ** _ROUND_OUTSIDE, _AT_MITRE[1]
 
     def _between(self, stations: list[_Station], values: np.ndarray, top: int) -> float:
         """How much higher the parabola through the highest station and its neighbours rises."""
@@ -308,17 +290,19 @@ class Stations:
         return float(1 - slope**2 / (4 * bend * values[top])) if bend < 0 else 1.0
 
 
-def _to_the_face(last: SectionPeak, before: SectionPeak, spacing: float, measure: StressMeasure) -> float:
-    """The stress at the end of a short edge over that of its last station, `spacing` times as far from the
-    one before. Through a plate, bending rises as shear falls to zero, so each component is extrapolated."""
-    own, other = (peak.field.submodel.surface for peak in (last, before))
-    rows = np.flatnonzero(last.field.submodel.mesh.on_notch[own.point_side])
-    here = last.field.surface_stress[0, rows].real
-    there = before.field.surface_stress[0, KDTree(other.points).query(own.points[rows])[1]].real
-    on_face = (here + (here - there) / spacing) * np.resize([1, 1, 1, 1, 0, 0], here.shape[1])
-    return float(
-        stress_measure(last.field.summed(on_face[None], np.zeros(1)), measure).max() / (last.value + 1e-300)
-    )
+def _drives(solution: Solution, sizes: np.ndarray, stations: list[_Station]) -> list[Drive]:
+    mesh, drives = solution.mesh, []
+    centres, origins = mesh.points[mesh.tets[:, :4]].mean(axis=1), [each.frame.origin for each in stations]
+    # No node is further from its element's centre than this.
+    reaches = np.linalg.norm(mesh.points[mesh.tets[:, :4]] - centres[:, None], axis=-1).max(axis=1) * 1.2
+    most = max(each.reach for each in stations)
+    among = np.flatnonzero(KDTree(origins).query(centres)[0] - reaches < most)
+    for station, origin in zip(stations, origins, strict=True):
+        gaps = np.linalg.norm(centres[among] - origin, axis=1) - reaches[among]
+        near = among[gaps <= max(station.reach, gaps.min())]
+        distances = np.linalg.norm(mesh.points[mesh.tets[near]] - origin, axis=-1)
+        drives.append(drive_of(solution, sizes, near, distances, station.reach, _DRIVE))
+    return drives
 
 
 def _scaled(peaks: list[SectionPeak], factors: np.ndarray, top: int, finest: SectionPeak) -> np.ndarray:

@@ -16,6 +16,11 @@ from .hot_spots import clear_spot, is_only_twisted, spot_beside
 from .singular_edges import SingularEdge
 from .zones import Zones
 
+MATTERS = 1 / 3
+"""A notch matters from this share of the governing stress."""
+
+# In accuracies: the band of a notch that cannot govern, and has no submodel to make a narrower one cheap.
+_SOLID_WIDTH = 3.0
 # An edge with less than this share of the governing stress beside it is unloaded.
 _UNLOADED = 1e-3
 # The share of a notch's energy error that its submodel leaves, since the section is held where it is cut off.
@@ -49,6 +54,12 @@ class StressState:
     def energy_error(self) -> float:
         return energy_error(self.element_error, self.solution.energy)
 
+    def accuracy_at(self, notch: HotSpot) -> float:
+        """Apart from a submodel's leeway."""
+        criterion = self.stresses.criterion
+        is_minor = criterion.follows_notches and not notch.submodel and notch not in self.stresses.clear
+        return criterion.accuracy * (_SOLID_WIDTH if is_minor else 1.0)
+
     def through(self, submodel: Submodelled | None, tracked: TrackedValue) -> TrackedValue:
         """A stress, if it was read from a submodel."""
         if submodel is None:
@@ -59,7 +70,7 @@ class StressState:
             goal=tracked.goal + submodel.leeway,
             energy_error=left,
             extra_error=submodel.own_error,
-            is_in_ring=not submodel.leeway,
+            is_resolved_apart=not submodel.uplift,
         )
 
     @property
@@ -100,6 +111,9 @@ class StressState:
         tracked |= {
             InNotch(i): track(spot, accuracy * spot.value, False) for i, spot in self.solid_notches.items()
         }
+        for i, spot in {**self.solid_notches, **stresses.notches}.items():
+            if criterion.follows_notches and spot.value > MATTERS * value and not slack:
+                tracked[InNotch(i)] = track(spot, self.accuracy_at(spot) * spot.value)
         for i, found in enumerate(stresses.edges):
             if found.beside and found.kind == "sharp_corner":
                 tracked[BesideEdge(i)] = track(found.beside, accuracy * found.linearised, steers=False)

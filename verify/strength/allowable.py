@@ -52,6 +52,8 @@ class StrengthCriterion:
     accuracy: float
     follows_each: bool = False
     """Whether each material's highest stress is wanted, as it is for fatigue, which ranks them otherwise."""
+    follows_notches: bool = False
+    """Whether each notch that matters is wanted to the accuracy, as for a shaft's proof notch by notch."""
 
     @property
     def limit(self) -> float:

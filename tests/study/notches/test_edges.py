@@ -43,6 +43,19 @@ def test_the_notches_of_a_keyway_are_named_and_listed_worst_first():
     assert [n.stress.value for n in result.notches] == sorted(n.stress.value for n in result.notches)[::-1]
 
 
+def test_a_small_drawn_fillet_round_a_keyway_reads_the_same_on_sections_as_in_3d_where_a_probe_asks():
+    tables = keyway(0.15, "tension", diameter=16, width=5, depth=3, run=8)
+    probe = {"name": "keyway", "quantity": "von_mises", "on": "keyway"}
+    by_sections, solid = (
+        run(tables, mesh={"accuracy": "2 %"}, probe=each).notches[0] for each in ([], [probe])
+    )
+    assert (by_sections.method, solid.method) == ("plane_sections", "3d")
+    assert not by_sections.is_assumed
+    # Half of the two bands together, since both are cautious.
+    allowed = (by_sections.stress.error + solid.stress.error) / 2
+    assert by_sections.stress.value == pytest.approx(solid.stress.value, abs=allowed)
+
+
 def test_a_hole_beside_a_fillet_breaks_its_ring(tmp_path):
     (tmp_path / "part.py").write_text(HOLED_SHOULDER)
     result = run(
