@@ -7,7 +7,7 @@ A u + (B - B^T) u' - C u'' = f on the section. For u ~ exp(i k s) that is one Fo
 
 from collections.abc import Callable
 from functools import cached_property
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, islice
 from typing import Any
 
 import numpy as np
@@ -32,8 +32,9 @@ _J = np.array([[0.0, 0, -1], [0, 0, 0], [1, 0, 0]])
 _PHASE = np.array([1, 1, 1j])
 # Springs that hold a side, and those that only keep a free section from floating, over the shear modulus.
 _STIFF, _SOFT = 1e7, 1e-6
-# The first terms serve nearly every load, so their factors are kept for the next 3D mesh.
-_KEPT_FACTORS = 3
+# The first terms serve nearly every load, so each has a factor of its own, kept for the next 3D mesh. More
+# are kept up to so many nodes in all, at about 4 kB each.
+_OWN_FACTORS, _KEPT_NODES = 3, 30_000
 # Later terms whose waves lie within this ratio share one factor, and are iterated to this relative error.
 _ALIKE, _TOLERANCE, _MOST_STEPS = 1.5, 1e-3, 50
 
@@ -106,24 +107,28 @@ class SectionSolid:
         loads, found = phase.conj()[:, None] * _stacked(forces), np.zeros((len(phase), len(waves)), complex)
         plane, mixed = self._plane + self._springs, self._phased_mixed
 
-        def solve_alike(terms: np.ndarray) -> None:
+        def solve_alike(terms: np.ndarray) -> tuple[float, Any]:
             def product(u: np.ndarray) -> np.ndarray:
                 return plane @ u + own * (mixed @ u) + own**2 * (self._along @ u)
 
             wave, own = float(waves[terms[len(terms) // 2]]), np.tile(waves[terms], 2)
+            if len(self._factors) >= _OWN_FACTORS and wave not in self._factors:
+                near = (kept for kept in self._factors if own[-1] / _ALIKE <= kept <= own[0] * _ALIKE)
+                wave = next(near, wave)
             if (factor := self._factors.get(wave)) is None:
                 matrix = plane + wave * mixed + wave**2 * self._along if wave else plane
                 factor = splu(sp.csc_array(matrix), "MMD_AT_PLUS_A", 0.0, 1, 1, {"SymmetricMode": True})
-                if len(self._factors) < _KEPT_FACTORS:
-                    self._factors[wave] = factor
             load = np.hstack([np.real(loads[:, terms]), np.imag(loads[:, terms])])
             real, imaginary = np.hsplit(
-                factor.solve(load) if not np.ptp(own) else _iterated(product, factor.solve, load), 2
+                factor.solve(load) if (own == wave).all() else _iterated(product, factor.solve, load), 2
             )
             found[:, terms] = real + 1j * imaginary
+            return wave, factor
 
         with serial_blas():
-            in_parallel(solve_alike, _alike(waves))
+            used = dict(in_parallel(solve_alike, _alike(waves)))
+        room = max(_KEPT_NODES // len(self.mesh.points), _OWN_FACTORS)
+        self._factors = dict(islice((self._factors | used).items(), room))
         return _unstacked(phase[:, None] * found)
 
     @cached_property
@@ -165,7 +170,7 @@ class SectionSolid:
 
 def _alike(waves: np.ndarray) -> list[np.ndarray]:
     """The indices of the rising `waves`, in groups that can share a factor."""
-    starts = np.unique(waves, return_index=True)[1][: _KEPT_FACTORS + 1].tolist()
+    starts = np.unique(waves, return_index=True)[1][: _OWN_FACTORS + 1].tolist()
     for index in range(starts[-1], len(waves)):
         if waves[index] > _ALIKE * waves[starts[-1]]:
             starts.append(index)

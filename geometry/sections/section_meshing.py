@@ -17,6 +17,8 @@ Triangulate = Callable[[list[np.ndarray]], tuple[np.ndarray, np.ndarray]]
 
 # At a fineness of 1: the turn along a side on the notch and elsewhere, and the growth of size with distance.
 _NOTCH_TURN, _TURN, _GRADATION = np.radians(12), np.radians(35), 0.6
+# The fewest sides on the notch. Its stress rises steeply from the toe, however little it turns.
+_ACROSS = 9
 # The size in another inside corner, over its distance from the notch. Only its stiffness counts.
 _IN_CORNER = 0.06
 # Dense at both ends of a curve, where sizes change most.
@@ -86,7 +88,7 @@ def _sources(loops: Sequence[Loop], notch: Sequence[Curve]) -> list[np.ndarray]:
                 radii = np.linalg.norm(steps[1:] + steps[:-1], axis=1) / 2 / turns
                 sizes = radii * _TURN
                 if curve in notch:
-                    sizes = np.minimum(radii * _NOTCH_TURN, sum(each.length for each in notch) / 6)
+                    sizes = np.minimum(radii * _NOTCH_TURN, sum(each.length for each in notch) / _ACROSS)
                 sources.append(np.column_stack([curve.points, np.pad(sizes, 1, mode="edge")]))
     return sources
 

@@ -33,8 +33,9 @@ _DRIVE = 0.2
 # The terms that are left out may move the peak by this share of the accuracy.
 _LEFT_OUT = 0.3
 _LEAST_TERMS = 12
-# A term under this share of the peak is as likely to be the 3D mesh's noise as real.
-_NOISE = 0.005
+# A term under this share of the peak is as likely to be the 3D mesh's noise as real. But a finer mesh has
+# less noise: all of it is under so many times the drive's jump.
+_NOISE, _MOST_NOISE = 0.005, 1.5
 
 
 def ring_at(cutter: Cutter, site: Site, others: Sequence[Site]) -> "Ring | None":
@@ -137,8 +138,12 @@ class Ring:
         measure: StressMeasure,
         accuracy: float,
         is_clear: Callable[[np.ndarray], np.ndarray],
+        rival: float = 0.0,
     ) -> NotchPeak:
-        """All terms are solved on the coarsest section, and only those that matter on the finer ones."""
+        """All terms are solved on the coarsest section, and only those that matter on the finer ones.
+
+        Far below a `rival` stress, the coarsest will do.
+        """
         section, frame, drive = self.section, self.frame, self.drive(solution, sizes)
 
         def counts(points: np.ndarray) -> np.ndarray:
@@ -155,7 +160,7 @@ class Ring:
         whole = section.model(0).round_ring(solution, frame, angles, np.arange(count), self.sector)
         rows = section.judged(whole.submodel, counts)
         allowed = max(_LEFT_OUT * accuracy, JUMP_FACTOR * drive.jump)
-        terms, first, left_out = _terms_that_matter(whole, rows, measure, allowed)
+        terms, first, left_out = _terms_that_matter(whole, rows, measure, allowed, drive.jump)
 
         def finer(level: int) -> tuple[SectionField, np.ndarray]:
             model = section.model(level)
@@ -163,13 +168,13 @@ class Ring:
                 model, counts
             )
 
-        peak, own_error = refined_peak(first, finer, measure, max(accuracy, JUMP_FACTOR * drive.jump))
+        peak, own_error = refined_peak(first, finer, measure, max(accuracy, JUMP_FACTOR * drive.jump), rival)
         jump = drive.jump * peak.value + left_out / JUMP_FACTOR
         return NotchPeak(peak, section.radius, Submodelled(own_error), jump, drive.elements)
 
 
 def _terms_that_matter(
-    whole: SectionField, rows: np.ndarray, measure: StressMeasure, allowed: float
+    whole: SectionField, rows: np.ndarray, measure: StressMeasure, allowed: float, jump: float
 ) -> tuple[np.ndarray, SectionPeak, float]:
     """Those that give the peak within the share `allowed`, that peak, and what the others may add to it."""
     every = section_peak(whole, rows, measure).value
@@ -180,6 +185,7 @@ def _terms_that_matter(
         peak = section_peak(whole.of_terms(terms), rows, measure)
         if (left_out := abs(peak.value - every)) <= allowed * every or not least:
             # If the last terms still matter, those beyond them would too.
-            in_doubt = (terms > 0.8 * len(amplitudes)) | (amplitudes[terms] < _NOISE * every)
-            return terms, peak, left_out + amplitudes[terms[in_doubt]].sum()
+            own, is_last = amplitudes[terms], terms > 0.8 * len(amplitudes)
+            noise = min(own[~is_last & (own < _NOISE * every)].sum(), _MOST_NOISE * jump * every)
+            return terms, peak, left_out + own[is_last].sum() + noise
         least = least / 2 if least > 0.2 * allowed * every else 0.0

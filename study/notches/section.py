@@ -197,15 +197,16 @@ def refined_peak(
     finer: Callable[[int], tuple[SectionField, np.ndarray]],
     measure: StressMeasure,
     accuracy: float,
+    rival: float,
 ) -> tuple[SectionPeak, float]:
     """From that of level 0, on finer levels until its own error, which is returned too, hardly counts."""
     error = _FIRST_ERROR * peak.value
     for level in range(1, len(FINENESS)):
-        if error <= _OWN_SHARE * accuracy * peak.value:
+        if error <= _OWN_SHARE * max(accuracy * peak.value, (rival - peak.value) / 2):
             break
         before, peak = peak, section_peak(*finer(level), measure)
-        # With half the size a third of the change is left.
-        error = abs(peak.value - before.value) / 2
+        # With half the size a third of the change is left. A change can also be small by chance.
+        error = max(abs(peak.value - before.value) / 2, error / 8)
     return peak, error
 
 

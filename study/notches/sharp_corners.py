@@ -79,15 +79,14 @@ class SharpCorners:
                 continue
             found[index], body = bound, bound.spot.body
             if submodel and left[is_ring]:
+                corner, measure = self._corners[index], criterion.measures[body]
+                scale = corner.shrinking ** singular_power(corner.site.angle)
+                rival = highest / (scale * criterion.weights[body])
                 try:
-                    peak = submodel.peak(
-                        solution, sizes, criterion.measures[body], criterion.accuracy, _nowhere
-                    )
+                    peak = submodel.peak(solution, sizes, measure, criterion.accuracy, _nowhere, rival)
                 except ComputeError:
                     self._submodels[index, radius] = None
                 else:
-                    corner = self._corners[index]
-                    scale = corner.shrinking ** singular_power(corner.site.angle)
                     spot = peak.spot(body).times(scale * criterion.weights[body])
                     spot = replace(spot, tensor=scale * spot.tensor)
                     found[index], left[is_ring] = (

@@ -167,6 +167,7 @@ class Stations:
         measure: StressMeasure,
         accuracy: float,
         is_clear: Callable[[np.ndarray], np.ndarray],
+        rival: float = 0.0,
     ) -> NotchPeak:
         """A station that is poorly driven may yet turn out to be the highest, so it widens the band too."""
         found = dict[_Station, SectionPeak]()
@@ -194,7 +195,7 @@ class Stations:
         drives = _drives(solution, sizes, stations)
         top = int(values.argmax())
         peak, own_error = refined_peak(
-            peaks[top], lambda level: solved(stations[top], level), measure, (1 + _LEEWAY) * accuracy
+            peaks[top], lambda level: solved(stations[top], level), measure, (1 + _LEEWAY) * accuracy, rival
         )
         jumps, shortfall = values * [drive.jump for drive in drives], values[top] - values
         spread = max(float((jumps - shortfall / JUMP_FACTOR).max()), 1e-300)
