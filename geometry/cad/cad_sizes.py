@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import gmsh
 import numpy as np
@@ -51,8 +51,17 @@ def measure_features(bodies: Bodies, size: float) -> Features:
         elif radii[tag] < bodies.wall / 2 and np.ptp(found) < 0.05 * found.max():
             blends.add(tag)
     rims = rims_of(bodies.faces)
-    strips = [strip for strip in find_strips(rims, radii, size) if not strip.radius or strip.face in blends]
+    strips = find_strips(rims, radii, blends, size)
     return Features(bodies.faces, limits, min(radii.values(), default=1e30), strips, find_necks(rims, size))
+
+
+def resolving(features: Features, faces: set[int]) -> Features:
+    """With three elements across each of these faces."""
+    limits = dict(features.limits)
+    for tag, rim in rims_of(sorted(faces)).items():
+        width = 2 * gmsh.model.occ.getMass(2, tag) / sum(curve.length for curve in rim)
+        limits[tag] = min(width / 3, limits.get(tag, width))
+    return replace(features, limits=limits, strips=[s for s in features.strips if s.face not in faces])
 
 
 def set_options(**options: float) -> None:

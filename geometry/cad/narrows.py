@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
 import gmsh
@@ -36,8 +36,13 @@ class Strip:
     ends: list[Curve]
 
 
-def find_strips(rims: Mapping[int, list[Curve]], radii: Mapping[int, float], size: float) -> list[Strip]:
-    """`radii` has the least radius of each curved face. `size` is that of the part's larger elements."""
+def find_strips(
+    rims: Mapping[int, list[Curve]], radii: Mapping[int, float], blends: Container[int], size: float
+) -> list[Strip]:
+    """`radii` has the least radius of each curved face, and `blends` those of one small radius throughout.
+
+    `size` is that of the part's larger elements.
+    """
     strips = []
     for face, curves in rims.items():
         area, rim = gmsh.model.occ.getMass(2, face), sum(each.length for each in curves)
@@ -48,11 +53,12 @@ def find_strips(rims: Mapping[int, list[Curve]], radii: Mapping[int, float], siz
         # Twelve elements round a circle are each about half its radius long.
         along = min(size, max(float(np.median(rail.radii)) for rail in rails) / 2)
         ends = [each for each in curves if each not in rails]
-        # It is nearly flat if it turns through under 20 degrees.
-        if width < 0.35 * radius:
-            strips.append(Strip(face, width, None, rails, ends))
-        elif SLENDER * radius < along and width < 4 * radius:
+        # However little a blend turns, gmsh would size it by its radius.
+        if face in blends and SLENDER * radius < along and width < 4 * radius:
             strips.append(Strip(face, width, radius, rails, ends))
+        # It is nearly flat if it turns through under 20 degrees.
+        elif width < 0.35 * radius:
+            strips.append(Strip(face, width, None, rails, ends))
     return strips
 
 

@@ -92,3 +92,13 @@ def test_the_surface_alone_faces_outward_also_in_a_cavity():
         surface, _ = open_mesher.surface()
     nodes = surface.points[surface.triangles]
     assert (flat_area_vectors(nodes) * nodes[:, 0]).sum() / 6 == pytest.approx(10**3 - 4**3 - 2 * 2 * 10)
+
+
+def test_the_shallow_blend_of_a_relief_groove_has_long_elements_too():
+    relief = {"fillet_radius": RADIUS, "relief_depth": 0.2, "relief_width": 2}
+    steps = [{"diameter": 100, "length": 60}, {"diameter": 120, "length": 60, **relief}]
+    with mesher(part("shaft", steps=steps)) as open_mesher:
+        mesh = open_mesher.first()
+    assert_sound(mesh)
+    # Its three faces would each need two triangles for every radius of their length.
+    assert len(mesh.regions["relief_2"].triangles) < 3 * 2 * pi * 100 / RADIUS / 4
