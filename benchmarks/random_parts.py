@@ -151,7 +151,10 @@ def draw_shaft(size: float, rng: random.Random, between: Callable[[float, float]
     ]
     length = sum(step["length"] for step in steps)
     keys: dict[str, Any] = {"steps": steps, "bore_diameter": rng.choice([0, 0, d * between(0.1, 0.5)])}
-    shaft = PARTS["shaft"](**keys)
+    try:
+        shaft = PARTS["shaft"](**keys)
+    except ValidationError:
+        return draw_shaft(size, rng, between)
     for _ in range(4 * count):
         index, at, r = rng.randrange(count), rng.uniform(0, length), d * between(0.004, 0.1)
         angle, key = rng.choice([0, math.pi / 2, rng.uniform(0, 7)]), d * between(0.4, 1.5)

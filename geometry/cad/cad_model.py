@@ -1,5 +1,6 @@
 """A part's CAD model, kept in gmsh between meshes. Runs in the child."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -24,13 +25,14 @@ from ..sections.plane_cuts import Outline, cut_cad, spare_model
 from . import cad_meshing
 from .cad_bands import Split, split_by_bands
 from .cad_bodies import gather_bodies
-from .cad_sizes import Features, ask_for, measure_features
+from .cad_sizes import Features, ask_for, measure_features, resolving
 from .hollows import hollow_radius
 from .step_export import step_of
 from .strip_nodes import BLEND_ROUNDNESS, remove_strip_nodes
 
 _METHODS = 4
 _REMESHES = 3
+_MOST_RESOLVED = 6
 _MOST_STRAIGHTENING = 2e-3
 """Of the part's diagonal."""
 
@@ -147,7 +149,7 @@ class CadGeometry(PartGeometry):
         self, sizes: float | SizeField, features: Features, attempt: int
     ) -> tuple[Mesh, tuple[str, ...]]:
         """Tries other methods where gmsh fails, and smaller elements round those that stay inverted."""
-        causes, counts, asked = [], [], sizes
+        causes, counts, asked, resolved = [], [], sizes, set[int]()
         while attempt < _METHODS:
             strips = ask_for(sizes, features)
             try:
@@ -156,7 +158,12 @@ class CadGeometry(PartGeometry):
                 raise
             except Exception as error:  # gmsh raises nothing more specific.
                 causes.append(str(error).strip())
-                attempt += 1
+                # Coarse triangles of two faces can cut through one another, and gmsh then names the faces.
+                named = set(map(int, re.findall(r"surface (\d+)", causes[-1]))) & set(features.faces)
+                if "overlapping" in causes[-1] and named - resolved and len(resolved) < _MOST_RESOLVED:
+                    features, resolved = resolving(features, named), resolved | named
+                else:
+                    attempt += 1
                 continue
             mesh = replace(mesh, asked=element_sizes.as_asked(sizes))
             if not (bad := mesh.quality < USABLE).any():

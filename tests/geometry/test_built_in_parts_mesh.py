@@ -1,6 +1,9 @@
 """A valid built-in part meshes, and a failure is never blamed on the user's CAD."""
 
+import random
+
 from geometry_support import assert_sound, mesh_of, part, run_gmsh
+from random_parts import draw
 
 from clutchfea.geometry.quality.jacobian import USABLE
 
@@ -42,3 +45,8 @@ def test_other_methods_are_tried_where_elements_stay_inverted(tmp_path):
     run_gmsh(tmp_path, SPOILT)
     said = (tmp_path / "said.txt").read_text("ascii")
     assert "stay inverted" in said and "fault in clutchfea" in said and "CAD" not in said
+
+
+def test_a_keyway_that_runs_out_through_a_chamfer_meshes():
+    """A coarse triangle of the chamfer can have all its corners on the keyway's wall, and so lie in it."""
+    assert_sound(mesh_of(draw("shaft", random.Random("1 shaft 5"))))
