@@ -206,7 +206,7 @@ def refined_peak(
             break
         before, peak = peak, section_peak(*finer(level), measure)
         # With half the size a third of the change is left. A change can also be small by chance.
-        error = max(abs(peak.value - before.value) / 2, error / 8)
+        error = max(abs(peak.value - before.value) / 2, error / 4)
     return peak, error
 
 
