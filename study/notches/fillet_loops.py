@@ -28,7 +28,7 @@ _LEAST_ANGLE, _GREATEST_ANGLE = 240.0, 285.0
 def fillet_loop(cutter: Cutter, site: Site, probes: Sequence[Probe]) -> Stations | None:
     """None unless a fillet of one radius runs smoothly round a loop, and nothing acts on it or reads it."""
     around = cutter.around
-    if site.key or site.axis is not None or site.is_uneven or len(site.bodies) > 1:
+    if site.key or site.axis is not None or site.is_uneven or len(site.bodies) > 1 or around.is_heated:
         return None
     faces = around.mesh.triangle_face[around.creases.triangles]
     sides = np.flatnonzero(np.isin(faces, site.faces).sum(axis=1) == 1)
@@ -41,8 +41,13 @@ def fillet_loop(cutter: Cutter, site: Site, probes: Sequence[Probe]) -> Stations
     if len(rails) != 2 or not all(np.allclose(*rail.points[[0, -1]]) for rail in rails):
         return None
     corner = _corner_between(site, *rails)
-    stations = corner and Stations(cutter, corner)
-    return stations if stations and stations.least_reach > _LEAST_REACH * site.radius else None
+    if corner is None:
+        return None
+    # A small feature can lie between two stations, where neither sees it.
+    stations, is_other = Stations(cutter, corner), ~np.isin(around.mesh.triangle_face, faces[sides])
+    is_other &= ~np.isin(around.mesh.triangle_face, site.faces)
+    room = stations.distances(around.nodes[is_other].reshape(-1, 3)).min(initial=np.inf)
+    return stations if min(room, stations.least_reach) > _LEAST_REACH * site.radius else None
 
 
 def _corner_between(site: Site, one: Site, other: Site) -> Site | None:

@@ -101,10 +101,14 @@ class Notches:
         return self._zones
 
     def overlaid(
-        self, solution: Solution, criterion: StrengthCriterion, accuracy: float
+        self,
+        solution: Solution,
+        criterion: StrengthCriterion,
+        accuracy: float,
+        with_doubt: Callable[[Solution], Solution] = lambda same: same,
     ) -> tuple[Solution, NotchOverlay]:
         """Ready for probes. `accuracy` is the share of a notch's stress that their bands are to reach."""
-        solution, zones = with_smoothed_jump(solution), self.zones_on(solution.mesh)
+        solution, zones = with_doubt(with_smoothed_jump(solution)), self.zones_on(solution.mesh)
         guarded = with_unresolved_jump(solution, [site for site in self.sites if not site.key])
         measures = {i: criterion.measures[self._body(i, criterion)] for i in self.submodels}
         overlay = NotchOverlay(solution, guarded.split_jump, zones, self.submodels, measures, accuracy)
@@ -123,8 +127,7 @@ class Notches:
         with_corners: bool = True,
     ) -> NotchState:
         """A submodel is solved only if its notch could matter. `with_doubt` adds to the stress jump."""
-        overlaid, overlay = self.overlaid(solution, criterion, accuracy)
-        overlaid = with_doubt(overlaid)
+        overlaid, overlay = self.overlaid(solution, criterion, accuracy, with_doubt)
         plain = replace(overlaid, overlay=None)
         state = stress_state(plain, self.zones_on(solution.mesh), criterion, element_error)
         bodies = {i: self._body(i, criterion) for i in self.submodels}

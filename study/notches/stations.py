@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import chain, compress, pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -12,12 +12,13 @@ from scipy.spatial import KDTree
 
 from ...core.arrays import arc_lengths, cubic_weights, unit
 from ...core.errors import ComputeError
+from ...core.mesh.element import shape_values
 from ...core.mesh.mesh import Mesh
 from ...core.mesh.section import Frame
 from ...core.mesh.topology import groups
 from ...core.stress import StressMeasure, von_mises
 from ...core.submodelled import Submodelled
-from ...fem import SectionField, Solution, stress_at
+from ...fem import SectionField, Solution, locate, stress_at
 from ...verify.convergence import JUMP_FACTOR
 from ..peaks.creases import wall_thickness
 from .drive import Drive, drive_of
@@ -33,6 +34,8 @@ _MOST_STATIONS = 48
 # More are added where the stress peaks: by over this ratio, at so many places, and so many walls apart.
 _LEVEL, _MOST_CRESTS, _CLOSEST = 1.1, 4, 0.25
 _OFF_THE_EDGE = 0.3
+# Of the part's range of temperature: a lesser spot needs no station.
+_LEAST_SPOT = 0.05
 # In reaches.
 _ASIDE = (0.05, -0.05)
 # In accuracies. A plane section is itself a few percent off, so a narrower band would only cost time.
@@ -77,19 +80,28 @@ class Stations:
         inset = 0.0 if self._is_loop else min(self._nearest, length / 4)
         places = np.linspace(inset, length - inset, 5 if self._is_loop else 3)
         stations = [self._station(along) for along in places]
-        while wide := [
-            (a.along + b.along) / 2
-            for a, b in pairwise(stations)
-            if b.along - a.along
-            > max(
-                min(a.reach, b.reach),
-                2 * length / _MOST_STATIONS * (min(a.reach, b.reach) > 2 * self._nearest),
-            )
-        ]:
-            stations = sorted([*stations, *map(self._station, wide)], key=lambda each: each.along)
+        while more := [along for a, b in pairwise(stations) for along in self._wanted_between(a, b)]:
+            stations = sorted([*stations, *map(self._station, more)], key=lambda each: each.along)
         return stations[:-1] if self._is_loop else stations
 
-    def _station(self, along: float) -> _Station:
+    def _wanted_between(self, a: _Station, b: _Station) -> list[float]:
+        """Half way if they are far apart, or else at a bend of the edge that is tighter than either knows."""
+        reach, gap = min(a.reach, b.reach), b.along - a.along
+        if gap > max(reach, 2 * self._lengths[-1] / _MOST_STATIONS * (reach > 2 * self._nearest)):
+            return [a.along + gap / 2]
+        places, bends = self._bends
+        rows = np.flatnonzero((places > a.along + self.site.radius) & (places < b.along - self.site.radius))
+        known = max(2 * a.frame.curvature, 2 * b.frame.curvature, _REACH_IN_CURVE / reach)
+        return [float(places[rows[bends[rows].argmax()]])] if (bends[rows] > known).any() else []
+
+    @cached_property
+    def _bends(self) -> tuple[np.ndarray, np.ndarray]:
+        """The middle of each of the edge's sides, and its curvature."""
+        tangents = unit(np.cross(*self.site.normals[::8].swapaxes(0, 1)))
+        turns = np.linalg.norm(np.diff(tangents, axis=0), axis=1)
+        return self._lengths[4::8], turns / np.diff(self._lengths[::8])
+
+    def _station(self, along: float, width: float = np.inf) -> _Station:
         site, length = self.site, self._lengths[-1]
         origin = (cubic_weights(np.array([along]), self._lengths) @ site.points)[0]
         # Every eighth point is a node, and so on the true edge, with the true normals.
@@ -105,7 +117,7 @@ class Stations:
         x = -bend if curvature else normals[0].sum(axis=0)
         x = unit(x - (x @ tangents[0]) * tangents[0])
         frame = Frame(origin, np.array([x, np.cross(tangents[0], x), tangents[0]]), curvature)
-        most = min(_REACH_IN_WALLS * self._wall, _REACH_IN_CURVE / (curvature + 1e-300))
+        most = min(_REACH_IN_WALLS * self._wall, _REACH_IN_CURVE / (curvature + 1e-300), width)
         breaks = self._cutter.around.breaks(frame, np.full(3, -most), np.full(3, most), SLANT, site.bodies[0])
         ends = np.empty((0, 3)) if self._is_loop else site.points[[0, -1]]
         clearance = float(np.linalg.norm(np.concatenate([breaks, ends]) - origin, axis=1).min(initial=np.inf))
@@ -156,9 +168,13 @@ class Stations:
     @cached_property
     def _samples(self) -> KDTree:
         along = np.linspace(0, self._lengths[-1], int(min(2 * self._lengths[-1] / self.site.radius, 1e5)) + 2)
-        return KDTree(
-            np.stack([np.interp(along, self._lengths, axis) for axis in self.site.points.T], axis=1)
-        )
+        return KDTree(self._points_at(along))
+
+    def _points_at(self, along: np.ndarray) -> np.ndarray:
+        return np.stack([np.interp(along, self._lengths, axis) for axis in self.site.points.T], axis=1)
+
+    def distances(self, points: np.ndarray) -> np.ndarray:
+        return np.ravel(self._samples.query(points)[0])
 
     def peak(
         self,
@@ -177,11 +193,7 @@ class Stations:
             field = model.at_station(solution, station.frame, min(station.reach / 3, 0.4 * self._lengths[-1]))
             return field, section.judged(model, lambda points: np.zeros(len(points), bool))
 
-        more, stations, values = (
-            [*self._stations, *map(self._station, self._crests(solution))],
-            [],
-            np.zeros(0),
-        )
+        more, stations, values = self._first_stations(solution), [], np.zeros(0)
         while more:
             found |= {
                 station: section_peak(*solved(station, 0), measure) for station in map(self._sound, more)
@@ -226,29 +238,44 @@ class Stations:
 
     def _crests(self, solution: Solution) -> list[float]:
         """Where the 3D stress on the flanks peaks between two stations, as it does beside a local load."""
-        site, places = self.site, np.array([station.along for station in self._stations])
+        site = self.site
         along = np.arange(0, self._lengths[-1], max(self._wall / 4, self._lengths[-1] / 4000))
         # A sharp edge's own stress goes by its elements' size, so the flanks are read a little way off it.
         normals = site.normals[np.searchsorted(self._lengths, along)]
         ways = unit(
             normals[:, ::-1] - normals * (normals[:, :1] * normals[:, 1:]).sum(axis=-1, keepdims=True)
         )
-        points = np.stack([np.interp(along, self._lengths, axis) for axis in site.points.T], axis=1)
-        stress = stress_at(solution, points[:, None] + _OFF_THE_EDGE * self._wall * ways)
+        stress = stress_at(solution, self._points_at(along)[:, None] + _OFF_THE_EDGE * self._wall * ways)
         values = von_mises(np.nan_to_num(stress)).reshape(-1, 2).max(axis=1)
+        places = np.array([station.along for station in self._stations])
         at_stations, gaps, crests = np.interp(places, along, values), np.searchsorted(places, along), []
         for rows in groups(gaps):
             best = rows[values[rows].argmax()]
-            ends = [gaps[best] - 1, gaps[best] % len(places)]
             is_apart = np.abs(places - along[best]).min() > _CLOSEST * self._wall
             is_inside = self._is_loop or 0 < gaps[best] < len(places)
-            if (
-                is_apart
-                and is_inside
-                and values[best] > max(_LEVEL * at_stations[ends].max(), 0.6 * values.max())
-            ):
+            beside = at_stations[[gaps[best] - 1, gaps[best] % len(places)]].max()
+            if is_apart and is_inside and values[best] > max(_LEVEL * beside, 0.6 * values.max()):
                 crests.append(best)
         return along[sorted(crests, key=lambda row: -values[row])[:_MOST_CRESTS]].tolist()
+
+    def _first_stations(self, solution: Solution) -> list[_Station]:
+        """A hot or cold spot on the edge gets one that reaches no further than the spot is wide."""
+        stations = [*self._stations, *map(self._station, self._crests(solution))]
+        along = np.linspace(0, self._lengths[-1], 4000)
+        for term in solution.envelope.terms if solution.envelope else (solution,):
+            if (heat := term.load.temperature) is None or not np.ptp(heat):
+                continue
+            from scipy.signal import find_peaks  # Slow to import.
+
+            place = locate(solution.mesh, self._points_at(along), is_near=True)
+            rises = (shape_values(place.local) * heat[solution.mesh.tets[place.elements]]).sum(axis=1)
+            for sense in (1, -1):
+                tops, shape = find_peaks(sense * rises, prominence=_LEAST_SPOT * np.ptp(heat), width=0)
+                for row in np.argsort(-shape["prominences"])[:_MOST_CRESTS]:
+                    spot = self._station(along[tops[row]], shape["widths"][row] * along[1] / 2)
+                    is_apart = (abs(each.along - spot.along) > spot.reach / 2 for each in stations)
+                    stations = [*compress(stations, is_apart), spot]
+        return stations
 
     def _beside_top(self, stations: list[_Station], values: np.ndarray) -> list[float]:
         """Half way to each neighbour of the highest, if the stress is too peaked for a parabola."""

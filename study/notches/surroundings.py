@@ -9,7 +9,7 @@ from ...core.mesh.element import lattice, shape_values
 from ...core.mesh.mesh import Mesh
 from ...core.mesh.section import Frame
 from ...core.mesh.surface import surface_normals
-from ...core.tables.loads import Load, SurfaceLoad
+from ...core.tables.loads import Load, SurfaceLoad, TemperatureLoad
 from ...core.tables.materials import Material
 from ...core.tables.supports import Bearing, Cylindrical, Displacement, Elastic, Fixed, Roller, Support
 from ...fem import region_triangles
@@ -27,6 +27,10 @@ class Surroundings:
         self.mesh, self.materials = mesh, materials
         self.nodes, self.normals = mesh.points[mesh.triangles], surface_normals(mesh)
         self.creases = creases_of(mesh)
+        self.is_heated = any(
+            isinstance(each, TemperatureLoad) and not each.value.is_uniform for each in loads
+        )
+        """Unevenly."""
         self._holds = np.zeros((*self.normals.shape, 3))
         self._is_sprung = np.zeros(len(mesh.triangles), bool)
         for support in supports:

@@ -2,7 +2,7 @@
 
 import gmsh
 import pytest
-from corner_models import keyway, sheet
+from corner_models import build_recess, keyway, recess, sheet
 from corners import EDGE
 
 import clutchfea
@@ -92,3 +92,38 @@ def test_the_greater_of_two_local_loads_beside_a_long_corner_governs_though_no_s
     (notch,) = run(tables, strength={"corner_radius": "0.15 mm"}, mesh={"accuracy": "3 %"}).notches
     # Within the pad's width.
     assert notch.at[2] == pytest.approx(PADS[1], abs=1.5)
+
+
+PULL, ROUGH = (10000, 0, 0), {"accuracy": "8 %"}
+HOT_SPOT = {
+    "material": {"name": "EN24", "thermal_expansion": "12e-6 1/K"},
+    "parameters": {"T": "200 K", "w": "1.5 mm", "a": "12 mm", "b": "0.85 mm", "c": "-7 mm"},
+    "load": [
+        {
+            "kind": "temperature",
+            "reference": "0 K",
+            "value": "= T * exp(-((x - a)^2 + (y - b)^2 + (z - c)^2) / w^2)",
+        }
+    ],
+}
+
+
+@pytest.mark.parametrize(("corner", "more"), [(0.4, {}), (5, HOT_SPOT)], ids=["a tight bend", "a hot spot"])
+def test_what_lies_between_two_stations_is_found_on_a_sharp_edge_and_refined_on_a_drawn_one(corner, more):
+    (drawn, *_) = run(recess(0.15, PULL, corner=corner), mesh=ROUGH, **more).notches
+    sharp = recess(0, PULL, corner=corner)
+    (assumed, *_) = run(sharp, mesh=ROUGH, strength={"corner_radius": "0.15 mm"}, **more).notches
+    assert drawn.method == "3d"
+    assert assumed.stress.value > drawn.stress.value - drawn.stress.error / 2  # The band is cautious.
+
+
+def pitted_recess(**sizes):
+    build_recess(**sizes)
+    occ = gmsh.model.occ
+    occ.cut(occ.getEntities(3), [(3, occ.addSphere(11.45, 2.3, -7, 0.2))])
+
+
+def test_a_pit_beside_a_drawn_loop_has_it_refined_in_3d():
+    tables = recess(0.15, PULL)
+    part = {"kind": "script", "function": pitted_recess, "arguments": tables["part"]["arguments"]}
+    assert {notch.method for notch in run(tables, part=part, mesh=ROUGH).notches} == {"3d"}
