@@ -206,8 +206,10 @@ class Stations:
         values *= factors
         drives = _drives(solution, sizes, stations)
         top = int(values.argmax())
+        margin, high, either_way = (_MARGIN, _UPLIFT, 0.0) if self.site.key else (1.0, 0.0, _ON_A_LOOP)
+        left = max((1 + _LEEWAY) * accuracy - either_way, accuracy)
         peak, own_error = refined_peak(
-            peaks[top], lambda level: solved(stations[top], level), measure, (1 + _LEEWAY) * accuracy, rival
+            peaks[top], lambda level: solved(stations[top], level), measure, left, rival
         )
         jumps, shortfall = values * [drive.jump for drive in drives], values[top] - values
         spread = max(float((jumps - shortfall / JUMP_FACTOR).max()), 1e-300)
@@ -219,7 +221,6 @@ class Stations:
         ):
             shares[drive.elements] = np.maximum(shares[drive.elements], min(share, 1.0))
         elements = np.union1d(np.flatnonzero(shares > 0.05), drives[top].elements)
-        margin, high, either_way = (_MARGIN, _UPLIFT, 0.0) if self.site.key else (1.0, 0.0, _ON_A_LOOP)
         scale = margin * float(factors[top]) * self._between(stations, values, top)
         peak = replace(peak, value=scale * peak.value, tensor=scale * peak.tensor)
         uplift, own_error = high * peak.value, scale * own_error + (high + either_way) * peak.value
