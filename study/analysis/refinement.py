@@ -32,8 +32,8 @@ MAX_MESHES = 8
 
 # Aim below the goal, since a step that just misses it costs a whole further mesh.
 _AIM = 0.65
-# On a large mesh such a miss costs most of the run, so the aim is lower still.
-_LARGE_MESH, _AIM_WHEN_LARGE = 250_000, 0.52
+# On a large mesh such a miss costs most of the run, and among many open values one is likely to miss.
+_LARGE_MESH, _MANY_OPEN, _LOW_AIM = 250_000, 4, 0.52
 # A value whose first mesh indicates less than this share of its goal needs no finer elements of its own.
 _SURE = 0.2
 # Two meshes must differ by this much in size before their difference says anything.
@@ -204,7 +204,8 @@ def _next_step(state: Refinement) -> tuple[np.ndarray, np.ndarray]:
     is_first = len(state.unknowns) == 1
     gradations = np.ones(len(state.mesh.tets))
     factors = state.indicators.factors * gradations
-    aim = _AIM_WHEN_LARGE if state.mesh.unknowns > _LARGE_MESH else _AIM
+    are_many_open = sum(each.excess() > 1 for each in state.steering()) >= _MANY_OPEN
+    aim = _LOW_AIM if are_many_open or state.mesh.unknowns > _LARGE_MESH else _AIM
     energy_ratio, whole_mesh_is_open = 0.5 if is_first else 0.8, False
     # Where one step cannot close every band, the others have two steps as well.
     is_halfway = is_first and any(each.excess(likely_band) > _TWO_STEPS for each in state.steering())
