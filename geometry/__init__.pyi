@@ -6,6 +6,7 @@ from .parts.file import CAD_FORMATS as CAD_FORMATS
 from .parts.file import FOREIGN_SUFFIXES as FOREIGN_SUFFIXES
 from .parts.file import MESH_SUFFIXES as MESH_SUFFIXES
 from .parts.script import ScriptPart as ScriptPart
+from .quality.element_sizes import Seed as Seed
 from .regions.faces import FaceInfo as FaceInfo
 from .regions.selectors import Selector as Selector
 from .regions.surface_fits import Shape as Shape

@@ -43,14 +43,21 @@ _FAILURES = Failures(
 class Mesher:
     """Meshes one part, as often as asked. Use it in a `with` block: it owns a child process.
 
-    `time_limit` is in seconds, for each mesh.
+    `time_limit` is in seconds, for each mesh. `contacts` has, by its key in the case, the two solids or
+    regions of each pair that is not to be bonded.
     """
 
     def __init__(
-        self, part: Part, regions: Mapping[str, Selector] | None = None, time_limit: float = 300.0
+        self,
+        part: Part,
+        regions: Mapping[str, Selector] | None = None,
+        time_limit: float = 300.0,
+        contacts: Mapping[str, tuple[str, str]] | None = None,
     ) -> None:
         self._part, self._selectors, self._time_limit = part, dict(regions or {}), time_limit
-        job = (part, {band: name for name, each in self._selectors.items() for band in each.bands()})
+        job = (part, self._selectors, dict(contacts or {}))
+        self._needs_solids = bool(contacts) or any(each.names_a_solid() for each in self._selectors.values())
+        self._seeds: tuple[element_sizes.Seed, ...] = ()
         # One thread makes the same input give the same mesh, and leaves the other cores to the caller.
         self._child = ChildProcess[tuple[Any, ...], Any](f"{__package__}.worker", job, _FAILURES, ONE_THREAD)
         self._turn = threading.Lock()
@@ -81,7 +88,8 @@ class Mesher:
 
     def surface(self) -> tuple[Mesh, tuple[FaceInfo, ...]]:
         """The user's faces and regions at little cost, on a mesh that may have no tetrahedra."""
-        found = self._with_regions(self._mesh("surface" if self.can_refine else "first", None))
+        method = "surface" if self.can_refine and not self._needs_solids else "first"
+        found = self._with_regions(self._mesh(method, None))
         survey, self._surface_notes = FaceSurvey(found.mesh, found.whole), found.notes
         return survey.mesh, list_faces(survey, found.face_points)
 
@@ -99,10 +107,17 @@ class Mesher:
             raise ComputeError(
                 f"The finer mesh would pass the limit of {element_sizes.MAX_ELEMENTS:,} elements"
             )
+        return self._remeshed(element_sizes.size_field(mesh, factors, gradations))
+
+    def seeded(self, seeds: Sequence[element_sizes.Seed]) -> Mesh:
+        """The first mesh again, with small elements at `seeds`. Every later mesh keeps them."""
+        asked, self._seeds = self._surveyed().mesh.asked, tuple(seeds)
+        assert asked is not None
+        return self._remeshed(asked.first)
+
+    def _remeshed(self, sizes: float | element_sizes.SizeField) -> Mesh:
         first = self._surveyed().mesh
-        finer, self._refinement_notes = self._mesh(
-            "refine", element_sizes.size_field(mesh, factors, gradations)
-        )
+        finer, self._refinement_notes = self._mesh("refine", (sizes, self._seeds))
         return replace(finer, regions=carry_regions(first, finer))
 
     def predict_unknowns(self, mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = None) -> int:

@@ -13,6 +13,7 @@ from ..quantities.temperatures import on_scale_of
 from .schema import (
     Acceleration,
     Angle,
+    Count,
     Direction,
     Force,
     Length,
@@ -57,6 +58,9 @@ class _Load(Table):
     history: History | None = Field(
         default=None,
         description="Transient analysis: the factor on the load in time. Without one, a step at 0.",
+    )
+    step: Count | None = Field(
+        default=None, ge=1, le=100, description="With contact: the load step in which it rises. Default: 1."
     )
 
 
@@ -184,6 +188,17 @@ class TemperatureLoad(_Load):
         return raw
 
 
+class PreloadLoad(_Load):
+    """A bolt's tension. Its shank is shortened until it carries this, and then keeps that length.
+
+    Without a `step` it is tightened before all loads.
+    """
+
+    kind: Literal["preload"] = "preload"
+    solid: str = Field(description="The bolt: a solid with a round shank that is not bonded to its hole.")
+    value: Force = Field(gt=0, description="In the modelled shank, so half of it in half a bolt.")
+
+
 Load = (
     ForceLoad
     | TorqueLoad
@@ -194,4 +209,5 @@ Load = (
     | GravityLoad
     | RotationLoad
     | TemperatureLoad
+    | PreloadLoad
 )

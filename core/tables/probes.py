@@ -38,6 +38,7 @@ QUANTITIES: dict[str, Kind] = {
     **dict.fromkeys(("displacement", "displacement_x", "displacement_y", "displacement_z"), k.LENGTH),
     **dict.fromkeys(("rotation_x", "rotation_y", "rotation_z"), k.TWIST),
     "frequency": k.FREQUENCY,
+    "torque": k.TORQUE,
     **{name: k.STRESS if name.startswith("stress") else k.LENGTH for name in POLAR},
 }
 
@@ -152,7 +153,7 @@ class Probe(Place):
     name: str = Field(description="Its name in the results.")
     quantity: Annotated[
         str, PlainValidator(_read_quantity_name), WithJsonSchema({"enum": list(QUANTITIES)})
-    ] = Field(description="What to read.")
+    ] = Field(description="What to read. A torque is that of the supports on a region.")
     reduce: Reduction | None = Field(
         default=None,
         description="max (default for stress), min, or mean by area (default for displacement). "
@@ -162,7 +163,9 @@ class Probe(Place):
         default=None,
         description="A second place, whose value is subtracted: a table like this one, a region or a point.",
     )
-    axis: Direction | None = Field(default=None, description="Of a hoop or radial quantity. Default: z.")
+    axis: Direction | None = Field(
+        default=None, description="Of a hoop or radial quantity, or a torque. Default: z."
+    )
     through: Point | None = Field(default=None, description="A point on that axis. Default: the origin.")
     mode: Count | None = Field(default=None, ge=1, description="For a frequency: the mode, from 1.")
     time: Time | None = Field(
@@ -188,7 +191,11 @@ class Probe(Place):
             raise InputError(
                 "A frequency, and nothing else, takes a mode", "Write mode = 1 for the first", "mode"
             )
-        if self.quantity not in POLAR and (self.axis or self.through):
+        if self.quantity == "torque" and (self.on is None or self.relative_to or self.reduce or self.hand):
+            raise InputError(
+                "A torque is read at a support", "Give on, and no other place or reduction", "on"
+            )
+        if self.quantity not in (*POLAR, "torque") and (self.axis or self.through):
             key = "axis" if self.axis else "through"
             raise InputError(f"{self.quantity} has no axis", "Use one of: " + ", ".join(POLAR), key)
         if self.reduce in LINEARISED and (self.line is None or self.kind != k.STRESS):

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from ..errors import InputError
 from ..quantities import kinds as k
-from .schema import Angle, Length, Measure, Stiffness, Table
+from .schema import Angle, Count, Length, Measure, Stiffness, Table
 
 
 class _Support(Table):
@@ -41,6 +41,12 @@ class Displacement(_Support):
     rotation_x: Angle | None = Field(default=None, description="A small rotation about x.")
     rotation_y: Angle | None = Field(default=None, description="A small rotation about y.")
     rotation_z: Angle | None = Field(default=None, description="A small rotation about z.")
+    step: Count | None = Field(
+        default=None,
+        ge=1,
+        le=100,
+        description="With contact: the load step in which it moves. Until then it holds still. Default: 1.",
+    )
 
     @model_validator(mode="after")
     def _holds_something(self) -> Self:
@@ -102,7 +108,19 @@ class Bearing(_Support):
     stiffness: Stiffness | None = Field(default=None, gt=0, description="Radial. Without it, rigid.")
 
 
-Support = Fixed | Roller | Displacement | Cylindrical | Elastic | Bearing
+class CompressionOnly(_Support):
+    """A rigid, smooth seat or pin that fits the face. It can push on it, but not pull."""
+
+    kind: Literal["compression_only"] = "compression_only"
+
+
+class Guide(_Support):
+    """With contact: keeps a face from turning on the whole, and leaves it free to move and to deform."""
+
+    kind: Literal["guide"] = "guide"
+
+
+Support = Fixed | Roller | Displacement | Cylindrical | Elastic | Bearing | CompressionOnly | Guide
 
 
 def is_moved(support: Support) -> bool:

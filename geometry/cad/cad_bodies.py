@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 import gmsh
@@ -37,6 +38,8 @@ class Bodies:
     overlaps: tuple[Overlap, ...] = ()
     aliases: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """The names that 0.1.0 gave, which its cases use for their materials."""
+    may_overlap: bool = False
+    """Whether some are in contact, so that each must be meshed alone."""
 
     @property
     def wall(self) -> float:
@@ -44,30 +47,79 @@ class Bodies:
         return 2 * self.volume / self.area
 
 
-def gather_bodies(choice: SolidChoice | None = None) -> Bodies:
-    """`choice` is given for a file, all of whose bodies are accounted for."""
+def gather_bodies(choice: SolidChoice | None = None, apart: bool = False) -> Bodies:
+    """`choice` is given for a file, all of whose bodies are accounted for. `apart` bonds none of them."""
     gmsh.model.occ.synchronize()
     groups = _named_groups()
     tags, names, aliases, notes = _chosen_solids(choice, groups)
-    solids, overlaps = {tag: index for index, tag in enumerate(tags)}, []
     groups = {name: found for name, members in groups.items() if (found := [e for e in members if e[0] < 3])}
-    if len(tags) > 1:
-        # A wider tolerance would pull edges together across the solids themselves.
-        widest = OF_WALL * min(map(wall_of, tags))
-        width = min((choice and choice.sew_tolerance) or 0, widest)
-        solids, groups, overlaps = _bond(tags, names, groups, choice is not None, width, widest)
-        near = (
-            f", or where a gap or an overlap is under {width:.3g} mm, with no stress from a fit"
-            if width
-            else ""
-        )
-        notes += [f"{len(tags)} solids were bonded where they touch{near}: {', '.join(names)}."]
-        notes += [f"{overlap}, which counts as {overlap.first}." for overlap in overlaps]
-    uses = Counter(face for solid in solids for face in _boundary(3, solid))
+    if apart:
+        tags, groups = _unshared(tags, groups)
+    solids, overlaps = {tag: index for index, tag in enumerate(tags)}, []
+    if len(tags) > 1 and not apart:
+        width, widest = bonding_widths(tags, choice)
+        solids, groups, overlaps = bond(tags, names, groups, choice is not None, width, widest)
+        notes += bonding_notes(names, width, overlaps)
+    return with_faces(
+        Bodies(names, solids, (), (), groups, tuple(notes), 0, 0, tuple(overlaps), aliases, apart)
+    )
+
+
+def with_faces(bodies: Bodies) -> Bodies:
+    """With the faces and sizes that its solids have now."""
+    uses = Counter(face for solid in bodies.solids for face in boundary(3, solid))
     remove_strays(set(uses))
     outer, inner = (tuple(sorted(face for face in uses if uses[face] == n)) for n in (1, 2))
-    volume, area = (sum(gmsh.model.occ.getMass(d, tag) for tag in of) for d, of in ((3, solids), (2, outer)))
-    return Bodies(names, solids, outer, inner, groups, tuple(notes), volume, area, tuple(overlaps), aliases)
+    volume, area = (
+        sum(gmsh.model.occ.getMass(d, tag) for tag in of) for d, of in ((3, bodies.solids), (2, outer))
+    )
+    return replace(bodies, faces=outer, interfaces=inner, volume=volume, area=area)
+
+
+def bonding_widths(tags: list[int], choice: SolidChoice | None) -> tuple[float, float]:
+    """The gap that is bonded across, and the most that could be: more would pull a solid's edges together."""
+    widest = OF_WALL * min(map(wall_of, tags))
+    return min((choice and choice.sew_tolerance) or 0, widest), widest
+
+
+def bonding_notes(names: Sequence[str], width: float, overlaps: Sequence[Overlap]) -> list[str]:
+    near = f", or where a gap or an overlap is under {width:.3g} mm, with no stress from a fit" * bool(width)
+    return [
+        f"{len(names)} solids were bonded where they touch{near}: {', '.join(names)}.",
+        *(f"{overlap}, which counts as {overlap.first}." for overlap in overlaps),
+    ]
+
+
+def entities_of(solid: int) -> set[Entity]:
+    """Its faces and curves."""
+    faces = boundary(3, solid)
+    return {(2, face) for face in faces} | {(1, curve) for face in faces for curve in boundary(2, face)}
+
+
+def _unshared(tags: list[int], groups: dict[str, list[Entity]]) -> tuple[list[int], dict[str, list[Entity]]]:
+    """A script or a file may have joined its solids already. Copies then stand for them."""
+    occ, own = gmsh.model.occ, [entities_of(tag) for tag in tags]
+    if sum(map(len, own)) == len(set().union(*own)):
+        return tags, groups
+    copies = [occ.copy([(3, tag)])[0][1] for tag in tags]
+    occ.synchronize()
+
+    def twin(old: Entity, copy: int) -> Entity:
+        def measures(entity: Entity) -> np.ndarray:
+            return np.array([occ.getMass(*entity), *occ.getCenterOfMass(*entity)])
+
+        alike = (new for new in entities_of(copy) if new[0] == old[0])
+        return min(alike, key=lambda new: float(np.abs(measures(new) - measures(old)).sum()))
+
+    groups = {
+        name: [
+            twin(old, copy) for old in members for has, copy in zip(own, copies, strict=True) if old in has
+        ]
+        for name, members in groups.items()
+    }
+    occ.remove([(3, tag) for tag in tags], recursive=True)
+    occ.synchronize()
+    return copies, groups
 
 
 def _chosen_solids(
@@ -118,7 +170,7 @@ def _chosen_solids(
     return kept, tuple(names[tag] for tag in kept), aliases, notes
 
 
-def _boundary(dimension: int, tag: int) -> list[int]:
+def boundary(dimension: int, tag: int) -> list[int]:
     return [abs(t) for _, t in gmsh.model.getBoundary([(dimension, tag)], combined=False, oriented=False)]
 
 
@@ -173,7 +225,7 @@ def _fault_of(tag: int) -> str | None:
     return None
 
 
-def _bond(
+def bond(
     tags: list[int],
     names: tuple[str, ...],
     groups: dict[str, list[Entity]],
@@ -212,7 +264,7 @@ def _bond(
 
 def _check_joined(solids: dict[int, int], names: tuple[str, ...], in_file: bool, widest: float) -> None:
     tags = list(solids)
-    owners, faces = np.array([(i, face) for i, tag in enumerate(tags) for face in _boundary(3, tag)]).T
+    owners, faces = np.array([(i, face) for i, tag in enumerate(tags) for face in boundary(3, tag)]).T
     group = components(len(tags), owners[equal_pairs(faces)])
     if not group.max():
         return
@@ -228,6 +280,7 @@ def _check_joined(solids: dict[int, int], names: tuple[str, ...], in_file: bool,
     remedy = "Solids are bonded only where faces touch: close the gap"
     if in_file and 1e-6 < gap < widest / 1.2:
         remedy += f" in CAD. If they are really one piece, sew_tolerance = {rounded_up(gap)} does so"
+    remedy += f'. If they press on one another, add [[contact]] with between = ["{first}", "{other}"]'
     raise solids_error(
         f'The part is in loose pieces. Not joined to the rest: {quoted}. "{first}" {how} "{other}"',
         remedy,

@@ -41,11 +41,27 @@ def generate(bodies: Bodies, strips: StripNodes, attempt: int) -> Mesh:
     set_options(Algorithm3D=_DELAUNAY if (attempt + is_thin) % 2 else _HXT)
     # Its optimiser labours likewise over a strip's. So there it gets only slivers, and gmsh's own the rest.
     set_options(OptimizeThreshold=_SLIVER if strips.count else _ILL_SHAPED)
-    run_mesher(gmsh, 3)
+    _mesh_solids(bodies)
     if strips.count:
         set_options(OptimizeThreshold=_ILL_SHAPED)
         gmsh.model.mesh.optimize("")
     return _curved_mesh(bodies, strips)
+
+
+def _mesh_solids(bodies: Bodies) -> None:
+    """gmsh fills solids that share a face together, and would fail on two others of them that overlap."""
+    if not (bodies.may_overlap and bodies.interfaces):
+        run_mesher(gmsh, 3)
+        return
+    set_options(MeshOnlyVisible=1, MeshOnlyEmpty=1)
+    try:
+        for tag in bodies.solids:
+            gmsh.model.setVisibility(gmsh.model.getEntities(3), 0)
+            gmsh.model.setVisibility([(3, tag)], 1)
+            run_mesher(gmsh, 3)
+    finally:
+        gmsh.model.setVisibility(gmsh.model.getEntities(3), 1)
+        set_options(MeshOnlyVisible=0, MeshOnlyEmpty=0)
 
 
 def generate_surface(bodies: Bodies, strips: StripNodes, attempt: int) -> Mesh:

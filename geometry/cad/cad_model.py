@@ -15,16 +15,18 @@ from ...core.mesh.surface import centres, surface_normals
 from ..modelling.part import Part
 from ..part_model import FirstMesh, PartGeometry
 from ..quality import element_sizes
-from ..quality.element_sizes import SizeField
+from ..quality.element_sizes import Seed, SizeField
 from ..quality.jacobian import USABLE, volumes
 from ..quality.repair import straightened
-from ..regions.bands import Band
 from ..regions.face_measures import face_samples, find_edges, inner_triangles, place_text
-from ..regions.selection import edge_region
+from ..regions.face_survey import FaceSurvey
+from ..regions.selection import Selection, edge_region
+from ..regions.selectors import Selector
 from ..sections.plane_cuts import Outline, cut_cad, spare_model
 from . import cad_meshing
 from .cad_bands import Split, split_by_bands
 from .cad_bodies import gather_bodies
+from .cad_contact import bonded_except, solids_apart
 from .cad_sizes import Features, ask_for, measure_features, resolving
 from .hollows import hollow_radius
 from .step_export import step_of
@@ -38,18 +40,28 @@ _MOST_STRAIGHTENING = 2e-3
 
 
 class CadGeometry(PartGeometry):
-    def __init__(self, part: Part, bands: Mapping[Band, str]) -> None:
-        """`bands` has the name of the region that asks for each."""
+    def __init__(
+        self, part: Part, selectors: Mapping[str, Selector], contacts: Mapping[str, tuple[str, str]]
+    ) -> None:
+        """`contacts` has the two names of each, by its key."""
+        bands = {band: name for name, each in selectors.items() for band in each.bands()}
+        if bands and contacts:
+            raise InputError(
+                "A band cannot split the faces of solids that are in contact",
+                "Split the face in the CAD system, or draw a slight step there",
+                f"regions.{next(iter(bands.values()))}",
+            )
         self._part = part
         self._split: Split | None = None
         try:
             part.build()
-            self._bodies = gather_bodies(part.choice())
+            self._bodies = gather_bodies(part.choice(), bool(contacts))
         except InputError as error:
             raise error.under("part") from None
         cad_meshing.undo_script_settings()
-        self._size = element_sizes.starting_size(self._bodies.volume, self._bodies.area)
-        self._features = measure_features(self._bodies, self._size)
+        self._measure()
+        if contacts:
+            self._bond_others(selectors, contacts)
         if bands:
             mesh = self.surface(None, 0).mesh
             is_hollow = self.hollow_radii(face_samples(mesh)) < 10 * mesh.diagonal
@@ -58,6 +70,32 @@ class CadGeometry(PartGeometry):
             self._split = split_by_bands(self._bodies, bands, mesh, is_hollow)
             self._bodies = self._split.bodies
             self._features = measure_features(self._bodies, self._size)
+
+    def _measure(self) -> None:
+        self._size = element_sizes.starting_size(self._bodies.volume, self._bodies.area)
+        self._features = measure_features(self._bodies, self._size)
+
+    def _bond_others(
+        self, selectors: Mapping[str, Selector], contacts: Mapping[str, tuple[str, str]]
+    ) -> None:
+        names = self._bodies.names
+        if all(name in names for pair in contacts.values() for name in pair):
+            apart = {frozenset(map(names.index, pair)) for pair in contacts.values()}
+        else:
+            mesh = self.first(None, 0).mesh
+            wanted = [name for pair in contacts.values() for name in pair if name in selectors]
+            selection = Selection(FaceSurvey(mesh), selectors, {})
+            regions = {**mesh.regions, **{name: selection.named(name) for name in wanted}}
+            apart = solids_apart(
+                contacts, replace(mesh, regions=dict.fromkeys(selectors, Region()) | regions)
+            )
+            gmsh.model.mesh.clear()
+            remove_strip_nodes()
+        try:
+            self._bodies = bonded_except(self._bodies, apart, self._part.choice())
+        except InputError as error:
+            raise error.under("part") from None
+        self._measure()
 
     def first(self, size: float | None, attempt: int) -> FirstMesh:
         size = self._size if size is None else size
@@ -85,7 +123,11 @@ class CadGeometry(PartGeometry):
         bands = {band: _on_faces(mesh, pieces) for band, pieces in self._split.bands.items()}
         return FirstMesh(mesh, points, notes, self._split.whole, bands)
 
-    def refine(self, sizes: SizeField, attempt: int) -> tuple[Mesh, tuple[str, ...]]:
+    def refine(
+        self, request: tuple[float | SizeField, tuple[Seed, ...]], attempt: int
+    ) -> tuple[Mesh, tuple[str, ...]]:
+        sizes, seeds = request
+        self._features = replace(self._features, seeds=seeds)
         mesh, notes = self._sound_mesh(sizes, attempt)
         return replace(mesh, body_sets=self._bodies.aliases), notes
 

@@ -4,15 +4,16 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial, reduce
 
 import gmsh
 import numpy as np
 
-from ..quality.element_sizes import GRADATION, SizeField, as_asked
+from ..quality.element_sizes import GRADATION, Seed, SizeField, as_asked
 from .cad_bodies import Bodies
 from .curves import Curve, rims_of
 from .narrows import SLENDER, Sizes, Strip, find_necks, find_strips
-from .strip_nodes import ACROSS, ROUNDNESS, StripNodes, remove_strip_nodes
+from .strip_nodes import ACROSS, ROUNDNESS, StripNodes, add_point, remove_strip_nodes
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Features:
     """Away from the rims of faces. It stops sizes from following curvature to nothing at a cone's point."""
     strips: list[Strip]
     necks: dict[Curve, Sizes]
+    seeds: tuple[Seed, ...] = ()
 
 
 def measure_features(bodies: Bodies, size: float) -> Features:
@@ -74,12 +76,13 @@ def ask_for(sizes: float | SizeField, features: Features, across: int = ACROSS) 
     _clear()
     finer = sizes if isinstance(sizes, SizeField) else None
     given = as_asked(sizes)
-    least, size = given.sizes.min(), given.sizes.max()
+    least, size = min([given.sizes.min(), *(seed.size for seed in features.seeds)]), given.sizes.max()
 
     def asked(curve: Curve) -> Sizes:
         limit = min(size, *(features.limits.get(face, size) for face in curve.faces))
         places, found = _along(curve, finer) if finer else (np.zeros(0), np.zeros(0))
-        return (places, found.clip(max=limit)) if len(places) else (np.zeros(1), np.array([limit]))
+        wish = (places, found.clip(max=limit)) if len(places) else (np.zeros(1), np.array([limit]))
+        return reduce(partial(_with_seed, curve), features.seeds, wish)
 
     slender = [strip for strip in features.strips if given.first > SLENDER * (strip.radius or 0)]
     strips, field = StripNodes(slender, features.necks, asked, across), gmsh.model.mesh.field
@@ -90,6 +93,7 @@ def ask_for(sizes: float | SizeField, features: Features, across: int = ACROSS) 
     tags += [
         _add_growth(size, settled, {end.tag for end in strips.ends}),
         *_add_limits(size, features.limits),
+        *(_add_seed(seed, size) for seed in features.seeds),
     ]
     field.setNumbers(smallest := field.add("Min"), "FieldsList", tags)
     field.setAsBackgroundMesh(smallest)
@@ -105,6 +109,31 @@ def _along(curve: Curve, sizes: SizeField) -> Sizes:
     order = np.argsort(places)
     order = order[gaps[order] < reach[near][order]]
     return places[order], sizes.border_sizes[near][order]
+
+
+def _with_seed(curve: Curve, wish: Sizes, seed: Seed) -> Sizes:
+    nearest = curve.nearest(seed.points[:: len(seed.points) // 100 + 1])[0]
+    away = seed.reach * 1.5 ** np.arange(25)
+    places = np.concatenate([wish[0], nearest, nearest.min() - away, nearest.max() + away])
+    places = np.union1d(places.clip(0, curve.length), np.linspace(0, curve.length, 49))
+    return places, np.minimum(np.interp(places, *wish), seed.sizes_at(curve.at(places)))
+
+
+def _add_seed(seed: Seed, size: float) -> int:
+    field = gmsh.model.mesh.field
+    field.setNumbers(distance := field.add("Distance"), "PointsList", [*map(add_point, seed.points)])
+    far = seed.reach + max(size - seed.size, 1e-3 * size) / seed.gradation
+    options = {
+        "InField": distance,
+        "SizeMin": seed.size,
+        "SizeMax": size,
+        "DistMin": seed.reach,
+        "DistMax": far,
+    }
+    tag = field.add("Threshold")
+    for name, value in options.items():
+        field.setNumber(tag, name, value)
+    return tag
 
 
 def _add_view(sizes: SizeField) -> int:

@@ -61,9 +61,8 @@ def refuse_fits(
         f"{fit}: an interference fit of {2 * (fit.thickness or 0):.2g} mm on a diameter of "
         f"{2 * fit.radius:.3g} mm. Bonding them would leave out the stress of the fit"
     )
-    remedy = (
-        "For that stress, model one of them with the fit's pressure as a load. To bond them all the same, "
-    )
+    pair = f'between = ["{fit.first}", "{fit.second}"]'
+    remedy = f"For that stress, add [[contact]] with {pair}. To bond them all the same, "
     if in_file and 1.2 * (thickest := max(each.thickness or 0 for each in fits)) < widest:
         remedy += f"set sew_tolerance = {rounded_up(thickest)} in [part]"
     else:

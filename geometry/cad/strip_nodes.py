@@ -63,7 +63,7 @@ class StripNodes:
         for curve, places in self._places.items():
             gmsh.model.mesh.setTransfiniteCurve(curve.tag, len(places))
         for blend in self.blends.values():
-            points = [_add_point(point) for point in self._inner_points(blend)]
+            points = [add_point(point) for point in self._inner_points(blend)]
             gmsh.model.mesh.embed(0, points, 2, blend.face)
 
     def move(self) -> None:
@@ -190,7 +190,7 @@ def _stays_slender(strip: Strip, wishes: Mapping[Curve, Sizes]) -> bool:
     return bool(np.average(shares, weights=[rail.length for rail in strip.rails]) < 0.5)
 
 
-def _add_point(point: np.ndarray) -> int:
+def add_point(point: np.ndarray) -> int:
     tag = gmsh.model.addDiscreteEntity(0)
     gmsh.model.setCoordinates(tag, *point)
     _added_points.add(tag)
@@ -202,7 +202,7 @@ def remove_strip_nodes() -> None:
     gmsh.model.mesh.removeConstraints()
     for face in gmsh.model.getEntities(2):
         points = gmsh.model.mesh.getEmbedded(*face)
-        if added := [point for point in points if point[1] in _added_points]:
+        if any(point[1] in _added_points for point in points):
             gmsh.model.mesh.removeEmbedded([face], 0)
-            gmsh.model.removeEntities(added)
+    gmsh.model.removeEntities([(0, tag) for tag in sorted(_added_points)])
     _added_points.clear()

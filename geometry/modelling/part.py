@@ -6,6 +6,7 @@ from pathlib import Path
 from ...core.bar import Bar
 from ...core.drawing import Drawing
 from ...core.errors import InputError
+from ...core.resultant import Resultant
 from ...core.tables.schema import Table, Vector
 from ..solid_choice import SolidChoice
 
@@ -35,6 +36,14 @@ class Part(Table):
     def choice(self) -> SolidChoice | None:
         """If its bodies come from a file: which to keep, and what to close."""
         return None
+
+    def of_whole(self, reaction: Resultant) -> Resultant:
+        """What a support carries in all, if the part is drawn as one of several that are alike."""
+        return reaction
+
+    def bonds_unasked(self) -> bool:
+        """Whether solids that touch are bonded only because nothing else was said."""
+        return False
 
     def notes(self) -> tuple[str, ...]:
         """What the user should know of how the table was understood."""

@@ -71,6 +71,9 @@ class FilePart(Part):
         description="The widest seam that is closed, between faces or solids. "
         "Default: 0.05 % of the size between faces, and none between solids.",
     )
+    bonded: bool = Field(
+        default=False, description="True: solids that touch are meant to be bonded, so do not warn."
+    )
 
     @model_validator(mode="after")
     def _is_readable(self) -> Self:
@@ -112,6 +115,9 @@ class FilePart(Part):
         if self.unit is not None and self._form in _WITH_UNITS:
             return (f'unit = "{self.unit}" is not used: {self.path.name} states its own.',)
         return ()
+
+    def bonds_unasked(self) -> bool:
+        return not self.bonded and self.mesh_file() is None
 
     def build(self) -> None:
         from ..cad.cad_import import import_cad

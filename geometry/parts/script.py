@@ -55,12 +55,18 @@ class ScriptPart(Part):
     arguments: dict[str, Argument] = Field(
         default_factory=dict, description="Passed by name, in mm, N, s and rad."
     )
+    bonded: bool = Field(
+        default=False, description="True: solids that touch are meant to be bonded, so do not warn."
+    )
 
     @model_validator(mode="after")
     def _has_a_function(self) -> Self:
         if isinstance(self.function, str) and (self.path is None or not self.path.is_file()):
             raise InputError("The Python file is missing", 'Give it like path = "bracket.py"', "path")
         return self
+
+    def bonds_unasked(self) -> bool:
+        return not self.bonded
 
     def build(self) -> None:
         import gmsh

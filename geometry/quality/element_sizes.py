@@ -48,6 +48,22 @@ class SizeField:
     """Those on which the part's shape makes some elements much smaller than `sizes`."""
 
 
+@dataclass(frozen=True, eq=False)
+class Seed:
+    """Small elements round some points, however coarse the last mesh was there."""
+
+    points: np.ndarray
+    size: float
+    reach: float
+    """Beyond this distance the size grows."""
+    gradation: float
+
+    def sizes_at(self, places: np.ndarray) -> np.ndarray:
+        from scipy.spatial import KDTree
+
+        return self.size + self.gradation * np.maximum(KDTree(self.points).query(places)[0] - self.reach, 0)
+
+
 def as_asked(sizes: float | SizeField) -> AskedSizes:
     if isinstance(sizes, SizeField):
         return AskedSizes(sizes.first, sizes.points, sizes.sizes)

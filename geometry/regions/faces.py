@@ -1,5 +1,6 @@
 """The list of a part's faces, each with a selector that picks it alone."""
 
+import json
 import math
 import tomllib
 from collections.abc import Iterator
@@ -49,6 +50,12 @@ def list_faces(survey: FaceSurvey, points: np.ndarray) -> tuple[FaceInfo, ...]:
     for face, triangles in enumerate(survey.faces):
         area, centre = area_and_centre(survey.nodes[triangles])
         texts = list(_selectors(survey, face, points[face], area))
+        if len(mesh.bodies) > 1 and len(mesh.tets):
+            # Faces in contact coincide, and only their solid tells them apart.
+            solid = json.dumps(
+                mesh.bodies[mesh.tet_body[mesh.triangle_tet[triangles[0]]]], ensure_ascii=False
+            )
+            texts = [each for text in texts for each in (text, f"{text[:-2]}, solid = {solid} }}")]
         faces.append(
             FaceInfo(
                 face,

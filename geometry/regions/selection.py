@@ -93,6 +93,13 @@ class Selection:
             among = np.isin(np.arange(len(among)), self.select(selector.of).triangles)
             if not among.any():
                 raise InputError("`of` holds edges or nodes, and no face", "Name faces there")
+        if selector.solid is not None:
+            mesh = self._mesh
+            if selector.solid not in mesh.bodies:
+                raise InputError(
+                    f'There is no solid "{selector.solid}"', suggestion(selector.solid, mesh.bodies)
+                )
+            among &= mesh.tet_body[mesh.triangle_tet] == mesh.bodies.index(selector.solid)
         if selector.edges:
             region = edge_region(self._edges(selector, among))
         elif selector.union or selector.band or selector.region is not None:
@@ -115,7 +122,7 @@ class Selection:
         if selector.union and len({len(member.triangles) > 0 for member in members}) > 1:
             raise InputError("The union mixes faces and edges", "Make two regions of it")
         triangles = np.unique(triangles[among[triangles]])
-        if selector.of is None:
+        if selector.of is None and selector.solid is None:
             return Region(triangles, edges[np.unique(edges[:, 2], return_index=True)[1]], np.unique(nodes))
         if not len(triangles):
             raise InputError("None of these faces is among those of `of`", "Check both")
@@ -138,6 +145,8 @@ class Selection:
 
     def _faces(self, selector: Selector, among: np.ndarray) -> Sequence[int]:
         survey, candidates = self._survey, np.unique(self._mesh.triangle_face[among]).tolist()
+        if not (selector.plane or selector.cylinder or selector.cone or selector.near or selector.box):
+            return candidates
         if selector.near is not None:
             distances = survey.distances(np.array(selector.near), among)
             tied = np.flatnonzero(distances <= distances.min() + 1e-7 * survey.diagonal).tolist()
@@ -229,4 +238,5 @@ def _hits(misses: Sequence[float], noun: str, in_words: Callable[[int], str]) ->
 
 
 def _ambiguous(words: Iterable[str]) -> InputError:
-    return InputError("The point is equally near to: " + "; ".join(words), "Move it towards the one you mean")
+    remedy = 'Move it towards the one you mean; or, where two solids touch, add solid = "NAME"'
+    return InputError("The point is equally near to: " + "; ".join(words), remedy)

@@ -63,6 +63,7 @@ class Selector(Table):
         default=None, min_length=1, max_length=1000, description="All that any of these select."
     )
     of: "Selector | None" = Field(default=None, description="Look only among these faces, or their edges.")
+    solid: str | None = Field(default=None, description="Look only among the faces of this solid.")
     edges: bool = Field(default=False, description="Select edges in place of faces.")
     count: Count | None = Field(default=None, ge=1, description="How many there must be.")
 
@@ -84,7 +85,7 @@ class Selector(Table):
                 "Put one inside `of` to meet both, or list them to take either",
                 shapes[1],
             )
-        if not shapes and not (self.edges and self.of):
+        if not shapes and not (self.of if self.edges else self.solid):
             raise InputError("The selector picks nothing", "Give one of: " + ", ".join(_SHAPES))
         for key, owners in _BELONGS_TO.items():
             if getattr(self, key) is not None and not set(shapes) & set(owners):
@@ -105,6 +106,11 @@ class Selector(Table):
         if self.band is None or self.width is None or not isinstance(self.at, float):
             return None
         return Band("xyz".index(self.band), self.at - self.width / 2, self.at + self.width / 2)
+
+    def names_a_solid(self) -> bool:
+        return bool(self.solid) or any(
+            each.names_a_solid() for each in (self.of, *(self.union or ())) if each
+        )
 
     def bands(self) -> Iterator[Band]:
         """Its own, and those of the selectors inside it."""

@@ -23,7 +23,7 @@ def generate(bodies, strips, attempt, sound=cad_meshing.generate):
     return mesh
 
 cad_meshing.generate, cad_model._REMESHES = generate, 1
-geometry = cad_model.CadGeometry(Box(length=10, width=10, height=10), {})
+geometry = cad_model.CadGeometry(Box(length=10, width=10, height=10), {}, {})
 spoilt = (0, 1, 2)
 assert geometry.first(10.0, 0).mesh.quality.min() > 0.99
 spoilt = (0, 1, 2, 3)
