@@ -1,5 +1,17 @@
+from .calculix.contact_deck import write_contact_deck as write_contact_deck
 from .calculix.deck import Transient as Transient
 from .calculix.deck import write_deck as write_deck
+from .contact.assembly import Assembly as Assembly
+from .contact.load_path import LIMIT_TOLERANCE as LIMIT_TOLERANCE
+from .contact.load_path import Path as Path
+from .contact.load_path import State as State
+from .contact.mortar import Mortar as Mortar
+from .contact.pairs import Pair as Pair
+from .contact.pairs import cylinder_on as cylinder_on
+from .contact.pairs import find_pairs as find_pairs
+from .contact.strays import strays as strays
+from .contact.touch import Touch as Touch
+from .contact.true_surface import TrueSurface as TrueSurface
 from .dynamics.modal import Modes as Modes
 from .dynamics.modal import find_modes as find_modes
 from .dynamics.transient import Response as Response

@@ -19,6 +19,7 @@ from ..core.tables.loads import (
     ForceLoad,
     GravityLoad,
     Load,
+    PreloadLoad,
     PressureLoad,
     RotationLoad,
     TemperatureLoad,
@@ -239,6 +240,7 @@ class Structure:
         )
 
     def _discretise(self, label: str, load: Load) -> NodalLoad:
+        assert not isinstance(load, PreloadLoad), "Only an assembly tightens a bolt."
         if isinstance(load, GravityLoad | RotationLoad):
             density = self.solid.per_element("density", f'The load "{label}"')
             acceleration = load.acceleration_at(self.mesh.points)

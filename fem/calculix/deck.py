@@ -24,7 +24,7 @@ LoadCase = (
 )
 """The arguments of `Structure.solve`: loads, their factors, and maybe the factor on support motion."""
 
-_OUTPUT = ("*NODE PRINT,NSET=NALL", "U", "*NODE FILE", "U,RF", "*EL FILE", "S")
+OUTPUT = ("*NODE PRINT,NSET=NALL", "U", "*NODE FILE", "U,RF", "*EL FILE", "S")
 # The step also sets the accuracy, since CalculiX misses modes with its default of 0.01.
 _BUCKLE = (comment("CalculiX may skip factors under 1. If there are any, scale the loads down."), "*BUCKLE")
 
@@ -67,19 +67,19 @@ def write_deck(
         "*HEADING",
         f"clutchfea: {plain(title)}",
     ]
-    lines += [*_solid(mesh, materials, names), *(held.model if transient is None else ())]
+    lines += [*solid_lines(mesh, materials, names), *(held.model if transient is None else ())]
     if transient is not None:
         lines += _transient_steps(structure, held, load_cases, transient, names, spare)
     elif modes is not None:
         rigid = len(structure.free_motions.words)
         lines += [comment(f"The first {rigid} modes are rigid-body modes.")] if rigid else []
-        lines += [*_frequency_step(structure, held, modes + rigid, ""), *_OUTPUT, "*END STEP"]
+        lines += [*_frequency_step(structure, held, modes + rigid, ""), *OUTPUT, "*END STEP"]
     else:
         lines += _static_steps(structure, held, load_cases, buckling)
     write_output(Path(path), "\n".join(lines) + "\n")
 
 
-def _solid(mesh: Mesh, materials: Sequence[Material], names: Names) -> Iterator[str]:
+def solid_lines(mesh: Mesh, materials: Sequence[Material], names: Names) -> Iterator[str]:
     yield "*NODE,NSET=NALL"
     yield from (
         f"{node},{','.join(map(number, point))}" for node, point in enumerate(mesh.points.tolist(), 1)
@@ -124,7 +124,7 @@ def _static_steps(
         yield from ("*STATIC",) if buckling is None else (*_BUCKLE, f"{buckling},1.e-6")
         yield from held.boundary(support_factor[0] if support_factor else 1.0, pinned=True)
         yield from static_loads(structure, loads, factors, is_heated)
-        yield from (*_OUTPUT, "*END STEP")
+        yield from (*OUTPUT, "*END STEP")
 
 
 def _frequency_step(structure: Structure, held: DeckSupports, count: int, options: str) -> Iterator[str]:

@@ -24,7 +24,7 @@ class Hold:
     """One direction of one bearing."""
 
     key: str
-    support: Bearing
+    support: Support
     coupling: Coupling
     direction: np.ndarray
     compliance: float

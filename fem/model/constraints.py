@@ -9,7 +9,17 @@ import scipy.sparse as sp
 from ...core.arrays import sum_at
 from ...core.errors import InputError
 from ...core.mesh.mesh import Mesh
-from ...core.tables.supports import Bearing, Cylindrical, Displacement, Elastic, Fixed, Roller, Support
+from ...core.tables.supports import (
+    Bearing,
+    CompressionOnly,
+    Cylindrical,
+    Displacement,
+    Elastic,
+    Fixed,
+    Guide,
+    Roller,
+    Support,
+)
 from .boundary import region_centre, region_faces, region_patch, surface_patch
 from .normals import by_face, cylinder_of, true_normals
 from .wording import point_text
@@ -159,7 +169,7 @@ def _nodal_constraints(mesh: Mesh, support: Support) -> NodalConstraints:
             return _along_axes(mesh, support.on, (0.0, 0.0, 0.0))
         case Displacement():
             return _displaced(mesh, support)
-        case Bearing():
+        case Bearing() | CompressionOnly() | Guide():
             return joined([])
         case Roller():
             return _along_normals(mesh, region_faces(mesh, support.on, "A roller"))

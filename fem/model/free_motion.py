@@ -62,10 +62,10 @@ def find_free_motions(
     """
     centre, size = (mesh.points.min(axis=0) + mesh.points.max(axis=0)) / 2, mesh.diagonal
     arms, constraint = (mesh.points - centre) / size, joined(by_support)
-    loose = _plain_motions(_unresisted(_Pieces(1, np.zeros(len(arms), dtype=int), arms), constraint, []))
+    loose = unresisted_motions(arms, constraint)
     _refuse_loose_pieces(mesh, arms, constraint, len(loose), centre)
     motions = _left_by_bearings(loose, bearings, centre, size)
-    words = tuple(_describe(mesh, motion, centre) for motion in motions)
+    words = tuple(describe(mesh, motion, centre, mesh.diagonal) for motion in motions)
     if words and not allow_free and bearings.shaft is not None:
         _refuse_tilting(motions, bearings)
     elif words and not allow_free:
@@ -81,6 +81,11 @@ def find_free_motions(
 
     own, is_rotation = fields(motions), tuple(bool(motion[3:].any()) for motion in motions)
     return FreeMotions(own, words, is_rotation, fields(loose) if bearings.holds else own)
+
+
+def unresisted_motions(arms: np.ndarray, constraint: NodalConstraints) -> np.ndarray:
+    """(r, 6) of one rigid piece: translations, and then rotations times the size that `arms` are in."""
+    return _plain_motions(_unresisted(_Pieces(1, np.zeros(len(arms), dtype=int), arms), constraint, []))
 
 
 def _left_by_bearings(motions: np.ndarray, bearings: Bearings, centre: np.ndarray, size: float) -> np.ndarray:
@@ -141,7 +146,7 @@ def _refuse_loose_pieces(
     mesh: Mesh, arms: np.ndarray, constraint: NodalConstraints, allowed: int, centre: np.ndarray
 ) -> None:
     """Elements that share faces move as one. Pieces that share only an edge or a point are hinged."""
-    count, of_tet = _face_connected(mesh)
+    count, of_tet = face_connected(mesh)
     if count == 1:
         return
     if count > _MAX_PIECES:
@@ -172,13 +177,13 @@ def _refuse_loose_pieces(
     contact = "meets the rest only at an edge or a point" if touches else "touches nothing"
     raise InputError(
         f"The body {names} at {middle} {contact}, "
-        f"and is free to {_listed([_describe(mesh, motion, centre) for motion in own])}",
+        f"and is free to {_listed([describe(mesh, motion, centre, mesh.diagonal) for motion in own])}",
         "Join it to the rest over a face, support it, or take it out",
         "part",
     )
 
 
-def _face_connected(mesh: Mesh) -> tuple[int, np.ndarray]:
+def face_connected(mesh: Mesh) -> tuple[int, np.ndarray]:
     neighbours = element_neighbours(mesh)
     joined_faces = neighbours > np.arange(len(neighbours))[:, None]
     links = (np.ones(joined_faces.sum(), dtype=bool), (np.nonzero(joined_faces)[0], neighbours[joined_faces]))
@@ -207,12 +212,12 @@ def _aligned(vectors: np.ndarray) -> np.ndarray:
     return np.reshape(chosen, (-1, 3)) @ np.linalg.pinv(vectors)
 
 
-def _describe(mesh: Mesh, motion: np.ndarray, centre: np.ndarray) -> str:
+def describe(mesh: Mesh, motion: np.ndarray, centre: np.ndarray, size: float) -> str:
     translation, rotation = motion[:3], motion[3:]
     if not rotation.any():
         return f"translate along {direction_text(translation)}"
     axis = direction_text(rotation)
-    through = point_text(mesh, centre + mesh.diagonal * np.cross(rotation, translation))
+    through = point_text(mesh, centre + size * np.cross(rotation, translation))
     verb = "screw" if abs(translation @ rotation) > 1e-2 else "rotate"
     return f"{verb} about the {f'{axis} axis' if len(axis) == 1 else f'axis {axis}'} through {through}"
 

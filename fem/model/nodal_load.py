@@ -18,6 +18,8 @@ class NodalLoad:
     """(triangles, 6, 4): a vector and a pressure at each node of each surface triangle."""
     acceleration: np.ndarray | None = None
     """(n, 3): the body force on each unit of mass."""
+    stress: np.ndarray | None = None
+    """(6, 4, m): what it adds at the Gauss points to the stress of the displacement, as a bolt's cut does."""
 
 
 def total_load(mesh: Mesh, terms: Iterable[tuple[float, NodalLoad]]) -> NodalLoad:
@@ -29,4 +31,4 @@ def total_load(mesh: Mesh, terms: Iterable[tuple[float, NodalLoad]]) -> NodalLoa
         return np.sum(given, axis=0) if given else None
 
     forces = sum((factor * load.forces for factor, load in terms), np.zeros_like(mesh.points))
-    return NodalLoad(forces, total("temperature"), total("traction"), total("acceleration"))
+    return NodalLoad(forces, total("temperature"), total("traction"), total("acceleration"), total("stress"))

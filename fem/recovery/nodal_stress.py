@@ -46,6 +46,8 @@ class Recovery:
     def _stresses(self, displacement: np.ndarray, load: NodalLoad | None) -> tuple[np.ndarray, np.ndarray]:
         traction, rise = (None, None) if load is None else (load.traction, load.temperature)
         gauss, index = self._solid.gauss_stress(displacement, rise), self._split_index()
+        if load is not None and load.stress is not None:
+            gauss += load.stress
         sums = in_parallel(lambda component: np.bincount(index, (_TO_NODES @ component).ravel()), gauss)
         stress = np.stack(sums, axis=1) / self._element_counts[:, None]
         self._surface.improve(stress, displacement, traction, rise)

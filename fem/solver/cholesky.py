@@ -4,6 +4,7 @@ scipy offers only an LU factorisation, which is ten times slower on solid meshes
 cannot say beforehand how much memory it needs.
 """
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -73,9 +74,14 @@ class Elimination:
 
 
 class Cholesky:
-    """A factor, computed in double precision and kept in `precision`."""
+    """A factor, computed in double precision and kept in `precision`.
 
-    def __init__(self, plan: Elimination, precision: type) -> None:
+    `visit` is shown each front with its columns of L, before they are rounded.
+    """
+
+    def __init__(
+        self, plan: Elimination, precision: type, visit: Callable[[int, np.ndarray], None] | None = None
+    ) -> None:
         self._order = plan.unknowns(plan.order)
         self._factor = np.empty(plan.size, precision)
         panels = np.split(self._factor, np.cumsum(plan.pivots * (plan.pivots + plan.rests))[:-1])
@@ -86,7 +92,7 @@ class Cholesky:
             )
         ]
         """For each: its own unknowns, those of its border, and its columns of L."""
-        if not any(self._factorise(plan, shift) for shift in _SHIFTS):
+        if not any(self._factorise(plan, shift, visit) for shift in _SHIFTS):
             raise ComputeError(
                 "The stiffness matrix is singular",
                 "Check that the supports hold every body against every motion",
@@ -110,7 +116,9 @@ class Cholesky:
         result[self._order] = x
         return result.reshape(b.shape)
 
-    def _factorise(self, plan: Elimination, shift: float) -> bool:
+    def _factorise(
+        self, plan: Elimination, shift: float, visit: Callable[[int, np.ndarray], None] | None
+    ) -> bool:
         block, updates = plan.block, {}
         local, counting = np.empty(len(plan.order), np.intp), np.arange(len(plan.order))
         for front, border in enumerate(plan.borders):
@@ -139,6 +147,8 @@ class Cholesky:
                 blas.dtrsm(1.0, triangle, below, trans_a=1, overwrite_b=1)
                 blas.dsyrk(-1.0, below, 1.0, remainder.T, trans=1, overwrite_c=1)
                 updates[front] = remainder
+            if visit:
+                visit(front, panel)
             if panel is not kept:
                 kept[:] = panel
         return True

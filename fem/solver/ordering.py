@@ -10,17 +10,19 @@ _SMALLEST_SIDE = 0.2
 """The least share of a piece that a cut leaves on each side."""
 
 
-def dissect(matrix: Any, points: np.ndarray, leaf: int) -> np.ndarray:
+def dissect(matrix: Any, points: np.ndarray, leaf: int, more: np.ndarray | None = None) -> np.ndarray:
     """A rank for each node of a block matrix. Nodes of one rank are eliminated together, lowest rank first.
 
     Each piece of over `leaf` nodes is cut by the plane x, y or z = constant that severs the fewest nodes for
     the balance that it gives. The severed nodes rank after both sides. All pieces are cut at once.
+    `more` (nodes, k) are further coordinates, whose level surfaces are tried as well.
     """
     count = len(points)
     rows, columns = block_rows(matrix), matrix.indices.astype(np.intp)
     rows, columns = rows[rows < columns], columns[rows < columns]
     # A slight tilt keeps the nodes of a flat face from tying.
-    along = np.argsort(points @ (np.eye(3) + 1e-3 * np.array([[0, 1, 2], [3, 0, 1], [1, 2, 0]])), axis=0).T
+    tilted = points @ (np.eye(3) + 1e-3 * np.array([[0, 1, 2], [3, 0, 1], [1, 2, 0]]))
+    along = np.argsort(tilted if more is None else np.column_stack([tilted, more]), axis=0).T
     rank, severed = np.zeros(count, np.intp), np.zeros(count, bool)
     while True:
         live = ~severed & (np.bincount(rank)[rank] > leaf)

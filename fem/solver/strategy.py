@@ -1,17 +1,21 @@
 """Which solver to use: the cheapest first, then stronger ones if it converges slowly."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from ...core.errors import ComputeError
 from ...core.machine.memory import available_memory
 from ...core.machine.threads import together
+from ..engines.blocks import diagonal_blocks
 from ..engines.engine import Map
 from .cholesky import Cholesky, Elimination
 from .coarse import CornerProblem, corner_problem
 from .conjugate_gradients import pcg
 from .equations import Equations
+from .flexibility import Flexibility
 from .multigrid import Smoother, cluster_cycle, fine_cycle, fine_smoother
 from .ordering import dissect
 
@@ -91,6 +95,30 @@ class SolverStrategy:
         plan = Elimination(self._equations.nodal.matrix(), ranks[self._corners.ends].min(axis=1))
         self._require(plan.peak_bytes)
         return self._equations.completed(Cholesky(plan, np.float64).solve)
+
+    def flexibility(self, rows: Any) -> np.ndarray:
+        """R K^-1 R^T of sparse rows that move no held direction. Later solves use the same factor."""
+        corners, blocks = self._corners, self._corners.matrix.tocsr()
+        count, piece = connected_components(blocks[::3, ::3], directed=False)
+        ranks = np.zeros(len(piece), np.intp)
+        # A plane through bodies that lie one inside the other would join their fronts for nothing.
+        for nodes in (np.flatnonzero(piece == each) for each in range(count)):
+            unknowns = (3 * nodes[:, None] + np.arange(3)).ravel()
+            own, points = blocks[unknowns][:, unknowns].tobsr((3, 3)), corners.points[nodes]
+            # Round the finest spot of a graded mesh, a sphere severs fewer nodes than a plane.
+            finest = points[np.einsum("nii->n", diagonal_blocks(own)).argmin()]
+            ranks[nodes] = ranks.max() + 1 + dissect(own, points, 6, np.linalg.norm(points - finest, axis=1))
+        plan = Elimination(self._equations.matrix(), ranks[corners.ends].min(axis=1))
+        # The flexibility, the system that is made of it, and that of one iteration.
+        needed = plan.peak_bytes - 4 * plan.size + 3 * 8 * rows.shape[0] ** 2
+        if needed > (available := available_memory()):
+            raise ComputeError(
+                f"The contact needs {needed / 1e9:.2f} GB of memory, and {available / 1e9:.2f} GB is free",
+                "Model a half or a sector, or use a coarser mesh",
+            )
+        found = Flexibility(plan, rows)
+        self.direct_solver, self.method = Cholesky(plan, np.float32, found.visit).solve, DIRECT
+        return found.matrix()
 
     def too_slow(self, iterations: int, uses: int = 1) -> bool:
         if iterations >= _MOST_ITERATIONS[self.method]:

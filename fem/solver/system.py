@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 from ...core.engines import EngineChoice
 from ...core.errors import ComputeError, InputError
 from ...core.machine.memory import bytes_per_unknown, check_memory
 from ...core.machine.threads import serial_blas
 from ...core.mesh.mesh import Mesh
-from ..engines.blocks import FieldMatrix
+from ..engines.blocks import FieldMatrix, block_diagonal
 from ..engines.choice import engine_for
 from ..engines.engine import Map
 from .eigen import guarded, lowest_modes
@@ -105,6 +106,15 @@ class ElasticSystem:
     def _iterated(self, forces: np.ndarray, u: np.ndarray) -> np.ndarray:
         self.iterations = self._strategy.solve(forces, u)
         return u
+
+    def flexibility(self, rows: Any) -> np.ndarray:
+        """(r, r): the displacement along each of the sparse `rows` under the nodal forces of each."""
+        equations, count = self._equations, len(self._equations.diagonal)
+        held = block_diagonal(equations.held_projectors, equations.held_nodes, count).tocsr()
+        inward = sp.csr_array(rows)[:, (3 * self.engine.elements.original[:, None] + np.arange(3)).ravel()]
+        # Its time is in large dense blocks, so BLAS keeps its threads.
+        with self._lock:
+            return self._strategy.flexibility(inward - inward @ held)
 
     def internal_forces(self, u: np.ndarray) -> np.ndarray:
         """K u of the solid alone, without springs or supports."""

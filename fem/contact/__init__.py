@@ -1,0 +1,1 @@
+"""Bodies that press on one another, slide and part."""
