@@ -8,7 +8,7 @@ from pathlib import Path
 from ..core.errors import InputError
 from ..core.io.files import refuse_foreign, write_output
 from ..core.mesh.mesh import Mesh
-from ..geometry import Mesher, write_mesh
+from ..geometry import write_mesh
 from ..study.analysis.preview import first_mesh
 from ..study.analysis.runner import faults_located
 from ..study.case.model import CaseModel, PartModel
@@ -34,16 +34,19 @@ def export(arguments: Namespace) -> int:
 
 
 def _meshed(
-    writer: Callable[[CaseModel, PartModel, Mesh, Path], None], model: CaseModel, part: PartModel, path: Path
+    writer: Callable[[CaseModel, PartModel, Mesh, Path], Mesh | None],
+    model: CaseModel,
+    part: PartModel,
+    path: Path,
 ) -> str:
     made, _ = first_mesh(part)
-    writer(model, part, made, path)
+    made = writer(model, part, made, path) or made
     return f"{len(made.tets):,} elements, {len(made.points):,} nodes"
 
 
 def _step(_: CaseModel, part: PartModel, path: Path) -> str:
     refuse_foreign(path, _STEP_MARK)
-    with Mesher(part.part) as mesher:
+    with part.mesher(with_regions=bool(part.contacts)) as mesher:
         text, volume = mesher.step()
     write_output(path, text.replace(b"HEADER;", b"HEADER;\n" + _STEP_MARK, 1))
     return f"the solid alone, {volume:.6g} mm^3"

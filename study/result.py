@@ -34,6 +34,7 @@ from ..verify.strength.notch import Notch
 from ..verify.strength.verdict import Strength, is_weak
 from .bearings.outcome import CriticalSpeeds, Shaft
 from .case.tables import Published, ReportSettings
+from .contact.outcome import ContactResult, LoadHistory
 
 RESULT_FORMAT = 1
 
@@ -106,13 +107,16 @@ class Fields:
     """(modes, nodes, 3), of vibration or of buckling."""
     selectors: tuple[str, ...] = ()
     """For each face of `Mesh.triangle_face`, its selector, which the viewer gives on a click."""
+    contact_pressure: np.ndarray | None = None
+    contact_status: np.ndarray | None = None
+    """By triangle: 0 off the contacts, 1 for a gap, 2 for slip and 3 for stick."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Setup:
     """What was solved."""
 
-    analysis: Literal["static", "modal", "transient", "buckling", "critical_speed"]
+    analysis: Literal["static", "modal", "transient", "buckling", "critical_speed", "contact"]
     part_kind: str
     dimensions: Mapping[str, Quantity | str]
     materials: Mapping[str, Material]
@@ -168,6 +172,9 @@ class Result:
     shaft: Shaft | None = field(default=None, repr=False)
     """Of a part on bearings."""
     whirl: CriticalSpeeds | None = field(default=None, repr=False)
+    contacts: Mapping[str, ContactResult] = field(default_factory=dict)
+    loading: LoadHistory | None = field(default=None, repr=False)
+    """Contact analysis: the steps, the bolts, and the load at which a body gives."""
     histories: Mapping[str, Plot] = field(default_factory=dict, repr=False)
     """Transient analysis: each probe, and the governing stress, against time."""
     parameters: tuple[Step, ...] = field(default=(), repr=False)

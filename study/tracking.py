@@ -35,7 +35,13 @@ class OfWhirl:
     index: int
 
 
-Key = StressKey | OfProbe | OfHandCheck | OfMode | OfShaft | OfWhirl
+@dataclass(frozen=True)
+class OfContact:
+    name: str
+    quantity: str
+
+
+Key = StressKey | OfProbe | OfHandCheck | OfMode | OfShaft | OfWhirl | OfContact
 
 
 @dataclass(frozen=True, eq=False)

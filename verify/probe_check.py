@@ -127,6 +127,6 @@ def _place_words(probe: Probe, units: DisplayUnits) -> str:
 
     if probe.mode is not None:
         return f"mode {probe.mode}"
-    is_fitted = probe.kind == k.TWIST and probe.reduction == "mean"
+    is_fitted = probe.kind in (k.TWIST, k.TORQUE) and probe.reduction == "mean"
     lead = "" if probe.at is not None or is_fitted else probe.reduction.replace("_", " ") + " "
     return lead + words(probe) + (f", less that {words(probe.relative_to)}" if probe.relative_to else "")

@@ -13,6 +13,7 @@ from ...verify.strength.notch import Notch
 from ...verify.strength.verdict import Strength
 from ..bearings.outcome import CriticalSpeeds, Shaft
 from ..case.tables import Published
+from ..contact.outcome import ContactResult, LoadHistory
 from ..result import Balance, Fields, MeshSummary, Mode, Setup, Timing
 
 
@@ -53,6 +54,8 @@ class SolvedLoadCase:
     shaft: Shaft | None = None
     whirl: CriticalSpeeds | None = None
     histories: Mapping[str, Plot] = field(default_factory=dict)
+    contacts: Mapping[str, ContactResult] = field(default_factory=dict)
+    history: LoadHistory | None = None
     warnings: tuple[str, ...] = ()
     """Like `notes`, those of the analysis itself. The other pieces carry their own."""
     notes: tuple[str, ...] = ()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from ...core.mesh.mesh import Mesh
 from ...core.tables.loads import Load
 from ...core.tables.supports import Support
-from ...geometry import FaceInfo, Mesher, SolidsError
+from ...geometry import FaceInfo, SolidsError
 from ..case.model import PartModel
 from .runner import check_regions
 
@@ -25,7 +25,7 @@ class CaseView:
 
 def first_mesh(part: PartModel) -> tuple[Mesh, tuple[FaceInfo, ...]]:
     """The mesh that a run starts from, and its faces."""
-    with Mesher(part.part, part.regions) as mesher:
+    with part.mesher() as mesher:
         mesh = mesher.first(part.mesh.size)
         check_regions(part, mesh.regions)
         return mesh, mesher.faces()
@@ -45,7 +45,7 @@ class Survey:
 def surveyed(part: PartModel, faults: tuple[str, ...] = ()) -> Survey:
     """Of a file whose solids cannot be solved together, the largest set that can."""
     try:
-        with Mesher(part.part, {} if faults else part.regions) as mesher:
+        with part.mesher(with_regions=not faults) as mesher:
             mesh, faces = mesher.surface()
     except SolidsError as error:
         fewer = replace(part, part=part.part.model_copy(update={"solids": error.solids}))

@@ -1,11 +1,12 @@
 """Reads a probe from a solution, and sets the band that refinement owes it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from ...core.errors import InputError
 from ...core.quantities import kinds as k
+from ...core.resultant import Resultant
 from ...core.tables.probes import LINEARISED, POLAR, Place, Probe
 from ...fem import Reading, Solution, read, region_triangles, with_ridge_fit
 from ...verify.probe_check import Expectation
@@ -72,9 +73,28 @@ def _read(solution: Solution, probe: Probe, place: Place) -> Reading:
     return read(solution, quantity, place, reduction, probe.about)
 
 
-def track_probe(solution: Solution, probe: Probe, expected: Expectation, state: StressState) -> TrackedValue:
+def _torque(solution: Solution, probe: Probe, of_whole: Callable[[Resultant], Resultant]) -> float:
+    if (reaction := solution.reactions.get(probe.on or "")) is None:
+        remedy = "Use one of: " + ", ".join(solution.reactions)
+        raise InputError(f'No support is on "{probe.on}"', remedy, f"probe.{probe.name}.on")
+    (axis, through), reaction = probe.about, of_whole(reaction)
+    return float((reaction.moment - np.cross(through, reaction.force)) @ axis)
+
+
+def track_probe(
+    solution: Solution,
+    probe: Probe,
+    expected: Expectation,
+    state: StressState,
+    of_whole: Callable[[Resultant], Resultant] = lambda same: same,
+) -> TrackedValue:
     """`solution` is that of `state`, or in a transient analysis that of another instant."""
     accuracy, clear_stress = state.stresses.criterion.accuracy, state.stresses.clear_von_mises.value
+    if probe.quantity == "torque":
+        torque = _torque(solution, probe, of_whole)
+        noise = 1e-6 * solution.force_scale * solution.mesh.diagonal
+        goal = max(goal_for(torque, probe.kind, 0.0, accuracy, expected), noise)
+        return TrackedValue(torque, goal, state.energy_error)
     readings = read_probe(solution, probe)
     value = readings[0].value - sum(other.value for other in readings[1:])
     goal = goal_for(value, probe.kind, field_scale(solution, probe.kind, clear_stress), accuracy, expected)

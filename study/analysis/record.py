@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from ...core.mesh.bodies import bonded_pairs
 from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits
 from ...core.quantities.kinds import Quantity
@@ -59,11 +60,29 @@ def record_of(
                 if model.analysis.kind == "modal"
                 else thick_stock(study.first_mesh, study.materials, model.units)
             ),
+            *_bond_warnings(study),
+            *_step_warnings(part),
             *_mesh_warnings(refinement),
             *_probe_warnings(probes, model.units),
         ),
         notes=(*study.mesher.notes, *_idle_masses(study)),
     )
+
+
+def _bond_warnings(study: PartStudy) -> Iterator[str]:
+    if study.part.part.bonds_unasked() and (pairs := bonded_pairs(study.first_mesh)):
+        lines = "; ".join(f'[[contact]] between = ["{first}", "{second}"]' for first, second in pairs[:3])
+        yield (
+            "Solids that touch are bonded, as if welded. A fit, a pin or a bolt then reads far too low. "
+            f"To let them slide and part, add {lines}{' and so on' * (len(pairs) > 3)}. "
+            "If the bond is meant, set bonded = true in the part's table."
+        )
+
+
+def _step_warnings(part: PartModel) -> Iterator[str]:
+    given = (*part.supports, *(load for case in part.load_cases for load in case.loads.values()))
+    if not part.has_contact and any("step" in each.model_fields_set for each in given):
+        yield "Without contact the order of the loads changes nothing, so their steps are solved as one."
 
 
 def _idle_masses(study: PartStudy) -> Iterator[str]:

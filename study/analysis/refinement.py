@@ -68,6 +68,8 @@ class Indicators:
     """(elements, 4): a mask of their corners on the singular edges themselves."""
     factors: np.ndarray | float = 1.0
     """Wanted size over present size, whatever the errors are."""
+    gradation: float = _GRADATION
+    strongest_step: float = _STRONGEST_STEP
 
 
 @dataclass
@@ -201,7 +203,7 @@ def refine(
 
 def _next_step(state: Refinement) -> tuple[np.ndarray, np.ndarray]:
     """Wanted over present size, by element or by corner; and how fast sizes may grow from each element."""
-    is_first = len(state.unknowns) == 1
+    is_first, least = len(state.unknowns) == 1, state.indicators.strongest_step
     gradations = np.ones(len(state.mesh.tets))
     factors = state.indicators.factors * gradations
     are_many_open = sum(each.excess() > 1 for each in state.steering()) >= _MANY_OPEN
@@ -221,9 +223,9 @@ def _next_step(state: Refinement) -> tuple[np.ndarray, np.ndarray]:
             # The error of a stress goes with the square of the size.
             cut = (aim / excess) ** (0.5 if is_halfway else 1.0)
             wanted = min(cut, _GENTLEST_STEP**2) / np.maximum(tracked.shares, 1e-9)
-            own = np.broadcast_to(np.clip(np.sqrt(wanted), _STRONGEST_STEP, 1.0), tracked.elements.shape)
+            own = np.broadcast_to(np.clip(np.sqrt(wanted), least, 1.0), tracked.elements.shape)
             np.minimum.at(factors, tracked.elements, own)
-            gradation = _GRADATION * _GRADATION_DECAY**series.steps
+            gradation = state.indicators.gradation * _GRADATION_DECAY**series.steps
             if not tracked.is_resolved_apart:
                 np.minimum.at(gradations, tracked.elements[own < 0.9], gradation)
             series.steps += 1

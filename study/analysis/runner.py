@@ -58,9 +58,7 @@ def meshers_for(model: CaseModel) -> Iterator[Iterator["Mesher"]]:
     """One for each part, good until the next is taken. That one starts early, to load meanwhile."""
 
     def in_turn() -> Generator["Mesher", None, None]:
-        from ...geometry import Mesher
-
-        meshers = [Mesher(part.part, part.regions) for part in model.parts]
+        meshers = [part.mesher() for part in model.parts]
         with ExitStack() as started:
             for mesher, following in zip_longest(meshers, meshers[1:]):
                 with mesher:
@@ -93,6 +91,10 @@ def study_part(
         first = mesher.first(part.mesh.size)
         study = PartStudy(model, part, mesher, first, time.perf_counter() - started, progress, to_view)
         check_regions(part, first.regions)
+        if part.has_contact:
+            from .contact import study_contact
+
+            analyses["static"] = study_contact
         solved = analyses[model.analysis.kind](study)
     except InputError as error:
         raise _under_part(error, part.name) from None

@@ -28,11 +28,11 @@ from ..result import Balance, Fields
 from ..tracking import Key, Tracked
 from ..verdict.model_limits import doubts_of
 from ..verdict.sections import section_stress, unrelieved_stress
+from ..verdict.stress_warnings import stress_notes, stress_warnings
 from .notch_list import list_notches
 from .part_study import PartStudy
 from .pieces import StressAssessment
 from .refinement import Indicators
-from .stress_warnings import stress_notes, stress_warnings
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,10 @@ from typing import Any
 from ...core.bar import Bar
 from ...core.errors import InputError, suggestion
 from ...core.quantities import kinds as k
+from ...core.tables.loads import PreloadLoad
 from ...core.tables.materials import Material
 from ...core.tables.probes import LINEARISED, Probe
-from ...core.tables.supports import Fixed, is_moved
+from ...core.tables.supports import Fixed, Guide, is_moved
 from ...verify.formulas.catalogue import HAND_CALCULATIONS, hand_calculation
 from ...verify.strength.allowable import StrengthSettings
 from ...verify.strength.fatigue import check_fatigue
@@ -123,6 +124,8 @@ def _check_probe(probe: Probe, analysis: Analysis) -> None:
         raise InputError(
             "A frequency needs a modal analysis", 'Add [analysis] with kind = "modal"', "quantity"
         )
+    if probe.quantity == "torque" and isinstance(analysis, TransientAnalysis):
+        raise InputError("A support's torque is read in a steady analysis", "Read a rotation", "quantity")
     if probe.time is not None and not (
         isinstance(analysis, TransientAnalysis) and probe.time <= analysis.duration
     ):
@@ -216,7 +219,8 @@ def check_part(
     needs_load = analysis is not None and not isinstance(analysis, ModalAnalysis)
     if isinstance(analysis, CriticalSpeedAnalysis):
         needs_load = bool(entries["probe"] or entries["hand_check"] or fatigue)
-    if needs_load and not (entries["load"] or any(map(is_moved, model.supports)) or resolver.problems):
+    _check_contact(resolver, model, entries, analysis)
+    if needs_load and not (entries["load"] or model.is_loaded or resolver.problems):
         resolver.refuse(path, InputError("Nothing loads the part", "Add a [[load]]"))
     needs = _properties_needed(list(entries["load"].values()), analysis, strength)
     materials: dict[KeyPath, Material | None] = {("material",): model.material}
@@ -230,6 +234,34 @@ def check_part(
                     f"The key is missing, and {purpose} needs it", "Add it, or name a library material"
                 )
                 resolver.refuse((*at, key), fault)
+
+
+def _check_contact(resolver: Resolver, model: PartModel, entries: Entries, analysis: Analysis | None) -> None:
+    """What rests on one solid, or on a linear one, is refused."""
+    if not model.has_contact:
+        for at in (at for at, support in entries["support"].items() if isinstance(support, Guide)):
+            resolver.refuse(
+                at, InputError("A guide is for a body in contact", "Use a roller, or add [[contact]]")
+            )
+        return
+    if analysis is not None and analysis.kind != "static":
+        fault = f"A {analysis.kind} analysis is linear, and cannot have contact, a preload or a rigid seat"
+        resolver.refuse(("analysis", "kind"), InputError(fault, "Leave the key out, or leave them out"))
+    remedy = "Hertz, fits, keys and bolts are checked unasked. For another value, give a probe with expect"
+    by_hand = [(*at, "hand") for at, probe in entries["probe"].items() if probe.hand]
+    for at in (*entries["hand_check"], *by_hand):
+        resolver.refuse(at, InputError("This hand calculation is for one solid, without contact", remedy))
+    for case in model.load_cases:
+        bolts = [load.solid for load in case.loads.values() if isinstance(load, PreloadLoad)]
+        for at, load in entries["load"].items():
+            if isinstance(load, PreloadLoad) and bolts.count(load.solid) > 1:
+                resolver.refuse((*at, "solid"), InputError("This bolt has two preloads", "Keep one of them"))
+        for label, load in case.loads.items():
+            if isinstance(load, PreloadLoad) and case.factors[label] <= 0:
+                fault = InputError(
+                    f"A bolt cannot take load.{label} times {case.factors[label]:g}", "Leave its case out"
+                )
+                resolver.refuse(("combinations", case.name), fault)
 
 
 def _properties_needed(

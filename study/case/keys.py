@@ -10,7 +10,7 @@ from ...core.errors import InputError, suggestion
 
 KeyPath = tuple[str | int, ...]
 
-LISTS = ("support", "load", "mass", "probe", "hand_check", "corner", "published")
+LISTS = ("support", "load", "mass", "contact", "probe", "hand_check", "corner", "published")
 """The tables that a case may repeat. An entry goes by its name, or by its number from 1."""
 
 _NAMED_BY_USER = ("parameters", "regions", "parts", "materials", "combinations", "arguments")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, get_args
 
 from ...core.errors import InputError, suggestion
+from ...core.tables.contacts import Contact
 from ...core.tables.loads import Load
 from ...core.tables.masses import PointMass
 from ...core.tables.materials import Material
@@ -30,7 +31,7 @@ OF_ONE_PART = ("material", "materials", "regions", "mesh")
 TOP_LEVEL = (
     *("format", "title", "parameters", "clutch", "part", "parts", *OF_ONE_PART, "analysis", "support"),
     *("load", "mass", "combinations", "probe", "hand_check", "strength", "corner", "fatigue", "published"),
-    *("report", "sweep", "scatter"),
+    *("contact", "report", "sweep", "scatter"),
 )
 
 Kinds = Mapping[str, type[Table]]
@@ -59,6 +60,7 @@ def tables_for(name: str) -> type[Table] | Kinds | None:
         "support": _by_kind(Support),
         "load": _by_kind(Load),
         "mass": PointMass,
+        "contact": Contact,
         "probe": Probe,
         "hand_check": HandCheck,
         "strength": StrengthSettings,

@@ -1,7 +1,7 @@
 """A case once it has been read: checked tables with plain numbers in the program's own units."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,18 +11,19 @@ from ...core.mesh.mesh import Mesh
 from ...core.quantities.display import DisplayUnits
 from ...core.quantities.kinds import Quantity
 from ...core.quantities.worked import Step
-from ...core.tables.loads import Load, OneSidedLoad, RotationLoad
+from ...core.tables.contacts import Contact
+from ...core.tables.loads import Load, OneSidedLoad, PreloadLoad, RotationLoad
 from ...core.tables.masses import PointMass
 from ...core.tables.materials import Material
 from ...core.tables.probes import Probe
-from ...core.tables.supports import Support, is_moved
+from ...core.tables.supports import CompressionOnly, Support, is_moved
 from ...verify.statics.loaded_part import LoadedPart
 from ...verify.strength.allowable import StrengthSettings
 from ...verify.strength.fatigue_settings import FatigueSettings
 from .tables import Analysis, Corner, HandCheck, MeshSettings, Published, ReportSettings
 
 if TYPE_CHECKING:
-    from ...geometry import Part, Selector
+    from ...geometry import Mesher, Part, Selector
 
 
 @dataclass(frozen=True)
@@ -67,10 +68,27 @@ class PartModel:
     corners: Mapping[str, Corner]
     """By name, or by number from 1."""
     masses: tuple[PointMass, ...] = ()
+    contacts: Mapping[str, Contact] = field(default_factory=dict)
+    """By name, or by number from 1."""
+
+    @property
+    def has_contact(self) -> bool:
+        """Whether its answer is not in proportion to its loads, and needs the contact analysis."""
+        loads = (load for case in self.load_cases for load in case.loads.values())
+        return bool(self.contacts) or any(
+            isinstance(each, CompressionOnly | PreloadLoad) for each in (*self.supports, *loads)
+        )
+
+    def mesher(self, with_regions: bool = True) -> "Mesher":
+        from ...geometry import Mesher
+
+        pairs = {f"contact.{label}": each.between for label, each in self.contacts.items()}
+        return Mesher(self.part, self.regions if with_regions else {}, contacts=pairs)
 
     @property
     def is_loaded(self) -> bool:
-        return any(case.loads for case in self.load_cases) or any(map(is_moved, self.supports))
+        is_fitted = bool(self.contacts)
+        return is_fitted or any(case.loads for case in self.load_cases) or any(map(is_moved, self.supports))
 
     def materials_of(self, mesh: Mesh) -> tuple[Material, ...]:
         """Of each solid. One that is named itself, or in a smaller set, takes that material."""

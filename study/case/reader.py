@@ -239,6 +239,7 @@ def _read_part(
         load_cases=_load_cases(entries, combinations),
         corners={each.name or str(int(at[1]) + 1): each for at, each in entries["corner"].items()},
         masses=tuple(entries["mass"].values()),
+        contacts={each.name or str(int(at[1]) + 1): each for at, each in entries["contact"].items()},
     )
 
 

@@ -28,6 +28,8 @@ _OURS = (
     "frequency",
     "buckling_factor",
     "clutch",
+    "contacts",
+    "bolts",
     *BOUNDS,
 )
 
@@ -175,6 +177,7 @@ def _values(result: Result) -> Iterator[tuple[str, Value]]:
             f"frequency.{number}",
             Value(value=mode.frequency, kind=k.FREQUENCY, error=mode.error, convergence=mode.convergence),
         )
+    yield from _of_contacts(result)
     is_asked = result.setup is not None and result.setup.analysis == "buckling"
     for number, found in enumerate(result.buckling if is_asked else (), start=1):
         yield (
@@ -213,6 +216,20 @@ def _values(result: Result) -> Iterator[tuple[str, Value]]:
     elif (strength := result.strength) and strength.margins:
         for name, factor in (("safety_factor", strength.safety_factor), ("at_least", strength.at_least)):
             yield name, Value(value=factor, kind=k.NUMBER, reason=strength.reason)
+
+
+def _of_contacts(result: Result) -> Iterator[tuple[str, Value]]:
+    banded = {
+        f"bolts.{n}": (each, k.FORCE) for n, each in (result.loading.bolts if result.loading else {}).items()
+    }
+    for name, each in result.contacts.items():
+        banded[f"contacts.{name}.peak_pressure"] = each.peak_pressure, k.STRESS
+        banded[f"contacts.{name}.normal_force"] = each.normal_force, k.FORCE
+        yield f"contacts.{name}.mean_pressure", Value(value=each.mean_pressure, kind=k.STRESS)
+    for name, (found, kind) in banded.items():
+        value = Value(value=found.value, kind=kind, error=found.error, convergence=found.convergence)
+        is_singular = found.convergence == "singular"
+        yield name, replace(value, value=None, reason="it lies on a singular edge") if is_singular else value
 
 
 def _bounds(strength: Strength) -> Iterator[tuple[str, Value]]:

@@ -7,6 +7,7 @@ from ...core.errors import InputError, suggestion
 from ...core.quantities import kinds as k
 from ...core.quantities.kinds import Kind
 from ...core.quantities.worked import Worksheet
+from ...core.tables.loads import PreloadLoad
 from ...core.tables.materials import Material
 from ...core.tables.probes import Probe
 from ...verify.strength.allowable import allowable_stress, chosen_criterion
@@ -15,6 +16,7 @@ from ..case.tables import BucklingAnalysis, CriticalSpeedAnalysis, ModalAnalysis
 from .design_point import BOUNDS, Value, named, probe_label
 
 _FACTOR_ON = "safety_factor."
+_OF_CONTACT = {"peak_pressure": k.STRESS, "mean_pressure": k.STRESS, "normal_force": k.FORCE}
 _NORMAL_STRESSES = (
     "max_principal",
     "min_principal",
@@ -49,6 +51,12 @@ def result_kinds(model: CaseModel) -> dict[str, Kind]:
         kinds |= {f"buckling_factor.{mode + 1}": k.NUMBER for mode in range(model.analysis.modes)}
     if model.parts and isinstance(model.analysis, CriticalSpeedAnalysis):
         kinds |= {f"critical_speed.{mode + 1}": k.SPEED for mode in range(model.analysis.modes)}
+    for part in model.parts:
+        kinds |= {
+            f"contacts.{name}.{key}": kind for name in part.contacts for key, kind in _OF_CONTACT.items()
+        }
+        loads = (load for case in part.load_cases for load in case.loads.values())
+        kinds |= {f"bolts.{load.solid}": k.FORCE for load in loads if isinstance(load, PreloadLoad)}
     kinds |= {"mass": k.MASS} if model.parts else {}
     for name, output in model.design.outputs.items() if model.design else ():
         ends = ("",) if output.low is None else ("", ".low", ".high")

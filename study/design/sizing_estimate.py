@@ -45,9 +45,7 @@ def hand_values(model: CaseModel, names: Sequence[str]) -> dict[str, Value]:
 
 
 def _first_mesh(part: PartModel) -> Mesh:
-    from ...geometry import Mesher
-
-    with Mesher(part.part, part.regions) as mesher:
+    with part.mesher() as mesher:
         return mesher.first(part.mesh.size)
 
 

@@ -27,7 +27,7 @@ MAX_BATCH = 25
 
 def shared_model(model: CaseModel) -> str | None:
     """Equal for cases that one mesh and one stiffness can serve. None for a case that must run alone."""
-    if model.analysis.kind != "static":
+    if model.analysis.kind != "static" or any(part.has_contact for part in model.parts):
         return None
     if model.fatigue and model.fatigue.steady and any(part.load_cases[1:] for part in model.parts):
         # A steady load case acts beside the others of its own case alone.

@@ -17,7 +17,7 @@ from ...fem import Solution, with_smoothed_jump
 from ...geometry import Mesher
 from ...verify.strength.allowable import StrengthCriterion
 from ..case.tables import Corner
-from ..peaks.singular_edges import find_singular_edges
+from ..peaks.singular_edges import ContactEdge, find_singular_edges
 from ..peaks.stress_state import MATTERS, StressState, stress_state
 from ..peaks.zones import Zones
 from .fillet_loops import FINEST_ACCURACY, fillet_loop
@@ -55,18 +55,23 @@ class Notches:
         units: DisplayUnits,
         probes: Sequence[Probe] = (),
         accuracy: float = FINEST_ACCURACY,
+        of_contacts: Sequence[ContactEdge] | None = None,
     ) -> None:
+        """With `of_contacts` there are no submodels, whose sections know nothing of a contact's pressure."""
+        may_cut = of_contacts is None
         self.around = around = Surroundings(mesh, materials, supports, loads)
         self._supports, self._units = supports, units
         radii = given_radii(mesh, around.creases, every, corners)
-        self.edges = find_singular_edges(mesh, materials, supports, loads, radii.values > 0)
-        rounded = corner_sites(around, self.edges, radii, corners)
+        self.edges = find_singular_edges(
+            mesh, materials, supports, loads, (radii.values > 0) & may_cut, of_contacts
+        )
+        rounded = corner_sites(around, self.edges, radii, corners) if may_cut else []
         self.sites = [*drawn_sites(around, mesher.hollow_radii()), *rounded]
         self._cutter = cutter = Cutter(
-            mesher, around, radii, np.concatenate([np.empty(0, int), *(s.sides for s in rounded)])
+            mesher, around, radii, np.concatenate([np.empty(0, int), *(s.sides for s in rounded)]), may_cut
         )
         self.submodels: dict[int, Ring | Stations] = {}
-        for index, site in enumerate(self.sites):
+        for index, site in enumerate(self.sites if may_cut else ()):
             ring = ring_at(cutter, site, [other for other in self.sites if other is not site])
             loop = accuracy >= FINEST_ACCURACY and fillet_loop(cutter, site, probes)
             if submodel := ring or loop or (site.key and Stations(cutter, site)):

@@ -37,6 +37,7 @@ class Cutter:
     around: Surroundings
     radii: Radii
     rounded_sides: np.ndarray
+    may_cut: bool = True
 
     def outline(self, site: Site, frame: Frame, reach: float) -> tuple[list[Loop], list[Curve], float]:
         """The loops, the notch's curves in them, and the radius that it got."""

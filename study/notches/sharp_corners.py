@@ -157,7 +157,7 @@ class SharpCorners:
                 cutter.around.materials,
             )
             laws = {(materials[body].youngs_modulus, materials[body].poisson_ratio) for body in site.bodies}
-            if not corner.is_given and len(laws) == 1:
+            if cutter.may_cut and not corner.is_given and len(laws) == 1:
                 values = np.where(self._is_unknown & bool(radius), radius or 0.0, self._radii.values)
                 values[site.sides] = site.radius
                 sides = np.union1d(cutter.rounded_sides, np.flatnonzero(self._is_unknown))

@@ -115,7 +115,7 @@ def lines_from(
     inward = -unit(np.cross(tangents[:, 0], tangents[:, 1]))
     if end_face is not None:
         inward = unit(inward - np.maximum(inward @ end_face, 0)[:, None] * end_face)
-    return starts, starts + exit_distances(mesh, starts, inward)[:, None] * inward
+    return starts, starts + exit_distances(mesh, starts, inward, triangles)[:, None] * inward
 
 
 def wall_thickness(mesh: Mesh, point: np.ndarray, normal: np.ndarray) -> float:

@@ -55,8 +55,7 @@ def clear_spot(
     in_doubt = np.flatnonzero(is_own & ~is_clear & (values > _RIVAL * values[is_clear].max(initial=0.0)))
     is_clear[zones.exposed(solution, measure, _thinned(in_doubt, values))] = True
     jumps, high = solution.split_jump.copy(), values > _RIVAL * values[is_clear].max(initial=0.0)
-    depths = 1 - zones.edge_nearness(mesh.points[split_nodes.nodes[is_clear & high]])
-    jumps[is_clear & high] *= 1 + _IN_A_ZONE * np.maximum(depths, 0)
+    jumps[is_clear & high] *= 1 + _IN_A_ZONE * zones.depths(split_nodes.nodes[is_clear & high])
     if not is_clear.any():
         is_clear = is_own
     top = int(np.where(is_clear, values, -np.inf).argmax())

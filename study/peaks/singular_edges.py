@@ -26,6 +26,7 @@ ZONE_SHARE: Mapping[str, float] = {
     "line_load": 0.5,
     "sharp_corner": 0.25,
     "material_joint": 0.25,
+    "contact_edge": 0.25,
     "load_rim": 0.15,
     "twisted_end": 1.25,
 }
@@ -70,6 +71,8 @@ class SingularEdge:
     sides: np.ndarray
     """Its creases, on the first mesh."""
     bodies: np.ndarray
+    is_confined: bool = False
+    """Whether its zone ends with its own solids, as it does at a contact."""
     is_rounded: bool = False
     """Whether it is a corner whose real radius is known. A submodel then gives its stress."""
 
@@ -89,6 +92,17 @@ class SingularEdge:
 
 
 @dataclass(frozen=True, eq=False)
+class ContactEdge:
+    """The creases at which a contact ends under pressure. Only a solution can tell."""
+
+    name: str
+    sides: np.ndarray
+    bodies: np.ndarray
+    width: float
+    """Of the contact, most of which its zone must leave clear."""
+
+
+@dataclass(frozen=True, eq=False)
 class _Surface:
     mesh: Mesh
     creases: Creases
@@ -97,6 +111,7 @@ class _Surface:
     """How each triangle is held."""
     hollow: np.ndarray
     """The radius of each free triangle that could raise the stress."""
+    has_contact: bool
 
 
 def find_singular_edges(
@@ -105,6 +120,7 @@ def find_singular_edges(
     supports: Sequence[Support],
     loads: Sequence[Load],
     has_radius: np.ndarray | bool = False,
+    of_contacts: Sequence[ContactEdge] | None = None,
 ) -> tuple[SingularEdge, ...]:
     """`has_radius` masks the creases whose real radius is known. It does not count where materials meet."""
     normals = unit_normals(mesh.points[mesh.triangles])
@@ -114,7 +130,7 @@ def find_singular_edges(
         triangles = region_triangles(mesh, support.on)
         hold[triangles] |= _hold_of(support, normals[triangles])
     hollow = np.where(hold == _FREE, hollow_radii(mesh), np.inf)
-    surface = _Surface(mesh, creases_of(mesh), normals, hold, hollow)
+    surface = _Surface(mesh, creases_of(mesh), normals, hold, hollow, of_contacts is not None)
     spread = [load for load in loads if isinstance(load, SurfaceLoad)]
     laws = Solid(mesh, materials).material_groups()[mesh.triangle_tet[surface.creases.triangles]]
     is_joint = laws[:, 0] != laws[:, 1]
@@ -125,6 +141,12 @@ def find_singular_edges(
         *_lines(surface, "line_load", [load.on for load in spread]),
         *_load_rims(surface, [load for load in spread if not isinstance(load, OneSidedLoad)]),
         *_material_joints(surface, is_joint),
+        *(
+            replace(
+                _edge(surface, "contact_edge", each.name, each.sides, width=each.width), bodies=each.bodies
+            )
+            for each in of_contacts or ()
+        ),
     )
 
 
@@ -231,8 +253,10 @@ def _load_rims(surface: _Surface, loads: Sequence[SurfaceLoad]) -> Iterator[Sing
             is_end = is_twisted and (np.abs(creases.angle[sides] - 90) < 3).all()
             share = ZONE_SHARE["load_rim"]
             if is_end:
-                depth = np.linalg.norm(np.subtract(*wall_lines(mesh, triangles, 0 * triangles)), axis=1).min()
-                share = min(ZONE_SHARE["twisted_end"], 0.4 * float(depth) / width)
+                depths = np.linalg.norm(np.subtract(*wall_lines(mesh, triangles, 0 * triangles)), axis=1)
+                share = min(
+                    ZONE_SHARE["twisted_end"], 0.4 * float(depths[depths > 0].min(initial=np.inf)) / width
+                )
             yield _edge(surface, "load_rim", region, sides, width=width, share=share)
 
 
@@ -322,6 +346,7 @@ def _edge(
         np.unique(
             mesh.tet_body[mesh.triangle_tet[np.isin(mesh.triangles, creases.nodes[sides]).any(axis=1)]]
         ),
+        surface.has_contact,
     )
 
 
@@ -369,6 +394,10 @@ def _room(surface: _Surface, kind: EdgeKind, chain: np.ndarray) -> float:
     touched = np.unique(mesh.triangle_face[np.isin(mesh.triangles, rim).any(axis=1)])
     distance = KDTree(mesh.points[rim]).query(mesh.points[mesh.triangles[hollow]])[0].min(axis=1)
     is_touched = np.isin(mesh.triangle_face[hollow], touched)
+    if surface.has_contact:
+        # A bore that lies against the edge's own solid is no stress raiser of that one.
+        bodies = mesh.tet_body[mesh.triangle_tet]
+        is_touched |= ~np.isin(bodies[hollow], bodies[surface.creases.triangles[chain]])
     room = np.where(is_touched, np.maximum(distance, surface.hollow[hollow]), distance) / 2
     if kind in ("load_rim", "support_rim"):
         smooth = surface.creases.triangles[chain[np.abs(surface.creases.angle[chain] - 180) < KINK]]

@@ -10,7 +10,7 @@ from clutchfea.study.case.layout import TOP_LEVEL, tables_for
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("api", "cli", "clutch", "core", "fem", "geometry", "report", "study", "verify")
-NAMED = ("parts", "materials", "load", "support", "probe", "corner")
+NAMED = ("parts", "materials", "load", "support", "probe", "corner", "contact")
 """An entry's name may come before the key, as in load.drive.value."""
 OTHERS = {"mesh.msh", "mesh.vtu", "part.brep", "part.step", "report.html", "sweep.csv"}
 """Files."""

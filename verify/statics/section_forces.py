@@ -16,6 +16,7 @@ from ...core.tables.loads import (
     GearLoad,
     GravityLoad,
     Load,
+    PreloadLoad,
     PressureLoad,
     RotationLoad,
     TemperatureLoad,
@@ -188,7 +189,7 @@ def statics_of(part: LoadedPart, frame: Frame) -> Statics:
             actions.append(
                 on_seat(name, load, load.on, factor * gear_resultant(load, seat_of(mesh, load.on)))
             )
-        else:
+        elif not isinstance(load, PreloadLoad):
             if isinstance(load, ForceLoad) and any(isinstance(each, Bearing) for each in part.supports):
                 load = through_axis(mesh, load)
             actions.append(surface_action(name, load, factor, region_points(mesh, load.on, frame), frame))

@@ -29,6 +29,7 @@ _EDGE_WORDS = {
     "line_load": "the line or point load",
     "load_rim": "the edge of the load",
     "material_joint": "the edge of the interface",
+    "contact_edge": "the edge of the contact",
 }
 
 
@@ -146,7 +147,12 @@ def stress_findings(
     else:
         withheld = _unconverged_reason(banded, stop_reason)
         limit = stresses.criterion.limit
-        if edge and is_held(edge) and bounds[key][0] > limit >= max(sure, default=0.0):
+        if (
+            edge
+            and is_held(edge)
+            and edge.kind != "contact_edge"
+            and bounds[key][0] > limit >= max(sure, default=0.0)
+        ):
             withheld = (
                 f"The stress is too high only {place}, where a rigid support concentrates it. Put the "
                 "force there as a pressure, or model the part that holds it."
@@ -163,7 +169,7 @@ def stress_findings(
 
 
 def is_held(edge: EdgePeak | None) -> bool:
-    return edge is not None and edge.kind in ("support_rim", "line_support")
+    return edge is not None and edge.kind in ("support_rim", "line_support", "contact_edge")
 
 
 def _unconverged_reason(stress: Estimate, stop_reason: str) -> str:
@@ -186,6 +192,8 @@ def _unconverged_reason(stress: Estimate, stop_reason: str) -> str:
 
 def _edge_words(edge: EdgePeak) -> str:
     link = "of" if edge.kind in ("sharp_corner", "material_joint") else "on"
+    if edge.kind == "contact_edge":
+        return f'{_EDGE_WORDS[edge.kind]} "{edge.region}"'
     return f"{_EDGE_WORDS[edge.kind]} {link} {edge.region}" if edge.region else _EDGE_WORDS[edge.kind]
 
 

@@ -17,7 +17,9 @@ _NEARLY_GOVERNS = 0.8
 _ABOVE_NOISE = 1.05
 
 
-EdgeKind = Literal["sharp_corner", "support_rim", "line_support", "line_load", "load_rim", "material_joint"]
+EdgeKind = Literal[
+    "sharp_corner", "support_rim", "line_support", "line_load", "load_rim", "material_joint", "contact_edge"
+]
 
 
 @dataclass(frozen=True)

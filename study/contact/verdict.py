@@ -1,0 +1,138 @@
+"""The strength of solids in contact. Stress is not in proportion to the loads, so none of it is scaled."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.quantities import kinds as k
+from ...core.quantities.display import DisplayUnits
+from ...fem import Assembly, strays
+from ...verify.comparison import Worked
+from ...verify.strength.margin import Margin
+from ...verify.strength.verdict import Strength, with_margins
+from .limits import sizes_text
+from .outcome import Limit
+from .reading import ContactReading
+
+NOT_SCALED = (
+    "With contact, stress is not in proportion to the loads. So the safety factor against stress is the "
+    "allowable over the stress under the loads as given, and no permissible load is stated. "
+    "`clutchfea size` finds one by solving each trial."
+)
+NO_FATIGUE = Worked(
+    title="Fatigue",
+    verdict="inconclusive",
+    notes=(
+        "Fatigue is not shown: with contact a cycle cannot be scaled from one solution, and a fit frets. "
+        "Solve its two ends as load cases, and judge the range between them.",
+    ),
+)
+
+
+def doubts_of(readings: Sequence[ContactReading], units: DisplayUnits) -> Iterator[str]:
+    """Why the stresses may be wrong by more than their bands. Then nothing is shown."""
+    for each in readings:
+        if too_far := each.too_far:
+            slip, width = (units.text(length, k.LENGTH, digits=2) for length in too_far)
+            yield (
+                f'In "{each.name}" the surfaces slide or roll {slip} over one another, on a patch '
+                f"{width} wide. That is too far for a small-sliding analysis. Draw the solids where they "
+                "come to rest, prescribe less motion, or hold a body that rolls away."
+            )
+        for patch in each.unresolved[:1]:
+            width, size = (
+                units.text(length, k.LENGTH, digits=2) for length in (2 * patch.short, patch.element)
+            )
+            yield (
+                f'The patch of "{each.name}" is about {width} wide, too narrow for its elements of {size}, '
+                "so pressure and stress there read too low. Model a slice or a sector, "
+                "or raise mesh.max_unknowns."
+            )
+
+
+def stray_doubts(assembly: Assembly, displacement: np.ndarray, units: DisplayUnits) -> Iterator[str]:
+    for first, second, depth, place in strays(assembly, displacement):
+        deep, where = units.text(depth, k.LENGTH, digits=2), units.point(place.tolist())
+        yield (
+            f'"{first}" passes {deep} into "{second}" at {where}, '
+            f'where no contact stops it. Add [[contact]] with between = ["{first}", "{second}"].'
+        )
+
+
+def edge_words(readings: Sequence[ContactReading]) -> str:
+    """Empty unless a contact ends on a sharp edge."""
+    names = " and ".join(f'"{each.name}"' for each in readings if each.is_singular)
+    return names and (
+        f"Pressure and stress are singular at a sharp edge of {names}, so the peak is withheld. "
+        "The bound on strength takes that edge to yield locally, as a ductile metal does under steady load. "
+        "For the peak, draw the edge's radius."
+    )
+
+
+def limit_words(limit: Limit, units: DisplayUnits) -> str:
+    sizes = sizes_text(limit.loads, units)
+    return f"{limit.what} at {sizes}" if sizes else f"{limit.what} at {limit.factor.value:.1%} of its step"
+
+
+def judged(
+    strength: Strength,
+    earlier: Sequence[tuple[str, Strength]],
+    limit: Limit | None,
+    holds_to: float,
+    doubts: Sequence[str],
+    edges: str,
+    is_brittle: bool,
+    units: DisplayUnits,
+) -> Strength:
+    """From the linear judgement of the last state, and of `earlier` steps that are worse.
+
+    `holds_to` is the factor on the forces up to which no body is shown to give, if no `limit` was found.
+    """
+    margins = [
+        *strength.margins,
+        *(replace(m, what=f"{m.what}, after {n}") for n, s in earlier for m in s.margins),
+    ]
+    if reason := " ".join([*doubts, edges]).strip():
+        is_shown = not doubts and not is_brittle
+        margins = [
+            replace(
+                m,
+                factor=None,
+                at_least=m.at_least if is_shown else None,
+                reason=f"{m.reason} {reason}".strip(),
+            )
+            for m in margins
+        ]
+    if limit is not None:
+        factor, words = limit.factor.value, limit_words(limit, units)
+        if factor < 1:
+            # The stresses are those of the load that was reached.
+            margins = [_times(margin, factor) for margin in margins]
+        band = limit.factor.error if limit.factor.error is not None else max(limit.factor.doubt)
+        is_judged = bool(margins) or factor - band < (strength.required or 1)
+        own = Margin(
+            mode="contact",
+            what=f"slip or lift-off: {words}",
+            at_least=max(factor - band, 0),
+            factor=factor or None,
+        )
+        margins += [replace(own, at_most=min(factor + band, 0.999 if factor < 1 else math.inf))] * is_judged
+    elif margins and holds_to < math.inf:
+        reason = f"No body gives up to {holds_to:.3g} times the loads, and no more was solved."
+        margins.append(Margin(mode="contact", what="slip or lift-off", at_least=holds_to, reason=reason))
+    unchecked = (*strength.not_checked, "buckling", *["local yield at a contact's edge"] * bool(edges))
+    plain = replace(strength, margins=(), loads_at=None, permissible_loads={}, not_checked=unchecked)
+    found = with_margins(plain, *margins)
+    if margins and not strength.margins and found.verdict == "pass":
+        # Without a strength, that nothing slips passes no part.
+        return plain
+    steps = found.steps if found.safety_factor == strength.safety_factor else ()
+    gives = f"{limit_words(limit, units)}. " if limit and limit.factor.value < 1 else ""
+    return replace(found, steps=steps, reason=f"{gives}{found.reason or NOT_SCALED}")
+
+
+def _times(margin: Margin, share: float) -> Margin:
+    factor, least = (each and each * share for each in (margin.factor, margin.at_least))
+    return replace(margin, factor=factor and max(factor, share * 1.001), at_least=least)
