@@ -17,6 +17,7 @@ from .summary import wording as w
 from .summary.bearings import HEADINGS, shaft_rows, whirl_figures
 from .summary.buckling import buckling_figures
 from .summary.checks import Check, case_verdict, checks_of
+from .summary.contacts import contact_figures
 from .summary.contents import solved
 from .summary.findings import findings, key_figures, worst_notches
 
@@ -195,6 +196,7 @@ def _answers(result: Result, pen: _Pen, rows: int) -> Table:
     table.columns[0].max_width, most = 29, min(rows, 3)
     for label, value, remark in (
         *key_figures(result, most_loads=most),
+        *contact_figures(result, most),
         *buckling_figures(result, most),
         *whirl_figures(result, most),
     ):

@@ -12,6 +12,7 @@ from ...core.quantities.kinds import Kind, Quantity
 from ...core.quantities.plot import Plot
 from ...core.quantities.units import in_unit
 from ...study.bearings.outcome import CriticalSpeeds, Shaft, Station
+from ...study.contact.outcome import ContactResult, LoadHistory
 from ...study.result import RESULT_FORMAT, Balance, Result
 from ...verify.comparison import Comparison, Worked
 from ...verify.convergence import Estimate
@@ -71,6 +72,8 @@ def _body(result: Result) -> Json:
         "shaft": result.shaft and _shaft(result.shaft),
         "critical_speeds": result.critical_speeds,
         "whirl": result.whirl and _whirl(result.whirl),
+        "contacts": {name: _contact(each) for name, each in result.contacts.items()},
+        "loading": result.loading and _loading(result.loading),
         "histories": {name: _history(plot) for name, plot in result.histories.items()},
         "clutch": {name: _pick(value, "value unit low high") for name, value in result.clutch.items()},
         "clutch_checks": [_design_check(check) for check in (result.design.checks if result.design else ())],
@@ -138,6 +141,36 @@ def _shaft(shaft: Shaft) -> Json:
 def _whirl(whirl: CriticalSpeeds) -> Json:
     speeds = [_pick(speed, "value error convergence history") for speed in whirl.speeds]
     return {"speeds": speeds, "rayleigh": whirl.rayleigh}
+
+
+def _contact(contact: ContactResult) -> Json:
+    keys = (
+        _pick(contact, "between friction force moment area mean_pressure sliding_share greatest_slip") or {}
+    )
+    return keys | {
+        "normal_force": _band(contact.normal_force),
+        "peak_pressure": _pick(contact.peak_pressure, _ESTIMATE),
+    }
+
+
+def _loading(history: LoadHistory) -> Json:
+    limit, curves = history.limit, {plot.title: (plot, plot.curves[0]) for plot in history.curves}
+    return {
+        "steps": history.steps,
+        "increments": history.increments,
+        "bolts": {solid: _band(force) for solid, force in history.bolts.items()},
+        "limit": limit
+        and {"what": limit.what, "factor": _band(limit.factor), "loads": _quantities(limit.loads)},
+        "curves": {
+            name: {
+                "motion": own.x,
+                "load": own.y,
+                "motion_unit": plot.x_kind.json_unit,
+                "unit": plot.y_kind.json_unit,
+            }
+            for name, (plot, own) in curves.items()
+        },
+    }
 
 
 def _strength(strength: Strength) -> Json:

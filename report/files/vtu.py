@@ -42,6 +42,8 @@ def point_fields(fields: Fields) -> dict[str, np.ndarray]:
         arrays["displacement"] = fields.displacement
     if fields.set_aside is not None:
         arrays["set_aside"] = fields.set_aside.astype(np.uint8)
+    if fields.contact_pressure is not None:
+        arrays["contact_pressure"] = fields.contact_pressure
     for number, shape in enumerate(() if fields.mode_shapes is None else fields.mode_shapes, 1):
         arrays[f"mode_{number}"] = shape / np.linalg.norm(shape, axis=1).max()
     return arrays

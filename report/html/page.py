@@ -11,6 +11,7 @@ from ...study.result import Result
 from ..summary import wording as w
 from ..summary.bearings import whirl_figures
 from ..summary.buckling import buckling_figures
+from ..summary.contacts import contact_figures
 from ..summary.contents import all_warnings, governing
 from ..summary.findings import findings, key_figures
 from . import section_checks as checks
@@ -19,6 +20,7 @@ from . import section_model as model
 from . import section_record as record
 from . import section_stress as stress
 from .charts import chart, charts
+from .contact.section import contact
 from .markup import bullets, columns, document, note, number, sign, table, tag, titled
 from .pictures import Pictures
 from .section_buckling import buckled_shape, buckling
@@ -47,6 +49,7 @@ def report_html(result: Result, pictures: Pictures | None = None) -> str:
         ("mesh", "Mesh and its quality", model.mesh_and_quality(result, pictures)),
         ("bearings", "Bearings and deflection", bearings_and_deflection(result)),
         ("whirl", "Critical speeds", critical_speeds(result)),
+        ("contact", "Contact", contact(result, pictures)),
         ("hand", "Hand calculations", checks.hand_calculations(result)),
         ("comparison", "Hand against FE", checks.hand_against_fe(result)),
         ("stress", "Stress and deformation", stress.stress_and_deformation(result, pictures)),
@@ -105,6 +108,7 @@ def _first_screen(result: Result, pictures: Pictures) -> Markup:
         )
         for label, value, remark in (
             *key_figures(result, for_page=True),
+            *contact_figures(result, 2),
             *buckling_figures(result, 1),
             *whirl_figures(result, 1),
         )

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from ...study.result import Result
 from ..render.renderer import Renderer
 from ..scene.camera import Camera, shows
+from ..scene.contact_shots import contact_shots
 from ..scene.layers import Appearance, appearance_of, setup_appearance
 from ..scene.primitives import Shot
 from ..scene.scene import Scene
@@ -94,6 +95,7 @@ def _shots(each: Solved, model: Scene) -> Iterator[tuple[str, Shot, str]]:
         )
         if model.hot_spot is not None:
             yield from _of_governing_place(each, stress, camera, np.array(model.hot_spot))
+    yield from contact_shots(each.result, model)
     for number, frequency in enumerate(
         model.frequencies[: min(len(model.mode_shapes), MAX_MODE_PICTURES)], 1
     ):

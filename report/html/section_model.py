@@ -120,7 +120,7 @@ def _setup(each: Solved, units: DisplayUnits, pictures: Pictures) -> Content:
     if setup is None:
         return None
     rows: list[list[Content]] = [
-        [f"S{index}", f"{support.kind} support", support.on, _held(support, units)]
+        [f"S{index}", f"{w.spoken(support.kind)} support", support.on, _held(support, units)]
         for index, support in enumerate(setup.supports, 1)
     ]
     tags = {name: f"L{index}" for index, name in enumerate(setup.loads, 1)}
@@ -133,7 +133,9 @@ def _setup(each: Solved, units: DisplayUnits, pictures: Pictures) -> Content:
             remarks.append("varies in time")
         elif setup.analysis == "transient":
             remarks.append("a step at time 0")
-        place = load.on if isinstance(load, loads.SurfaceLoad) else "the whole part"
+        if setup.analysis == "contact" and (step := getattr(load, "step", None)):
+            remarks.append(f"step {step}")
+        place = load.on if isinstance(load, loads.SurfaceLoad) else getattr(load, "solid", "the whole part")
         rows.append(
             [tags[name], w.load_title(name, load), place, with_remark(_size(load, units), ", ".join(remarks))]
         )
@@ -174,6 +176,10 @@ def _held(support: supports.Support, units: DisplayUnits) -> Content:
             return "constrained in every direction"
         case supports.Roller():
             return "constrained along the normal"
+        case supports.CompressionOnly():
+            return "a rigid, smooth seat that can only push"
+        case supports.Guide():
+            return "free to move, held from turning"
         case supports.Displacement():
             kinds = dict.fromkeys("xyz", k.LENGTH) | {f"rotation_{axis}": k.ANGLE for axis in "xyz"}
             given = {key: getattr(support, key) for key in kinds if getattr(support, key) is not None}
@@ -208,6 +214,8 @@ def _size(load: loads.Load, units: DisplayUnits) -> Content:
         case loads.RotationLoad():
             line = f" about {_axis(load.axis)} through {units.point(load.through)}"
             return [number(w.input_text(load.value, k.SPEED, units)), line]
+        case loads.PreloadLoad():
+            return number(w.input_text(load.value, k.FORCE, units))
         case loads.PressureLoad():
             return number(w.input_text(load.value, k.PRESSURE, units))
         case loads.TemperatureLoad():

@@ -12,12 +12,13 @@ MAX_CASE_CHARACTERS = 100_000
 
 _LIMITS = (
     "The material is isotropic and linear elastic. Strains and displacements are small.",
-    "Contact, yielding and residual stress are not modelled.",
+    "Yielding and residual stress are not modelled.",
     "Supports and loads are ideal. Nearby stress depends on how they really act (Saint-Venant's principle).",
     "Error bands estimate the discretisation error alone, not uncertainty in loads, material or dimensions.",
     "The method is verified against theory, which is not a test of the real part.",
 )
 _OF_ANALYSIS = {
+    "contact": "Loads rise slowly, step by step. Surfaces are smooth, slide little, and obey Coulomb's law.",
     "static": "Loads are steady.",
     "buckling": "Loads rise together. Forces keep their direction; pressure follows its face.",
     "critical_speed": "Loads are steady, and do not change the critical speeds. Whirl is undamped.",
@@ -32,6 +33,8 @@ def assumptions_and_limits(result: Result) -> Markup:
         notes = (text for text in each.result.notes if not any(text in known for known in result.notes))
         own += [f"{each.part}: {text}" if each.part else text for text in notes]
     method: list[str] = list(_LIMITS) if result.mesh else []
+    if result.mesh and not any(each.result.loading for each in solved(result)):
+        method.append("Contact is not modelled.")
     # Under fatigue the loads of a static analysis are anything but steady.
     if result.setup and not (result.fatigue and result.setup.analysis == "static"):
         method.append(_OF_ANALYSIS[result.setup.analysis])

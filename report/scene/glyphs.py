@@ -99,7 +99,7 @@ def _load_glyphs(mesh: Mesh, load: loads.Load, sign: float, size: float) -> list
             start = mesh.points.mean(axis=0)
             start = start - down * (((start - mesh.points) @ down).max() + 5 * size)
             return [_arrow(start, down, size)] if down.any() else []
-        case loads.TemperatureLoad():
+        case loads.TemperatureLoad() | loads.PreloadLoad():
             return []
     points, normals = samples(mesh, load.on, 5 if load.kind == "force" else 16)
     if load.kind == "pressure":

@@ -61,10 +61,10 @@ def appearance_of(
         plain = {"setup": setup_appearance, "regions": _regions, "mesh": _mesh, "quality": _quality}
         return replace(plain[name](model, edges), edges=edges)
     field, share = model.field(name), float(moves) if deformed is None else deformed
-    return replace(_field_appearance(model, field, edges, share * field.scale), edges=edges, deformed=share)
+    return replace(field_appearance(model, field, edges, share * field.scale), edges=edges, deformed=share)
 
 
-def _field_appearance(model: Scene, field: Field, edges: bool, scale: float) -> Appearance:
+def field_appearance(model: Scene, field: Field, edges: bool, scale: float) -> Appearance:
     surface, points = model.surface, model.mesh.points
     positions = points + scale * field.displacement if scale and field.displacement is not None else points
     places = (field.values - field.low) / (field.high - field.low)

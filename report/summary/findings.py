@@ -66,9 +66,8 @@ def theory_finding(result: Result) -> Finding | None:
 def _why_unchecked(result: Result, is_not_applicable: bool) -> str:
     checks = [check for each in solved(result) for check in each.result.hand_checks]
     if any(line.ratio is not None for check in checks for line in check.comparisons):
-        return (
-            "The hand check's values stand beside FE in the report, but beam theory can judge none of them."
-        )
+        theory = "the formulas" if any(each.result.loading for each in solved(result)) else "beam theory"
+        return f"The hand check's values stand beside FE in the report, but {theory} can judge none of them."
     if checks and not any(check.comparisons for check in checks):
         why = next((text for check in checks for text in check.notes), "")
         return w.sentence(f"The hand check found nothing to compare. {why}".strip())
