@@ -1,0 +1,1 @@
+"""Contact against closed forms, over seeded families, and against CalculiX."""

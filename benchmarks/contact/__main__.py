@@ -1,0 +1,73 @@
+"""From benchmarks/: python -m contact known [NAME ...] | family FIRST_SEED COUNT | calculix [SECONDS]"""
+
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+import clutchfea
+
+from .against_calculix import apart, ours, settings, theirs
+from .families import member
+from .problems import PROBLEMS, press_fit
+
+
+def known(*names: str) -> bool:
+    is_good = True
+    for name in names or PROBLEMS:
+        problem, started = PROBLEMS[name](), time.perf_counter()
+        misses = list(problem.misses(result := clutchfea.run(problem.case)))
+        is_good &= all(abs(miss) <= target.tolerance for target, miss in misses)
+        said = (f"{t.label} {miss:+.2%}{' MISSED' * (abs(miss) > t.tolerance)}" for t, miss in misses)
+        size = f"{result.mesh and result.mesh.unknowns:,} DOF, {time.perf_counter() - started:.0f} s"
+        print(f"{name} ({size}): {', '.join(said)}", flush=True)
+    return is_good
+
+
+def family(first: str, count: str) -> bool:
+    tally = Counter[str]()
+    for seed in range(int(first), int(first) + int(count)):
+        each, started, said = member(seed), time.perf_counter(), []
+        try:
+            result = clutchfea.run(each.case)
+        except clutchfea.ClutchfeaError as error:
+            print(f"{seed} {each.kind}: FAILED: {error}", flush=True)
+            continue
+        assert result.mesh
+        has_failed = "failed" in result.mesh.stop_reason
+        tally.update(solved=not has_failed, accurate="accuracy" in result.mesh.stop_reason)
+        for name, found, exact in each.bands(result):
+            holds = found.error is not None and abs(found.value - exact) <= found.error
+            tally.update(bands=1, held=holds)
+            band = (found.error or 0) / exact
+            said.append(f"{name} {found.value / exact - 1:+.2%} ± {band:.2%}{' MISSED' * (not holds)}")
+        size = f"{result.mesh.unknowns:,} DOF, {time.perf_counter() - started:.0f} s"
+        print(f"{seed} {each.kind} ({size}; {result.mesh.stop_reason}): {', '.join(said)}", flush=True)
+    print(f"Of {count}, {tally['solved']} converged on every mesh; {tally['accurate']} reached the accuracy.")
+    print(f"Of {tally['bands']} bands, {tally['held']} held.")
+    return tally["solved"] >= 0.98 * int(count) and tally["held"] >= 0.95 * tally["bands"]
+
+
+def calculix(limit: str = "600") -> bool:
+    quarter = clutchfea.load("ball_on_seat")
+    for name, case in {
+        "ball": quarter,
+        "fit with friction": press_fit(4e5).case.set("mesh.size", "5 mm"),
+    }.items():
+        with tempfile.TemporaryDirectory() as made:
+            assembly, own, seconds = ours(case, folder := Path(made))
+            print(f"{name}, {assembly.mesh.unknowns:,} DOF: {seconds:.1f} s", flush=True)
+            for setting, deck in settings((folder / "job.inp").read_text(encoding="ascii")).items():
+                (folder / "job.inp").write_text(deck, encoding="ascii")
+                other, taken = theirs(folder, len(own), float(limit))
+                off = "no answer" if other is None else f"{apart(assembly, own, other):.1%} off"
+                print(f"  CalculiX, {setting}: {taken:.1f} s, {taken / seconds:.1f} times; {off}", flush=True)
+    return True
+
+
+if __name__ == "__main__":
+    commands = {"known": known, "family": family, "calculix": calculix}
+    if sys.argv[1:2] and sys.argv[1] in commands:
+        sys.exit(not commands[sys.argv[1]](*sys.argv[2:]))
+    sys.exit(__doc__)

@@ -1,0 +1,120 @@
+"""The solids of the contact problems, as functions for a script part."""
+
+import math
+
+import gmsh
+
+occ = gmsh.model.occ
+
+
+def _named(**solids: int) -> None:
+    occ.synchronize()
+    for name, tag in solids.items():
+        gmsh.model.addPhysicalGroup(3, [tag], name=name)
+
+
+def _cut(solid: int, *tools: int) -> int:
+    return occ.cut([(3, solid)], [(3, tool) for tool in tools])[0][0][1]
+
+
+def _common(solid: int, tool: int) -> int:
+    return occ.intersect([(3, solid)], [(3, tool)])[0][0][1]
+
+
+def _rod(radius: float, low: float, high: float, sector: float = 2 * math.pi) -> int:
+    return occ.addCylinder(0, 0, low, 0, 0, high - low, radius, angle=sector)
+
+
+def _half_ball(radius: float, sector: float = 2 * math.pi) -> int:
+    """It touches z = 0 from above, and ends at its equator."""
+    return _common(occ.addSphere(0, 0, radius, radius), _rod(2 * radius, -radius, radius, sector))
+
+
+def blocks(gap: float = 0) -> None:
+    _named(low=occ.addBox(0, 0, 0, 10, 10, 5), high=occ.addBox(0, 0, 5 + gap, 10, 10, 5))
+
+
+def ball_on(radius: float, cup: float = 0, groove: float = 0, sector: float = 2 * math.pi) -> None:
+    """A flat, or a hollow of the radius given. A groove runs along y."""
+    seat = _rod(2 * radius, -2 * radius, 0.2 * radius if cup or groove else 0, sector)
+    if cup:
+        seat = _cut(seat, occ.addSphere(0, 0, cup, cup))
+    if groove:
+        seat = _cut(seat, occ.addCylinder(0, -3 * radius, groove, 0, 6 * radius, 0, groove))
+    _named(ball=_half_ball(radius, sector), seat=seat)
+
+
+def ball_on_cone_side(radius: float, off_axis: float) -> None:
+    """A cone of 90 degrees, tilted so that the ball touches it at the origin, with the normal z."""
+    reach = off_axis * math.sqrt(2)
+    hollow = occ.addCone(-reach, 0, 0, 4 * reach, 0, 4 * reach, 0, 4 * reach * math.sqrt(2))
+    seat = _cut(_rod(2 * radius, -2 * radius, 0.2 * radius), hollow)
+    _named(ball=_half_ball(radius), seat=seat)
+
+
+def ball_in_cone(radius: float, half_angle: float, sector: float) -> None:
+    apex, rim = radius - radius / math.sin(half_angle), radius * (1 - math.sin(half_angle) / 2)
+    hollow = occ.addCone(0, 0, apex, 0, 0, 2 * (rim - apex), 0, 2 * (rim - apex) * math.tan(half_angle))
+    seat = _cut(_rod(2 * radius, -2 * radius, rim), hollow)
+    ball = _half_ball(radius, sector)
+    _named(ball=ball, seat=_common(seat, _rod(3 * radius, -3 * radius, 3 * radius, sector)))
+
+
+def roller(radius: float, thickness: float, width: float, depth: float, whole: bool = False) -> None:
+    """A slice along y of the half x > 0. The roller ends at its axis, unless it is `whole`."""
+    disc = occ.addCylinder(0, 0, radius, 0, thickness, 0, radius)
+    half = _common(disc, occ.addBox(0, 0, -radius, 2 * radius, thickness, (2.99 if whole else 2) * radius))
+    _named(roller=half, block=occ.addBox(0, 0, -depth, width, thickness, depth))
+
+
+def fit(
+    diameter: float,
+    outside: float,
+    length: float,
+    bore: float = 0,
+    drawn: float = 0,
+    overhang: float = 0,
+    sector: float = 2 * math.pi,
+) -> None:
+    """`drawn` is an interference that the shaft is drawn with."""
+    shaft = _rod((diameter + drawn) / 2, -overhang, length + overhang, sector)
+    shaft = _cut(shaft, _rod(bore / 2, -2 * overhang - 1, 2 * (length + overhang))) if bore else shaft
+    _named(shaft=shaft, hub=_cut(_rod(outside / 2, 0, length, sector), _rod(diameter / 2, -1, length + 1)))
+
+
+def pin_in_plate(radius: float, clearance: float, outside: float, thickness: float) -> None:
+    """The half y > 0. The pin is drawn in the middle of its hole."""
+    plate = _cut(_rod(outside, 0, thickness, math.pi), _rod(radius + clearance, -1, thickness + 1))
+    _named(pin=_rod(radius, 0, thickness, math.pi), plate=plate)
+
+
+def ramp(radius: float, angle: float) -> None:
+    """A ball at the origin, with a flat on top. A flank holds it from -y, and a wall from +y."""
+    ball = _cut(occ.addSphere(0, 0, 0, radius), _rod(radius, 0.8 * radius, 2 * radius))
+    flank = occ.addBox(-radius, -0.6 * radius, -2 * radius, 2 * radius, 1.2 * radius, radius)
+    occ.rotate([(3, flank)], 0, 0, 0, 1, 0, 0, -angle)
+    _named(
+        ball=ball,
+        flank=flank,
+        wall=occ.addBox(-radius, radius, -0.6 * radius, 2 * radius, radius, 1.6 * radius),
+    )
+
+
+def stud_in_sleeve(diameter: float, bore: float, outside: float, length: float) -> None:
+    """A stud between two thick plates, which are bonded to it, with a sleeve between them."""
+    sleeve = _cut(_rod(outside / 2, 0, length), _rod(bore / 2, -1, length + 1))
+    low, high = _rod(outside * 0.6, -outside / 2, 0), _rod(outside * 0.6, length, length + outside / 2)
+    _named(stud=_rod(diameter / 2, 0, length), sleeve=sleeve, low=low, high=high)
+
+
+def punch(radius: float, height: float, edge: float, sector: float) -> None:
+    """With a rounded edge, on a cylinder of twice its size."""
+    solid = _rod(radius, 0, height)
+    occ.synchronize()
+    rims = [
+        tag
+        for _, tag in occ.getEntitiesInBoundingBox(-2 * radius, -2 * radius, -1, 2 * radius, 2 * radius, 1, 1)
+    ]
+    rounded = occ.fillet([solid], rims, [edge])[0][1]
+    wedge = _common(rounded, _rod(2 * radius, -1, 2 * height, sector))
+    _named(punch=wedge, base=_rod(2 * radius, -2 * height, 0, sector))
