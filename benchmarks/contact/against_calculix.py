@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 import clutchfea
-from clutchfea.fem import Assembly, write_contact_deck
-from clutchfea.study.analysis.contact import first_assembly
+from clutchfea.fem import Assembly, path_of, stages_of, write_contact_deck
+from clutchfea.fem.contact.steps import setting_of
+from clutchfea.study.analysis.contact.first_mesh import first_assembly
 from clutchfea.study.analysis.part_study import PartStudy
 from clutchfea.study.case.reader import read_model
 from clutchfea.study.progress import silent
@@ -27,7 +28,7 @@ def ours(case: clutchfea.Case, folder: Path) -> tuple[Assembly, np.ndarray, floa
     write_contact_deck(folder / "job.inp", case.name, first, loading.loads, loading.factors)
     started, assembly = time.perf_counter(), study.structure_on(first.mesh)
     assert isinstance(assembly, Assembly)
-    state = assembly.follow(assembly.stages(loading.loads, loading.factors), 4, silent).states[-1]
+    state = path_of(assembly, stages_of(assembly, loading.loads, loading.factors), 4, silent).states[-1]
     solution = assembly.solution_at(state, assembly.touches(state), {v: n for n, v in loading.loads.items()})
     assert solution.stress.any()
     return assembly, solution.displacement, time.perf_counter() - started
@@ -66,7 +67,7 @@ def apart(assembly: Assembly, own: np.ndarray, other: np.ndarray) -> float:
     fields = assembly.floating.fields[:, is_whole]
     count, difference = len(fields), (other - own)[is_whole].ravel()
     if count:
-        idle = fields.reshape(count, -1).T @ assembly.setting(False).idle[-count:, -count:]
+        idle = fields.reshape(count, -1).T @ setting_of(assembly, False).idle[-count:, -count:]
         difference -= idle @ np.linalg.lstsq(idle, difference, rcond=1e-6)[0]
     return float(np.abs(difference).max() / np.abs(own[is_whole]).max())
 

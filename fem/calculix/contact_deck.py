@@ -15,6 +15,7 @@ from ...core.tables.loads import Load, PreloadLoad, TemperatureLoad
 from ..contact.assembly import Assembly
 from ..contact.load_path import Stage
 from ..contact.mortar import Mortar
+from ..contact.steps import stages_of
 from .deck import OUTPUT, solid_lines
 from .deck_loads import static_loads
 from .deck_supports import DeckSupports, deck_supports
@@ -36,7 +37,7 @@ def write_contact_deck(
     path: Path | str, title: str, assembly: Assembly, loads: Mapping[str, Load], factors: Mapping[str, float]
 ) -> None:
     """Node numbers are the indices plus 1. Those of the bolts' cuts are doubled after them."""
-    stages, (mesh, cuts) = assembly.stages(loads, factors), _cut_open(assembly)
+    stages, (mesh, cuts) = stages_of(assembly, loads, factors), _cut_open(assembly)
     names, spare = Names("NALL", "EALL", "SPRINGS", "WEAK1", "WEAK2", "WEAK3"), SpareNodes(len(mesh.points))
     lines = [
         comment(f"{SIGNATURE}. Units: mm, N, MPa, s, tonnes, K."),

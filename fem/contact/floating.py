@@ -11,6 +11,7 @@ import scipy.sparse as sp
 from ...core.mesh.mesh import Mesh
 from ..model.constraints import NodalConstraints, joined
 from ..model.free_motion import FreeMotions, describe, face_connected, unresisted_motions
+from .mortar import Mortar
 
 _UNFELT = 2e-3
 """A contact does not feel a motion that closes its gaps by under this share of what it slides. The normals
@@ -78,6 +79,10 @@ class Floating:
         sizes = every.T @ every + 1e-6 * np.eye(len(self.fields))
         felt, mixtures = scipy.linalg.eigh(resisted.T @ resisted, sizes)
         return np.linalg.qr(mixtures[:, felt < _UNFELT**2])[0]
+
+    def pieces_of(self, mortar: Mortar) -> np.ndarray:
+        """(2, points)."""
+        return self.of_node[self.mesh.triangles[mortar.triangles, 0]]
 
     def twist_of(self, piece: int, amounts: np.ndarray) -> np.ndarray:
         return amounts[self.of_motion == piece] @ self.twists[self.of_motion == piece]

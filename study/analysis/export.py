@@ -8,7 +8,7 @@ from ...fem import Transient, write_contact_deck, write_deck
 from ..case.model import CaseModel, PartModel
 from ..case.tables import BucklingAnalysis, ModalAnalysis, SteadyAnalysis, TransientAnalysis
 from ..progress import silent
-from .contact import first_assembly
+from .contact.first_mesh import first_assembly
 from .part_study import PartStudy
 
 

@@ -92,7 +92,7 @@ def study_part(
         study = PartStudy(model, part, mesher, first, time.perf_counter() - started, progress, to_view)
         check_regions(part, first.regions)
         if part.has_contact:
-            from .contact import study_contact
+            from .contact.study import study_contact
 
             analyses["static"] = study_contact
         solved = analyses[model.analysis.kind](study)

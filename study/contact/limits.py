@@ -75,7 +75,7 @@ def how_it_gives(assembly: Assembly, path: Path) -> str:
     """Such as '"shaft" slips'. It lifts off if its motion opens the gaps where the pressure was."""
     assert path.stop is not None
     system, way = assembly.loading.system, path.stop.iterate.way
-    names = assembly.floating.in_words(assembly.rigid_part(way))[0]
+    names = assembly.floating.in_words(assembly.unknowns.rigid_part(way))[0]
     count = len(system.stiffness)
     forces = sum(state.x[:count].clip(0) for state in path.ends + list(path.states[:1]))
     opening = system.matrix[:count] @ way / np.linalg.norm(way)
@@ -90,14 +90,14 @@ def refuse_early_end(assembly: Assembly, path: Path, labels: Mapping[Load, str],
     stage, change, rigid = (
         path.stages[stop.stage],
         change_in_last(path),
-        assembly.rigid_part(stop.iterate.way),
+        assembly.unknowns.rigid_part(stop.iterate.way),
     )
     if stop.iterate.outcome == "stuck":
         loads = sizes_text(rising_loads(assembly, labels, change, stop.share), units)
         where = ""
         if assembly.mortars:
-            index = int(np.searchsorted(assembly.starts, stop.iterate.worst, "right")) - 1
-            place = assembly.mortars[index].places[stop.iterate.worst - assembly.starts[index]]
+            index = int(np.searchsorted(assembly.unknowns.starts, stop.iterate.worst, "right")) - 1
+            place = assembly.mortars[index].places[stop.iterate.worst - assembly.unknowns.starts[index]]
             where = f', in "{assembly.mortars[index].pair.name}" at {units.point(place.tolist())}'
         raise ComputeError(
             f"The contact does not converge{where}: {stage.name}, at {stop.share:.0%}"
@@ -112,7 +112,7 @@ def refuse_early_end(assembly: Assembly, path: Path, labels: Mapping[Load, str],
             "Let its head and its nut each bear on a solid, by a [[contact]] or a bond",
             "load",
         )
-    if not any(state.x[: assembly.starts[-1]].any() for state in path.states):
+    if not any(state.x[: assembly.unknowns.starts[-1]].any() for state in path.states):
         names, motion = assembly.floating.in_words(rigid)
         raise InputError(
             f"Nothing holds {names}: under the least load it is free to {motion}",

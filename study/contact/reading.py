@@ -96,9 +96,9 @@ def _slips(
     for patch in patches:
         # A body that rolls does not slip, but leaves its patch behind all the same.
         floating, middle = assembly.floating, patch.samples[touch.pressure[patch.samples].argmax()]
-        pieces = assembly.pieces_of(mortar)[:, middle]
+        pieces = floating.pieces_of(mortar)[:, middle]
         turns = [
-            floating.twist_of(each, assembly.rigid_part(state.x))[3:] / floating.sizes[each]
+            floating.twist_of(each, assembly.unknowns.rigid_part(state.x))[3:] / floating.sizes[each]
             for each in pieces
         ]
         across = (

@@ -1,0 +1,103 @@
+"""The result of one load case with contact, from its last mesh."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ....verify.convergence import Estimate
+from ...case.model import LoadCase
+from ...contact import verdict
+from ...contact.curves import load_curves
+from ...contact.hertz_check import hertz_checks
+from ...contact.joint_checks import bolt_checks, fit_checks, key_checks
+from ...contact.outcome import LoadHistory
+from ...contact.reading import (
+    contact_fields,
+    contact_result,
+)
+from ...contact.state import ContactState
+from ...notches.notches import Notches
+from ...tracking import Key, OfContact
+from ..part_study import PartStudy
+from ..pieces import SolvedLoadCase
+from ..record import record_of
+from ..refinement import Refinement
+from ..stress_study import assess_stress, stress_fields
+from .load_case import Followed
+from .stress_setup import linear_view, unbolted
+
+
+def concluded(
+    study: PartStudy,
+    case: LoadCase,
+    found: Followed,
+    notches: Notches,
+    refinement: Refinement,
+    estimates: Sequence[Mapping[Key, Estimate]],
+) -> SolvedLoadCase:
+    assembly, path = found.assembly, found.path
+    units, last, linear = study.model.units, found.reads[0], linear_view(study)
+    stress, *earlier = (
+        assess_stress(linear, notches, unbolted(case), read.stress, bands, refinement.stop_reason)
+        for read, bands in zip(found.reads, estimates, strict=True)
+    )
+    readings = [each for read in found.reads for each in read.contacts]
+    doubts, edges = (
+        list(dict.fromkeys(verdict.doubts_of(readings, units))),
+        verdict.edge_words(last.contacts),
+    )
+    doubts += verdict.stray_doubts(assembly, last.stress.solution.displacement, units)
+    limit = found.gives and found.gives.limit(estimates[0][OfContact("", "limit")])
+    holds_to = found.holds_to or math.inf
+    sharp = [edge for edge in notches.edges if edge.kind == "contact_edge"]
+    is_brittle = any(study.materials[body].is_brittle for edge in sharp for body in edge.bodies)
+    steps = [(name, each.strength) for name, each in zip(found.earlier, earlier, strict=True)]
+    edges = edges or verdict.edge_words(readings)
+    strength = verdict.judged(stress.strength, steps, limit, holds_to, doubts, edges, is_brittle, units)
+    warnings = [*doubts, *[edges] * bool(edges)]
+    if path.stop and limit:
+        words = verdict.limit_words(limit, units)
+        name = path.stages[path.stop.stage].name
+        warnings.insert(0, f"{words}, in {name}. All results are those of the last load that it holds.")
+    warnings += [
+        f'The contact "{each.name}" is open at the end.' for each in last.contacts if not each.touch.area
+    ]
+    touches, shown = [each.touch for each in last.contacts], stress_fields(linear, last.stress)
+    if shown and touches:
+        pressure, status = contact_fields(touches)
+        shown = replace(shown, contact_pressure=pressure, contact_status=status)
+    record = record_of(study, refinement, case, linear.expectations(unbolted(case)), estimates[0])
+    contacts = {each.name: contact_result(each, estimates[0]) for each in last.contacts}
+    history = LoadHistory(
+        steps=tuple(stage.name for stage in path.stages),
+        increments=found.increments,
+        bolts={solid: estimates[0][OfContact(solid, "bolt")] for solid in assembly.bolts},
+        limit=limit,
+        curves=tuple(load_curves(assembly, path, {load: label for label, load in case.loads.items()})),
+    )
+    state = ContactState(assembly, path, case, last.contacts, contacts, history, last.stress, estimates[0])
+    return SolvedLoadCase(
+        record=replace(record, setup=replace(record.setup, analysis="contact")),
+        fields=shown,
+        stress=replace(stress, strength=strength, fatigue=study.model.fatigue and verdict.NO_FATIGUE),
+        hand_checks=(
+            *(
+                check
+                for each in last.contacts
+                for find in (hertz_checks, fit_checks)
+                for check in find(state, each)
+            ),
+            *key_checks(state),
+            *bolt_checks(state),
+        ),
+        contacts=contacts,
+        history=history,
+        warnings=tuple(warnings),
+        notes=(
+            verdict.NOT_SCALED,
+            *(
+                f"The stress is higher after {name} than at the end, and is judged too."
+                for name in found.earlier
+            ),
+        ),
+    )
