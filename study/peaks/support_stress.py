@@ -34,7 +34,10 @@ def linearised_on_support(
     corners = mesh.triangles[triangles, :3]
     links = np.c_[corners.ravel(), np.roll(corners, 1, axis=1).ravel()]
     feet = components(len(mesh.points), links)[corners]
-    rim_feet = feet.ravel()[KDTree(mesh.points[corners.ravel()]).query(edge.pieces.mean(axis=1))[1]]
+    # By its middle node, so that a side stays whole where two solids in contact have their feet side by side.
+    middles = edge.pieces.reshape(-1, 2 * PIECES_PER_SIDE, 3).mean(axis=1)
+    nearest = KDTree(mesh.points[mesh.triangles[triangles, 3:].ravel()]).query(middles)[1]
+    rim_feet = feet.ravel()[nearest].repeat(PIECES_PER_SIDE)
     # Each foot of a frame bends on its own, far more than all of them would as one section.
     found = []
     for foot in np.unique(rim_feet):
