@@ -9,8 +9,12 @@ from .contact.mortar import Mortar as Mortar
 from .contact.pairs import Pair as Pair
 from .contact.pairs import cylinder_on as cylinder_on
 from .contact.pairs import find_pairs as find_pairs
+from .contact.steps import Overload as Overload
 from .contact.steps import overloaded as overloaded
+from .contact.steps import overloads_of as overloads_of
 from .contact.steps import path_of as path_of
+from .contact.steps import pushes_a_body as pushes_a_body
+from .contact.steps import slipping_to_a_stop as slipping_to_a_stop
 from .contact.steps import stages_of as stages_of
 from .contact.strays import strays as strays
 from .contact.touch import Touch as Touch

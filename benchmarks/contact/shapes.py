@@ -34,6 +34,38 @@ def blocks(gap: float = 0) -> None:
     _named(low=occ.addBox(0, 0, 0, 10, 10, 5), high=occ.addBox(0, 0, 5 + gap, 10, 10, 5))
 
 
+def feet() -> None:
+    """The half y > 0 of a bar on a foot of radius 30 at x = 0, and one of 0.5 at x = 17."""
+    wide = _common(occ.addSphere(0, 0, 30, 30), occ.addBox(-4, -4, -1, 8, 8, 2))
+    bar = occ.fuse([(3, occ.addBox(-5, 0, 0.4, 25, 5, 5))], [(3, wide), (3, occ.addSphere(17, 0, 0.5, 0.5))])
+    _named(
+        bar=_common(bar[0][0][1], occ.addBox(-9, 0, -9, 40, 9, 20)), base=occ.addBox(-10, 0, -8, 35, 10, 8)
+    )
+
+
+def lap_joint() -> None:
+    """The half y > 0 of two plates on a bolt of 10 mm, in holes of 11."""
+    bolt = occ.fuse([(3, _rod(5, -8, 8, math.pi))], [(3, _rod(8, z, z + 6, math.pi)) for z in (-14, 8)])
+    high, low = (_cut(occ.addBox(x, 0, z, 40, 12, 8), _rod(5.5, -9, 9)) for x, z in ((-12, 0), (-28, -8)))
+    _named(high=high, low=low, bolt=bolt[0][0][1])
+
+
+def bolt_in_sleeve() -> None:
+    """A quarter of a stud of 6 mm with one head, in a sleeve of 7 by 12 that is 60 long."""
+    quarter = math.pi / 2
+    bolt = occ.fuse([(3, _rod(3, 0, 60, quarter))], [(3, _rod(6, 60, 66, quarter))])[0][0][1]
+    _named(bolt=bolt, sleeve=_cut(_rod(6, 0, 60, quarter), _rod(3.5, -1, 61)))
+
+
+def slit_block() -> None:
+    high = _cut(occ.addBox(0, 0, 5, 10, 10, 5), occ.addBox(2, -1, 8, 9, 12, 0.02))
+    _named(low=occ.addBox(0, 0, 0, 10, 10, 5), high=high)
+
+
+def leaves() -> None:
+    _named(low=occ.addBox(0, 0, 0, 100, 10, 4), high=occ.addBox(0, 0, 4, 100, 10, 4))
+
+
 def ball_on(radius: float, cup: float = 0, groove: float = 0, sector: float = 2 * math.pi) -> None:
     """A flat, or a hollow of the radius given. A groove runs along y."""
     seat = _rod(2 * radius, -2 * radius, 0.2 * radius if cup or groove else 0, sector)
@@ -60,11 +92,13 @@ def ball_in_cone(radius: float, half_angle: float, sector: float) -> None:
     _named(ball=ball, seat=_common(seat, _rod(3 * radius, -3 * radius, 3 * radius, sector)))
 
 
-def roller(radius: float, thickness: float, width: float, depth: float, whole: bool = False) -> None:
-    """A slice along y of the half x > 0. The roller ends at its axis, unless it is `whole`."""
-    disc = occ.addCylinder(0, 0, radius, 0, thickness, 0, radius)
-    half = _common(disc, occ.addBox(0, 0, -radius, 2 * radius, thickness, (2.99 if whole else 2) * radius))
-    _named(roller=half, block=occ.addBox(0, 0, -depth, width, thickness, depth))
+def roller(
+    radius: float, thickness: float, width: float, depth: float, whole: bool = False, halved: bool = True
+) -> None:
+    """A slice along y, of the half x > 0 if `halved`. The roller ends at its axis, unless it is `whole`."""
+    disc, start = occ.addCylinder(0, 0, radius, 0, thickness, 0, radius), 0 if halved else -width
+    kept = occ.addBox(start, 0, -radius, 2 * radius - start, thickness, (2.99 if whole else 2) * radius)
+    _named(roller=_common(disc, kept), block=occ.addBox(start, 0, -depth, width - start, thickness, depth))
 
 
 def fit(
@@ -80,6 +114,19 @@ def fit(
     shaft = _rod((diameter + drawn) / 2, -overhang, length + overhang, sector)
     shaft = _cut(shaft, _rod(bore / 2, -2 * overhang - 1, 2 * (length + overhang))) if bore else shaft
     _named(shaft=shaft, hub=_cut(_rod(outside / 2, 0, length, sector), _rod(diameter / 2, -1, length + 1)))
+
+
+def relieved_fit(sector: float, edge: float = 0) -> None:
+    """A shaft of 40 mm in a hub of 80 by 40, whose bore is 42 but for a land of 8 at each end.
+
+    With an `edge` radius there is no relief, and the shaft is longer.
+    """
+    hub = _cut(_rod(40, 0, 40), _rod(20, -1, 41), *([] if edge else [_rod(21, 8, 32)]))
+    if edge:
+        occ.synchronize()
+        curves = [tag for _, tag in occ.getEntitiesInBoundingBox(-21, -21, -1, 21, 21, 41, 1)]
+        hub = occ.fillet([hub], [each for each in curves if occ.getMass(1, each) > 100], [edge])[0][1]
+    _named(shaft=_rod(20, -5 * edge, 40 + 5 * edge, sector), hub=_common(hub, _rod(50, -1, 41, sector)))
 
 
 def pin_in_plate(radius: float, clearance: float, outside: float, thickness: float) -> None:

@@ -84,8 +84,11 @@ def _with_true_bores(assembly: Assembly) -> np.ndarray:
     mesh, moves = assembly.mesh, dict[int, float]()
     points = mesh.points.copy()
     for pair, fit in ((each.pair, fit) for each in assembly.mortars for fit in each.pair.fits):
-        triangles = np.flatnonzero(mesh.triangle_face == fit.faces[0])
-        offset, size = pair.offsets[frozenset(fit.faces)], assembly.surface.sizes(triangles).min()
+        if not (offset := pair.offsets.get(frozenset(fit.faces))):
+            continue
+        bore = [face for both in pair.offsets if fit.faces[1] in both for face in both - {fit.faces[1]}]
+        triangles = np.flatnonzero(np.isin(mesh.triangle_face, bore))
+        size = assembly.surface.sizes(triangles).min()
         if abs(offset) > _MOST_MOVE * size or abs(moves.setdefault(fit.faces[0], offset) - offset) > 1e-6:
             fault = "A deck cannot move the bore's nodes to this interference"
             raise InputError(fault, "Draw the two with their true diameters", pair.key)
@@ -163,6 +166,10 @@ def _actions(
     yield from static_loads(assembly, acting, {n: amounts[load] for n, load in acting.items()}, is_heated)
     for solid, node in zip(assembly.bolts, overlaps, strict=True):
         earlier = before.amounts[assembly.sources.index(solid)] if before else 0.0
+        if not amounts[solid] and stage.amounts.any():
+            raise InputError(
+                "A deck tightens its bolts before all loads", "Leave out the preload's step", "load"
+            )
         if earlier:
             yield from ("*BOUNDARY,FIXED", f"{node + 1},1,1")
         else:

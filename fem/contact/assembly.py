@@ -128,6 +128,11 @@ class Assembly(Structure):
         columns = np.zeros((count + motions.shape[1], len(self.sources)))
         columns[:count, : len(forces)] = flexibility[:count, count : count + len(forces)]
         columns[count:, : len(self.loads)] = motions.T @ forces[: len(self.loads)].T
+        # Heat pushes no body, but its round-off would drive one that has come loose.
+        columns[count:, np.flatnonzero([isinstance(load, TemperatureLoad) for load in self.loads])] = 0
+        for index, load in enumerate(self.loads):
+            if (heat := self._nodal_loads[load].temperature) is not None:
+                columns[first_bolt:count, index] -= [bolt.heat_force(self.solid, heat) for bolt in bolts]
         mutual = np.zeros((len(self.sources),) * 2)
         mutual[: len(forces), : len(forces)] = flexibility[count:, count:]
         for index, move in enumerate(self.moves.values(), len(self.loads)):
@@ -165,7 +170,12 @@ class Assembly(Structure):
             far=REACH * self.mesh.diagonal,
         )
         return Loading(
-            system, unloaded, columns, mutual, np.r_[sizes, np.zeros(len(self.moves)), np.ones(len(bolts))]
+            system,
+            unloaded,
+            columns,
+            mutual,
+            np.r_[sizes, np.zeros(len(self.moves)), np.ones(len(bolts))],
+            len(bolts),
         )
 
     def touches(self, state: State) -> list[Touch]:
@@ -199,16 +209,22 @@ class Assembly(Structure):
         return dict(zip(self.bolts, tensions.tolist(), strict=True))
 
     @serial_blas()
+    def displacement_at(self, state: State) -> np.ndarray:
+        """(n, 3). It jumps at a bolt's cut."""
+        rows, amounts = self.unknowns.rows, dict(zip(self.sources, state.amounts.tolist(), strict=True))
+        forces = (rows.T @ state.x[: rows.shape[0]]).reshape(-1, 3)
+        forces += sum(amounts[load] * self._nodal_loads[load].forces for load in self.loads)
+        moved = np.zeros_like(forces) + sum(amounts[step] * move for step, move in self.moves.items())
+        return self.system.solve(forces, moved) + self.rigid_motion(state)
+
+    @serial_blas()
     def solution_at(self, state: State, touches: Sequence[Touch], labels: Mapping[Load, str]) -> Solution:
         """`labels` names the loads of its load case."""
         mesh, first_bolt = self.mesh, self.loading.system.motions.start
         amounts = dict(zip(self.sources, state.amounts.tolist(), strict=True))
         loads = {label: self._nodal_loads[load] for load, label in labels.items() if load in self.loads}
         scales = {label: amounts[load] for load, label in labels.items() if load in self.loads}
-        forces = (self.unknowns.rows.T @ state.x[: self.unknowns.rows.shape[0]]).reshape(-1, 3)
-        forces += sum(scales[label] * load.forces for label, load in loads.items())
-        moved = np.zeros_like(forces) + sum(amounts[step] * move for step, move in self.moves.items())
-        displacement = self.system.solve(forces, moved) + self.rigid_motion(state)
+        displacement = self.displacement_at(state)
         overlaps = dict(zip(self.bolts.values(), state.x[first_bolt:].tolist(), strict=False))
         pressed = [touch.load for touch in touches]
         inner = [*pressed, *(bolt.load(overlap, len(mesh.tets)) for bolt, overlap in overlaps.items())]
@@ -237,6 +253,7 @@ class Assembly(Structure):
             solution,
             displacement=displacement
             + sum(size * np.outer(b.evening, b.shank.axis) for b, size in overlaps.items()),
+            is_shifted=np.any([bolt.evening != 0 for bolt in overlaps], axis=0) if overlaps else None,
             reactions=reactions,
             reaction_forces=solution.reaction_forces + sum(seats.values()),
             balance=self._balance(acting, scale),

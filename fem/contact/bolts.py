@@ -15,7 +15,7 @@ from ...core.mesh.mesh import Mesh
 from ...core.stress import as_matrices
 from ...core.tables.materials import Material
 from ..model.nodal_load import NodalLoad
-from ..model.solid import GAUSS_GRADIENTS, Solid, inverse_jacobians
+from ..model.solid import GAUSS_GRADIENTS, GAUSS_SHAPE, Solid, inverse_jacobians
 from .pairs import cylinder_on
 
 
@@ -37,6 +37,12 @@ class Bolt:
     """Of that layer alone."""
     evening: np.ndarray
     """(n,): along the axis, the displacement that spreads the overlap over the shank, for pictures."""
+
+    def heat_force(self, solid: Solid, temperature: np.ndarray) -> float:
+        """The push of the layer's own expansion on the cut, which its nodes' displacements do not show."""
+        rises = GAUSS_SHAPE @ temperature[solid.mesh.tets[self.layer].T]
+        work = self.layer_stress[:3].sum(axis=0) * rises * solid.gauss_volumes[:, self.layer]
+        return float(work.sum()) * (solid.materials[self.body].thermal_expansion or 0.0)
 
     def load(self, overlap: float, elements: int) -> NodalLoad:
         stress = np.zeros((6, 4, elements))

@@ -65,7 +65,8 @@ def guides(mesh: Mesh, supports: Sequence[Support], mirrors: Sequence[Plane]) ->
             points, near = mesh.points[coupling.nodes], 1e-6 * mesh.diagonal
             # A face that a plane of symmetry halves can turn only about that plane's normal.
             halving = [n for p, n in mirrors if (np.abs((points - p) @ n) < near).sum() > 2]
-            axes = np.eye(3) if not halving else halving * (len(halving) == 1)
+            is_parallel = all(abs(n @ halving[0]) > 1 - 1e-9 for n in halving)
+            axes = halving[: int(is_parallel)] if halving else np.eye(3)
             holds += [_Turn(key, support, coupling, axis, 0.0) for axis in axes]
     return holds
 

@@ -34,6 +34,8 @@ class Loading:
     """(loads, loads): the work of each on the displacement of each, with all contacts open."""
     sizes: np.ndarray
     """Of each load, in N."""
+    bolts: int
+    """How many. Their tensions are the last loads, and their overlaps the first motions."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,17 +87,20 @@ def follow(
         0, 0.0, 0 * stages[0].amounts, zeros, loading.unloaded, np.zeros(len(system.rough), bool)
     )
     for index, stage in enumerate(stages):
-        origin, change = state.amounts, stage.amounts - state.amounts
+        # A bolt is tightened on from the tension that earlier steps have given it.
+        origin, rows = state.amounts.copy(), system.motions.start + np.arange(loading.bolts)
+        origin[len(origin) - loading.bolts :] -= state.w[rows] * np.isin(rows, stage.setting.unknown)
+        change = stage.amounts - origin
         share, rate, size = 0.0, zeros, 1 / increments if change.any() else 1.0
         gives: Stop | None = None
-        ceiling = np.inf
+        ceiling, failed_from = np.inf, 0.0
         while share < 1:
             target = min(share + size, 1.0)
             if gives is not None:
                 below, above = gives.share * (1 + np.array([-1, 1]) * LIMIT_TOLERANCE)
-                if (
-                    ceiling <= max(above * (1 + 1e-9), 1e-6) and share >= below * (1 - 1e-9)
-                ) or ceiling <= 1e-6:
+                # A long increment can run away where short ones would not.
+                is_shown = ceiling <= above * (1 + 1e-9) and failed_from >= below * (1 - 1e-9)
+                if is_shown or ceiling <= 1e-6:
                     return Path(stages, states, gives)
                 target = min(target, below if share < below * (1 - 1e-9) else min(above, 1.0))
             report(f"{stage.name}, {target:.0%}" if change.any() else stage.name)
@@ -107,7 +112,9 @@ def follow(
                 share, state = target, State(index, target, amounts, found.x, w, found.is_sliding)
                 states.append(state)
                 size = min(2 * size, 1 / increments)
-                if gives is not None and share > gives.share:
+                if share >= ceiling:
+                    gives, ceiling = None, np.inf
+                elif gives is not None and share > gives.share:
                     gives = Stop(index, (share + ceiling) / 2, gives.iterate)
             elif found.outcome == "runs away" and change.any():
                 # By virtual work along the way that it runs, the loads are too high by this much.
@@ -115,6 +122,7 @@ def follow(
                 limit = target - float(found.way @ found.push / work) if work > 0 else -1.0
                 if limit < share - LIMIT_TOLERANCE * target or target > 0.999 * ceiling:
                     limit = (share + target) / 2
+                failed_from = share
                 is_hopeless = max(limit, share) < 1e-3 * LIMIT_TOLERANCE
                 ceiling, gives = 0.0 if is_hopeless else target, Stop(index, max(limit, share), found)
             elif gives is not None and share > 0.98 * ceiling:

@@ -45,6 +45,8 @@ class Mortar:
     tilts: np.ndarray
     """(points, 3): the sum of the two normals, which is the slope of the gap."""
     gaps: np.ndarray
+    offsets: np.ndarray
+    """The part of those that the case gives, and that is not drawn."""
     corners: np.ndarray
     """By node: where it is."""
     hats: Any
@@ -100,6 +102,11 @@ class Mortar:
         shear = sum_at(hats.indices, np.einsum("ed,dei->ei", shares, self.directions[1:]), len(self.points))
         return hats.T @ nodal[:, 0], shear
 
+    def curvatures(self, surface: TrueSurface, samples: np.ndarray) -> np.ndarray:
+        """(2, samples, 3, 3): of both sides. A clearance that is not drawn changes the slave's."""
+        own, other = (surface.curvatures_of(each) for each in self.triangles[:, samples])
+        return np.stack([own + self.offsets[samples, None, None] * own @ own, other])
+
     @cached_property
     def neighbours(self) -> Any:
         """(nodes, nodes): those whose hats overlap, each itself too."""
@@ -127,8 +134,9 @@ def mortar_of(mesh: Mesh, surface: TrueSurface, pair: Pair) -> Mortar:
     # Onto the master's own tangent plane, which is exact even where the ray was followed only roughly.
     gaps = ((across - points) * against).sum(axis=-1) / np.minimum((normals * against).sum(axis=-1), -0.1)
     faces = mesh.triangle_face[np.stack([pieces.slave, pieces.master])]
+    offsets = np.zeros_like(gaps)
     for both, offset in pair.offsets.items():
-        gaps[np.isin(faces, list(both)).all(axis=0)] += offset
+        offsets[np.isin(faces, list(both)).all(axis=0)] = offset
     hats = _spread(barycentric(local), nodes, nodes.max() + 1).T.tocsr()
     hats.sum_duplicates()
     return Mortar(
@@ -139,7 +147,8 @@ def mortar_of(mesh: Mesh, surface: TrueSurface, pair: Pair) -> Mortar:
         weights=weights,
         normals=normals.reshape(-1, 3),
         tilts=(normals + against).reshape(-1, 3),
-        gaps=gaps.ravel(),
+        gaps=(gaps + offsets).ravel(),
+        offsets=offsets.ravel(),
         corners=corners,
         hats=hats,
         relative=relative,

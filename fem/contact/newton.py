@@ -6,7 +6,7 @@ is therefore kept within a trust radius by springs to the last iterate, whose fo
 """
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -18,6 +18,8 @@ _TOLERANCE = 1e-7
 """Of the greatest nodal force: what may be left of each node's law."""
 _BALANCED, _NEARLY_BALANCED = 1e-9, 1e-5
 """Of all the forces. The second does where only the mesh's noise pushes a body that is free to move."""
+_SOFTNESSES = (1e3, 1e2, 10.0, 1.0, 0.0)
+"""In the compliance of a node."""
 _SPRINGS = 2.0 ** np.arange(12, -28, -1)
 """In the stiffness of a node."""
 
@@ -74,12 +76,39 @@ class Iterate:
 def solve_increment(
     system: Condensed, setting: Setting, given: np.ndarray, guess: np.ndarray, radius: float, load: float
 ) -> Iterate:
-    """Slips in `given` count from the last increment. `radius` is the first trust radius, `load` a force."""
+    """Slips in `given` count from the last increment. `radius` is the first trust radius, `load` a force.
+
+    Slender bodies that lie on one another peel apart by only a row of nodes in each iteration. So a second
+    try starts with a soft layer between them, and hardens it.
+    """
+    found = _iterated(system, setting, given, guess, radius, load)
+    if found.outcome != "stuck" or not len(system.stiffness):
+        return found
+    layer = np.zeros(len(guess))
+    layer[: len(system.stiffness)] = 1 / system.stiffness
+    layer[system.tangents] = layer[system.rough, None]
+    for softness in _SOFTNESSES:
+        matrix = system.matrix.copy()
+        matrix[np.diag_indices(len(guess))] += softness * layer
+        softer = replace(system, matrix=matrix, stiffness=system.stiffness / (1 + softness))
+        tried = _iterated(softer, setting, given, guess, radius, load)
+        if tried.outcome != "converged":
+            break
+        if not softness:
+            return tried
+        guess = tried.x
+    return found
+
+
+def _iterated(
+    system: Condensed, setting: Setting, given: np.ndarray, guess: np.ndarray, radius: float, load: float
+) -> Iterate:
     x, count, moving = (
         guess.copy(),
         len(system.stiffness),
         setting.unknown[setting.unknown >= system.motions.start],
     )
+    ties = setting.unknown[setting.unknown < system.motions.start]
     noise = 1e-13 * (system.far + np.abs(given[:count]).max(initial=0)) * system.stiffness.max(initial=0)
     way, is_bounded, last, seen = np.zeros(len(moving)), False, None, set[bytes]()
     law, imbalance, length = _Law(system, setting, x, given), np.inf, 1.0
@@ -92,9 +121,13 @@ def solve_increment(
         )
         error = law.errors.max(initial=0) / (np.abs(x[:count]).max(initial=0) + noise / _TOLERANCE + 1e-300)
         is_balanced = imbalance <= (_NEARLY_BALANCED if imbalance > before / 2 else _BALANCED) * scale
-        if iteration and length == 1 and error < _TOLERANCE and is_balanced:
+        # A whole step meets the ties, which are linear. A guess may, if all else is in proportion too.
+        stretch = np.abs(law.w[ties]).max(initial=0) * system.stiffness.max(initial=0)
+        is_tied = length == 1 if iteration else stretch < _BALANCED * np.abs(x[:count]).sum()
+        if is_tied and error < _TOLERANCE and is_balanced:
             return law.iterate("converged")
-        is_steady = is_bounded and error < 1e-2 and abs(imbalance - before) < 2e-4 * scale and not is_balanced
+        is_unchanged = abs(imbalance - before) < min(2e-4 * scale, 0.1 * imbalance)
+        is_steady = is_bounded and error < 1e-2 and is_unchanged and not is_balanced
         if is_steady and last is not None and law.sets == last.sets and law.is_clear_of(last, way):
             return law.iterate("runs away", moving, way, push)
         if np.abs(x - guess)[moving].max(initial=0) > 4 * system.far:
@@ -149,7 +182,12 @@ class _Law:
         return Iterate(outcome, self.x, self.is_sliding, worst, way, push)
 
     def is_clear_of(self, last: "_Law", way: np.ndarray) -> bool:
-        """Whether the body could go on as it just did, and get away before an open node stops it."""
+        """Whether the body could go on as it just did, and get away before a node closes or sticks."""
+        tangents = self._system.tangents[self.is_sliding]
+        forces, slips = self.x[tangents], self.w[tangents] - last.w[tangents]
+        # Where friction does work, the move takes slip back.
+        if (forces * slips).sum(axis=1).clip(0).sum() > 0.01 * np.abs(forces).sum() * np.linalg.norm(way):
+            return False
         gaps, before = (each.w[: len(self.is_closed)][~self.is_closed] for each in (self, last))
         return bool((gaps * np.linalg.norm(way) > (before - gaps) * 2 * self._system.far).all())
 

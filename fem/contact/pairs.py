@@ -1,6 +1,6 @@
 """Which faces of a contact can meet, and which side carries its pressure. Found once, on the first mesh."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -25,6 +25,8 @@ from .true_surface import TrueSurface
 
 REACH = 0.05
 """Of the model's diagonal: the widest gap that small displacements can close."""
+_ALIKE = 1e-4
+"""Of the radius: by so much may two seats of one fit be drawn unlike."""
 _DEEPEST = 0.25
 """Of the thinner solid's mean wall: the deepest overlap that is a fit."""
 
@@ -175,8 +177,15 @@ def _with_fits(mesh: Mesh, pair: Pair, facing: np.ndarray, asked: float | None, 
         drawn = 2 * (journal.radius - hole.radius)
         apart = np.linalg.norm(np.cross(journal.centre - hole.centre, hole.axis))
         if max(abs(drawn), apart) < 0.1 * hole.radius and abs(hole.axis @ journal.axis) > 0.9999:
-            fits.append(Fit(hole, journal, (outer, inner), drawn if asked is None else asked))
-            offsets[frozenset(faces)] = (drawn - fits[-1].interference) / 2
+            fits.append(Fit(hole, journal, (outer, inner), drawn))
+    if asked is not None:
+        # A relief or a counterbore beside the seat keeps the gap that it is drawn with.
+        tightest = max((each.interference for each in fits), default=0.0)
+        fits = [each for each in fits if each.interference > tightest - _ALIKE * each.hole.radius]
+        for fit in fits:
+            for faces in _moved_with(mesh, fit, facing):
+                offsets[faces] = (fit.interference - asked) / 2
+        fits = [replace(each, interference=asked) for each in fits]
     if asked and not fits:
         raise InputError(
             f'"{pair.names[0]}" and "{pair.names[1]}" have no cylindrical fit',
@@ -193,6 +202,15 @@ def _with_fits(mesh: Mesh, pair: Pair, facing: np.ndarray, asked: float | None, 
             f"{pair.key}.interference",
         )
     return replace(pair, fits=tuple(fits), offsets=offsets)
+
+
+def _moved_with(mesh: Mesh, fit: Fit, facing: np.ndarray) -> Iterator[frozenset[int]]:
+    """The fit's two faces; and each with the other's edge radii and chamfers, or these would leave a step."""
+    yield frozenset(fit.faces)
+    for own, other in (fit.faces, fit.faces[::-1]):
+        is_near = np.isin(mesh.triangles[:, 3:], mesh.triangles[mesh.triangle_face == own, 3:]).any(axis=1)
+        for face in np.intersect1d(mesh.triangle_face[is_near], facing[(facing == other).any(axis=1)]):
+            yield frozenset((int(face), other))
 
 
 def cylinder_on(mesh: Mesh, face: int) -> tuple[Cylinder, bool] | None:

@@ -1,16 +1,18 @@
 """The steps in which an assembly is loaded: its fits, its bolts, its loads, and an overload."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from ...core.errors import InputError
 from ...core.tables.loads import Load, PreloadLoad, TemperatureLoad
 from ..model.imbalance import MAX_IMBALANCE
 from .assembly import Assembly
 from .holds import step_of
-from .load_path import Path, Stage, State, follow
+from .load_path import Loading, Path, Stage, State, follow
 from .newton import Setting
 
 _FIT, _TIGHTENING = "closing the fits", "tightening the bolts"
@@ -94,20 +96,82 @@ def path_of(
     return follow(loading, stages, increments, report)
 
 
-def overloaded(assembly: Assembly, state: State, factor: float, report: Callable[[str], None]) -> Path | None:
-    """On from `state` to `factor` times its forces, with the fits, bolts, motions and heat as they are.
+@dataclass(frozen=True, eq=False)
+class Overload:
+    """Some forces that rise on from the end of a stage, while all else stays."""
 
-    None if no body could give: the forces push none, or there is nothing but themselves to overcome.
-    """
+    stage: str
+    forces: np.ndarray
+    """Amounts, at a factor of 1."""
+
+    def singly(self) -> list["Overload"]:
+        """Each by itself, if there are several."""
+        rows = np.diag(self.forces)[self.forces != 0]
+        return [Overload(self.stage, each) for each in rows] if len(rows) > 1 else []
+
+
+def overloads_of(assembly: Assembly, path: Path) -> list[Overload]:
+    """The forces of each step, and those of all steps."""
     is_force = np.array(
         [not isinstance(each, int | str | TemperatureLoad) for each in assembly.sources], bool
     )
-    loading, forces = assembly.loading, state.amounts * is_force
-    is_fitted = loading.unloaded.min(initial=0) < -1e-7 * assembly.mesh.diagonal
-    push = np.linalg.norm(assembly.unknowns.rigid_part(loading.columns @ forces))
-    if push <= 1e-6 * (np.abs(forces) @ loading.sizes) or not (is_fitted or state.amounts[~is_force].any()):
+    forces = np.diff([stage.amounts * is_force for stage in path.stages], axis=0, prepend=0)
+    found = [Overload(stage.name, own) for stage, own in zip(path.stages, forces, strict=True) if own.any()]
+    return found + [Overload(path.stages[-1].name, forces.sum(axis=0))] * (len(found) > 1)
+
+
+def pushes_a_body(assembly: Assembly, overload: Overload) -> bool:
+    """Whether the contacts are left to resist its resultant, and can."""
+    loading, count = assembly.loading, len(assembly.floating.fields)
+    push = assembly.unknowns.rigid_part(loading.columns @ overload.forces)
+    size, idle = np.abs(overload.forces) @ loading.sizes, setting_of(assembly, True).idle
+    unresisted = np.linalg.norm(idle[len(idle) - count :, len(idle) - count :] @ push)
+    return bool(np.linalg.norm(push) > 1e-6 * size and unresisted <= MAX_IMBALANCE * size)
+
+
+def overloaded(
+    assembly: Assembly, path: Path, overload: Overload, factor: float, report: Callable[[str], None]
+) -> Path | None:
+    """From the end of its stage, which is the first state. None if nothing but its forces holds the body."""
+    state = next(each for each in path.ends if path.stages[each.stage].name == overload.stage)
+    if path.stages[0].name != _FIT and not (state.amounts - overload.forces).any():
         return None
-    stage = Stage(
-        name="overload", amounts=state.amounts + (factor - 1) * forces, setting=setting_of(assembly, True)
+    amounts = state.amounts + (factor - 1) * overload.forces
+    stage = Stage(name="overload", amounts=amounts, setting=setting_of(assembly, True))
+    found = follow(
+        _without_stops(assembly, path, state),
+        [stage],
+        1,
+        lambda _: report("raising the loads until a body gives"),
+        state,
     )
-    return follow(loading, [stage], 1, lambda _: report("raising the loads until a body gives"), state)
+    return replace(found, states=[replace(state, stage=0, share=0.0), *found.states])
+
+
+def slipping_to_a_stop(assembly: Assembly, path: Path, report: Callable[[str], None]) -> Path | None:
+    """The path up to where a clamped body starts to slide through a clearance, if one has on the way."""
+    for before, after in pairwise(path.ends):
+        loading = _without_stops(assembly, path, before)
+        if not after.x[loading.unloaded > assembly.loading.unloaded].any():
+            continue
+        found = follow(loading, [path.stages[after.stage]], 4, report, before)
+        # Sooner than that, it was loose and has only found its seat.
+        if found.stop and found.stop.iterate.outcome == "runs away" and found.stop.share > 0.01:
+            return Path(path.stages, [before, *found.states], replace(found.stop, stage=after.stage))
+    return None
+
+
+def _without_stops(assembly: Assembly, path: Path, state: State) -> Loading:
+    """A friction joint has failed once it slides, though the bolt's shank or a key then stops it.
+
+    So where a fit or a bolt clamps, the faces that are wholly apart are put out of reach.
+    """
+    loading = assembly.loading
+    if not (len(loading.system.rough) and (assembly.bolts or path.stages[0].name == _FIT)):
+        return loading
+    unloaded = loading.unloaded.copy()
+    for mortar, start in zip(assembly.mortars, assembly.unknowns.starts, strict=False):
+        sheets = connected_components(mortar.neighbours, directed=False)[1]
+        touching = sheets[state.w[start : start + len(sheets)] < 1e-5 * assembly.mesh.diagonal]
+        unloaded[start + np.flatnonzero(~np.isin(sheets, touching))] += 100 * loading.system.far
+    return replace(loading, unloaded=unloaded)

@@ -1,7 +1,7 @@
-"""Finds solids that pass into one another where the case has no contact between them."""
+"""Finds solids that pass into one another, or into themselves, where the case has no contact between them."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def strays(assembly: Assembly, displacement: np.ndarray) -> Iterator[tuple[str, 
     body, moved = mesh.tet_body[mesh.triangle_tet], float(np.linalg.norm(displacement, axis=1).max())
     reach, whole = 2 * moved + 1e-3 * mesh.diagonal, {frozenset(pair.names) for pair in pairs}
     low, high = surface.nodes.min(axis=1), surface.nodes.max(axis=1)
-    for first, second in combinations(np.unique(body).tolist(), 2):
+    for first, second in combinations_with_replacement(np.unique(body).tolist(), 2):
         near = [
             np.flatnonzero(
                 (body == own)
@@ -30,7 +30,9 @@ def strays(assembly: Assembly, displacement: np.ndarray) -> Iterator[tuple[str, 
         ]
         if frozenset((mesh.bodies[first], mesh.bodies[second])) in whole or not all(map(len, near)):
             continue
-        pieces = facing_pieces(mesh, surface, near[0], near[1], (-reach, reach))
+        # Behind a solid's face lies its own back.
+        least = 1e-6 * mesh.diagonal if first == second else -reach
+        pieces = facing_pieces(mesh, surface, near[0], near[1], (least, reach))
         faces, is_new = mesh.triangle_face[np.stack([pieces.slave, pieces.master])], pieces.shares > 0.02
         for pair in pairs:
             for one, other in (faces, faces[::-1]):

@@ -18,6 +18,8 @@ from ..model.quadrature import quadrature
 from .mortar import Mortar
 from .pressure_fit import FittedPressure, Plane, fitted_pressure
 
+_GIVES, _ROUGHNESS = 3.0, 2e-4
+"""An overlap is in order up to so many of p h / E*, and such a share of h, for the error of the surfaces."""
 _RIM = 1.0
 """The rim of a patch is put where the pressure is this many times E* gap / h. With 4 to 10 elements to a
 half-width, the areas of Hertz's circles, ellipses and lines then read 1 to 2 % low."""
@@ -42,6 +44,10 @@ class Touch:
     @cached_property
     def is_closed(self) -> np.ndarray:
         return self.forces[:, 0] > 1e-9 * self.forces[:, 0].max()
+
+    @property
+    def bodies(self) -> np.ndarray:
+        return np.unique(self.mesh.tet_body[self.mesh.triangle_tet[self.mortar.triangles]])
 
     @cached_property
     def sizes(self) -> np.ndarray:
@@ -113,6 +119,19 @@ class Touch:
             return []
         labels = connected_components(self.mortar.neighbours[closed][:, closed], directed=False)[1]
         return [closed[own] for own in groups(labels)]
+
+    def sunk(self, displacement: np.ndarray) -> np.ndarray:
+        """By point: how deep a bump lies in the other side, where that is more than its pressure explains.
+
+        Only a node's mean gap is kept open, so a bump that is smaller than an element can pass through.
+        """
+        mortar = self.mortar
+        depths = -mortar.gaps - (mortar.relative @ displacement * mortar.normals).sum(axis=1)
+        depths = np.minimum(depths, mortar.hats.T @ mortar.mean(mortar.gaps) - mortar.gaps)
+        around = (mortar.neighbours * self.raw).max(axis=1).toarray().ravel()
+        give = (mortar.hats.T @ around) * self.element_sizes.max(axis=0) / self.modulus
+        noise = 1e-6 * self.mesh.diagonal + _ROUGHNESS * self.element_sizes.max(axis=0)
+        return depths * (depths > _GIVES * give + noise)
 
     def elements_at(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Those under their hats on both sides, and for each the first of `nodes` that it lies under."""

@@ -119,5 +119,7 @@ class Solution:
     inertia: Resultant | None = None
     """D'Alembert's forces of the part's own motion, with those of its damping."""
     overlay: Overlay | None = None
+    is_shifted: np.ndarray | None = None
+    """(n,): where the displacement holds more than strain gives, as in a bolt that is tightened."""
     envelope: Envelope | None = None
     """If `split_stress` is that of an envelope. It then does not follow from `displacement`."""

@@ -41,6 +41,7 @@ def with_inner_fit(solution: Solution, nodes: np.ndarray, among: np.ndarray, mat
         solution.split_jump.copy(),
     )
     lame, shear = lame_constants(np.array(material.youngs_modulus), np.array(material.poisson_ratio))
+    is_kept = np.zeros(len(nodes), bool)
     for part in chunks(len(nodes), 512):
         centres = own[nodes[part]]
         distances, near = tree.query(points[centres], _NEIGHBOURS)
@@ -57,9 +58,11 @@ def with_inner_fit(solution: Solution, nodes: np.ndarray, among: np.ndarray, mat
         stress[nodes[part]] = 2 * shear * strain + lame * np.outer(
             strain[:, :3].sum(axis=1), np.arange(6) < 3
         )
+        if solution.is_shifted is not None:
+            is_kept[part] = solution.is_shifted[near].any(axis=1)
     # Where it reads higher, its window holds what no cubic can follow, such as the rim of a load.
     excess = von_mises(solution.split_stress[nodes]) - von_mises(stress[nodes])
-    is_spoilt = excess < -_JUMP_SHARE * jump[nodes]
+    is_spoilt = is_kept | (excess < -_JUMP_SHARE * jump[nodes])
     stress[nodes[is_spoilt]] = solution.split_stress[nodes[is_spoilt]]
     jump[nodes[~is_spoilt]] *= _JUMP_SHARE
     return replace(solution, split_stress=stress, split_jump=jump)

@@ -53,6 +53,7 @@ def with_fit_on_mirrors(solution: Solution, assembly: Assembly, criterion: Stren
             solution,
             mesh=replace(mesh, points=np.concatenate([mesh.points, points[len(among) :]])),
             displacement=np.concatenate([solution.displacement, moves[len(among) :]]),
+            is_shifted=None if solution.is_shifted is None else np.pad(solution.is_shifted, (0, len(images))),
             split_nodes=replace(split, nodes=np.append(split.nodes, len(mesh.points) + images)),
         )
         fitted = with_inner_fit(whole, rivals, np.append(among, len(split.nodes) + images), material)

@@ -41,6 +41,7 @@ def outline_of(touch: Touch, creases: Creases, mortars: Sequence[Mortar]) -> Out
     rims = [np.flatnonzero(is_rim & own.any(axis=1)) for own in is_own]
     others = [each.triangles.ravel() for each in mortars if each is not mortar]
     is_shared = np.isin(creases.triangles, np.concatenate([np.empty(0, int), *others])).sum(axis=1) > 0
+    area = touch.area or float(mortar.areas[touch.is_closed].sum())
     singular, ends = [], [mortar.places[~touch.is_closed]]
     for side, own in zip(sides, rims, strict=True):
         start, end, middles = mesh.points[creases.nodes[own].T]
@@ -52,7 +53,7 @@ def outline_of(touch: Touch, creases: Creases, mortars: Sequence[Mortar]) -> Out
         )
         distances, nearest = KDTree(places).query(middles)
         is_reached = distances < 0.35 * np.minimum(lengths, touch.element_sizes[side, nearest])
-        is_loaded = is_reached & (touch.pressure[nearest] > _LOADED * touch.normal_force / touch.area)
+        is_loaded = is_reached & (touch.pressure[nearest] > _LOADED * touch.normal_force / area)
         # A rigid seat acts like the body's own mirror image, whose wedge is half as blunt as a half plane.
         beyond = np.full(len(own), 90.0)
         if not mortar.pair.is_rigid:

@@ -24,9 +24,11 @@ _EVEN = 0.03
 
 def hertz_checks(state: ContactState, reading: ContactReading) -> Iterator[Worked]:
     patches = [
-        each for each in reading.patches if each.is_resolved and each.force > 0.2 * reading.touch.normal_force
+        each
+        for each in reading.patches
+        if each.is_resolved and each.force > 1e-3 * reading.touch.normal_force
     ]
-    if not patches or reading.is_singular:
+    if not patches or reading.unresolved or reading.is_singular or reading.is_edge_unresolved:
         return
     patch = max(patches, key=lambda each: each.peak)
     touch, title = patch.touch, f'Hertz contact in "{reading.name}"'
@@ -38,7 +40,7 @@ def hertz_checks(state: ContactState, reading: ContactReading) -> Iterator[Worke
         arguments, formula = (patch.force, share), hertz.line_contact
         why = _uneven_along(patch)
     else:
-        whole = max(round(1 / share), 1)
+        whole = _times_mirrored(patch, middle) or max(round(1 / share), 1)
         why = "The patch is cut off by an edge." * (abs(whole * share - 1) > 0.1)
         arguments, formula, share = (whole * patch.force, angle), hertz.point_contact, 1 / whole
     greatest = patch.curvatures[weights > 0, 0]
@@ -73,7 +75,7 @@ def hertz_checks(state: ContactState, reading: ContactReading) -> Iterator[Worke
         beside(f"{reading.name}: area of the patch", k.AREA, area, own),
     ]
     notes = ["The force is that on the patch in FE, which statics gives too unless a motion is prescribed."]
-    notes += [f"The model holds 1/{1 / share:.0f} of the patch."] * bool(found.long and share < 1)
+    notes += [f"The model holds 1/{1 / share:.3g} of the patch."] * bool(found.long and share < 1)
     yield Worked(
         title=title,
         steps=found.steps,
@@ -95,6 +97,14 @@ def _modelled(patch: Patch) -> float:
     whole = 16 / 15 * patch.short if is_line else math.pi / 3 * patch.short * patch.long
     sampled = weights[patch.samples] * (weights @ _under(patch)) / weights[patch.samples].sum()
     return float(sampled @ (1 - squares).clip(0) ** 2) / whole
+
+
+def _times_mirrored(patch: Patch, middle: int) -> float | None:
+    """In a sector, whose angle need not go into a whole turn: how many of it make the patch."""
+    centre = patch.touch.mortar.points[patch.samples[middle]]
+    cuts = [n for point, n in patch.touch.mirrors if abs((centre - point) @ n) < 0.5 * patch.short]
+    is_sector = len(cuts) == 2 and abs(cuts[0] @ cuts[1]) < 1 - 1e-9
+    return 2 * math.pi / (math.pi - math.acos(cuts[0] @ cuts[1])) if is_sector else None
 
 
 def _uneven_along(patch: Patch) -> str:
@@ -121,7 +131,7 @@ def _bodies(state: ContactState, patch: Patch, middle: int) -> tuple[tuple[hertz
     ]
     for side, triangle in enumerate(touch.mortar.triangles[:, point]):
         body, axes = int(mesh.tet_body[mesh.triangle_tet[triangle]]), patch.axes[middle]
-        form = axes @ state.assembly.surface.curvatures_of(np.array([triangle]))[0] @ axes.T
+        form = axes @ touch.mortar.curvatures(state.assembly.surface, np.array([point]))[side, 0] @ axes.T
         if math.isinf(patch.long):
             values, heading = [form[0, 0], 0.0], 0.0
         else:

@@ -139,10 +139,7 @@ def _is_restrained(state: ContactState, hole: Cylinder, normal_force: float) -> 
 def key_checks(state: ContactState) -> Iterator[Worked]:
     """For a solid that is in contact with both the shaft and the hub of a cylindrical fit."""
     mesh = state.assembly.mesh
-    between = {
-        frozenset(mesh.tet_body[mesh.triangle_tet[each.touch.mortar.triangles]].ravel().tolist()): each
-        for each in state.readings
-    }
+    between = {frozenset(each.touch.bodies.tolist()): each for each in state.readings}
     fits = {
         tuple(map(state.body_of, fit.faces)): fit
         for each in state.readings
@@ -208,9 +205,7 @@ def bolt_checks(state: ContactState) -> Iterator[Worked]:
     faces = [
         each
         for each in state.readings
-        if (bodies := set(mesh.tet_body[mesh.triangle_tet[each.touch.mortar.triangles]].ravel().tolist()))
-        & set(holes)
-        and bolt.body not in bodies
+        if (bodies := set(each.touch.bodies.tolist())) & set(holes) and bolt.body not in bodies
     ]
     if not faces or any(state.material_of(body) != state.material_of(min(holes)) for body in holes):
         return

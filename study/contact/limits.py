@@ -1,7 +1,9 @@
 """Puts into words why a loading ended early: a body gives, or the iteration does not converge."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,10 +11,17 @@ from ...core.errors import ComputeError, InputError
 from ...core.quantities.display import DisplayUnits
 from ...core.quantities.kinds import Quantity
 from ...core.tables.loads import Load
-from ...fem import Assembly, Path
+from ...fem import Assembly, Overload, Path, overloaded, pushes_a_body
 from ...verify.convergence import Estimate
+from ...verify.strength.margin import Margin
 from ...verify.strength.verdict import permissible_loads
+from ..progress import Progress
 from .outcome import Limit
+
+_OVERLOAD = 30.0
+"""The factor on the forces up to which a body that gives is sought."""
+_RIVAL = 1.2
+"""On the least factor. Another overload within this may give first on a finer mesh."""
 
 
 @dataclass(frozen=True)
@@ -21,32 +30,53 @@ class Giving:
 
     what: str
     factor: float
-    loads: Mapping[str, Quantity]
-    """At a factor of 1."""
+    loads: Callable[[float], Mapping[str, Quantity]]
+    """Their sizes at a factor, with which a speed does not go in proportion."""
+    overloads: Sequence[Overload] = ()
+    """Those that a finer mesh must try."""
     change: float = 0.0
     """Of the factor, from the mesh before."""
     is_settled: bool = False
 
     def limit(self, factor: Estimate) -> Limit:
-        loads = {name: Quantity(each.value * factor.value, each.kind) for name, each in self.loads.items()}
-        return Limit(what=self.what, factor=factor, loads=loads)
+        return Limit(what=self.what, factor=factor, loads=self.loads(factor.value))
 
 
-def giving(
-    assembly: Assembly, path: Path, overload: Path | None, most: float, labels: Mapping[Load, str]
-) -> Giving | None:
-    """On the way to the loads as given, or else on from there to `most` times their forces."""
-    if path.stop:
-        factor, change = path.stop.share, change_in_last(path)
-    elif overload and overload.stop and overload.stop.iterate.outcome == "runs away":
-        factor, path = (
-            1 + overload.stop.share * (most - 1),
-            replace(overload, states=[path.states[-1], *overload.states]),
-        )
-        change = (path.stages[0].amounts - path.states[0].amounts) / (most - 1)
-    else:
-        return None
-    return Giving(how_it_gives(assembly, path), float(factor), rising_loads(assembly, labels, change, 1.0))
+def giving_early(assembly: Assembly, path: Path, labels: Mapping[Load, str]) -> Giving:
+    """On the way to the loads as given."""
+    assert path.stop is not None
+    loads = partial(rising_loads, assembly, labels, change_in_last(path))
+    return Giving(how_it_gives(assembly, path), float(path.stop.share), loads)
+
+
+def giving_later(
+    assembly: Assembly,
+    path: Path,
+    overloads: Sequence[Overload],
+    labels: Mapping[Load, str],
+    report: Progress,
+) -> tuple[Giving | None, float]:
+    """The first to give of the `overloads`, and the factor up to which the others are shown to hold.
+
+    Forces that never move a body together are raised singly, since one may be all that clamps it.
+    """
+    found, holds_to, waiting = list[tuple[float, Overload, Path]](), math.inf, list(overloads)
+    while waiting:
+        if not pushes_a_body(assembly, overload := waiting.pop()):
+            continue
+        raised = overloaded(assembly, path, overload, _OVERLOAD, report)
+        if raised and raised.stop and raised.stop.iterate.outcome == "runs away":
+            found.append((1 + float(raised.stop.share) * (_OVERLOAD - 1), overload, raised))
+            continue
+        waiting += overload.singly()
+        if raised:
+            holds_to = min(holds_to, 1 + raised.states[-1].share * (_OVERLOAD - 1))
+    if not found:
+        return None, holds_to
+    factor, overload, raised = min(found, key=lambda each: each[0])
+    rivals = [each for other, each, _ in found if other < _RIVAL * factor]
+    loads = partial(rising_loads, assembly, labels, overload.forces)
+    return Giving(how_it_gives(assembly, raised), factor, loads, rivals), holds_to
 
 
 def rising_loads(
@@ -72,15 +102,37 @@ def sizes_text(loads: Mapping[str, Quantity], units: DisplayUnits) -> str:
 
 
 def how_it_gives(assembly: Assembly, path: Path) -> str:
-    """Such as '"shaft" slips'. It lifts off if its motion opens the gaps where the pressure was."""
+    """Such as '"shaft" slips'. It is judged by how the surfaces part where the pressure was."""
     assert path.stop is not None
-    system, way = assembly.loading.system, path.stop.iterate.way
-    names = assembly.floating.in_words(assembly.unknowns.rigid_part(way))[0]
-    count = len(system.stiffness)
-    forces = sum(state.x[:count].clip(0) for state in path.ends + list(path.states[:1]))
-    opening = system.matrix[:count] @ way / np.linalg.norm(way)
-    is_lifted = not np.any(forces) or np.average(opening, weights=forces) > 0.2
-    return f"{names} {'lifts off' if is_lifted else 'slips'}"
+    unknowns, way = assembly.unknowns, assembly.unknowns.rigid_part(path.stop.iterate.way)
+    opening, *sliding = (rows @ (assembly.floating.columns @ way) for rows in unknowns.directions)
+    first, last = (state.x[: len(opening)].clip(0) for state in (path.states[0], path.states[-1]))
+    how = "slips"
+    if (first + last) @ opening >= 0.5 * ((first + last) @ np.hypot(*sliding)):
+        how = "tips over" if last @ opening < 0.2 * last.sum() * opening.max(initial=0) else "lifts off"
+    return f"{assembly.floating.in_words(way)[0]} {how}"
+
+
+def joints_let_go(assembly: Assembly, path: Path) -> Iterator[Margin]:
+    """A fit or a bolted joint can open although no body gets away. It does so between two increments."""
+    # The bolts' amounts come last.
+    unloaded = [s for s in path.ends if not s.amounts[: len(s.amounts) - len(assembly.bolts)].any()]
+    states = [*unloaded[-1:], *(s for s in path.states if unloaded and s.stage > unloaded[-1].stage)]
+    for index, mortar in enumerate(assembly.mortars if states else ()):
+        nodes = slice(*assembly.unknowns.starts[index : index + 2])
+        forces, every = np.array([state.x[nodes].sum() for state in states]), assembly.unknowns.starts[-1]
+        opened = np.flatnonzero(forces <= 1e-6 * forces[0])
+        if len(opened) and forces[0] > 0.01 * states[0].x[:every].sum() > 0:
+            before, after = states[opened[0] - 1 : opened[0] + 1]
+            low, name = before.share * (before.stage == after.stage), mortar.pair.name
+            when = f"between {low:.0%} and {after.share:.0%} of {path.stages[after.stage].name}"
+            yield Margin(
+                mode="contact",
+                what=f'the opening of "{name}"',
+                at_least=low,
+                at_most=min(after.share, 0.999),
+                reason=f'"{name}" lets go {when}.',
+            )
 
 
 def refuse_early_end(assembly: Assembly, path: Path, labels: Mapping[Load, str], units: DisplayUnits) -> None:

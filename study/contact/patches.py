@@ -85,7 +85,7 @@ def _patch(touch: Touch, surface: TrueSurface, shifts: np.ndarray, nodes: np.nda
     samples = np.unique(mortar.hats[nodes].indices)
     samples = samples[:: len(samples) // _MOST_SAMPLES + 1]
     normals, weights = mortar.normals[samples], (mortar.weights * touch.pressure)[samples] + 1e-300
-    own, other = (surface.curvatures_of(triangles) for triangles in mortar.triangles[:, samples])
+    own, other = mortar.curvatures(surface, samples)
     outward = normals[:, :, None] * normals[:, None]
     relative = (np.eye(3) - outward) @ (own + other) @ (np.eye(3) - outward)
     values, vectors = np.linalg.eigh(relative - (1 + 2 * np.abs(relative).max()) * outward)

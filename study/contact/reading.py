@@ -20,6 +20,8 @@ from .seeding import patches_at
 
 _STEEPEST = np.radians(15)
 """The mean angle between two surfaces that press on one another. Hertz's circle has it at a = 0.45 R."""
+_CURVING = 5e-3
+"""A change in the gap's slope that is more than the noise of the normals."""
 _NOISE = 2.5
 """The greatest of many values lies about so many of their standard deviations too high."""
 _MINOR = 0.25
@@ -35,6 +37,8 @@ class ContactReading:
     patches: Sequence[Patch]
     slips: list[float]
     """Of each patch: how far one surface has slid or rolled over the other."""
+    sunk: np.ndarray
+    """By point: how deep one side has passed into the other."""
     is_pinched: bool
     """Whether its greatest pressure lies at the sharp edge of a contact, which may be another."""
 
@@ -45,6 +49,21 @@ class ContactReading:
     @property
     def is_singular(self) -> bool:
         return len(self.outline.singular) > 0 or self.is_pinched
+
+    @property
+    def is_edge_unresolved(self) -> bool:
+        """Whether the pressure is highest at its very rim, where the surfaces curve apart.
+
+        It falls to zero there, so its true peak lies within an element, and is higher than the mesh shows.
+        """
+        touch, mortar = self.touch, self.touch.mortar
+        if self.is_singular or not touch.normal_force:
+            return False
+        top = int(touch.raw.argmax())
+        near = mortar.neighbours[[top]].indices
+        if touch.is_closed[near].all() or any(top in patch.nodes for patch in self.unresolved):
+            return False
+        return bool(np.ptp(mortar.tilts[mortar.hats[near].indices], axis=0).max() > _CURVING)
 
     @property
     def unresolved(self) -> list[Patch]:
@@ -76,6 +95,7 @@ def read_contacts(
             outline_of(touch, creases, assembly.mortars),
             own := [patch for patch in patches if patch.touch is touch],
             _slips(assembly, state, touch, own, displacement),
+            touch.sunk(displacement),
             not own
             and touch.normal_force > 0
             and any(edge.nearness(touch.mortar.places[[touch.raw.argmax()]])[0] < 1 for edge in sharp),
@@ -183,6 +203,8 @@ def with_both_sides(tracked: TrackedValue, touches: Sequence[Touch]) -> TrackedV
 def contact_result(reading: ContactReading, estimates: Mapping[Key, Estimate]) -> ContactResult:
     touch, pair = reading.touch, reading.touch.mortar.pair
     peak = estimates[OfContact(pair.name, "peak")]
+    if reading.is_edge_unresolved:
+        peak = replace(peak, error=None, convergence="singular")
     if reading.unresolved and peak.convergence != "singular":
         hertz = max(patch.peak for patch in reading.unresolved)
         error = peak.error and max(peak.error, 2 * abs(hertz - peak.value))

@@ -1,7 +1,7 @@
 """Makes the first mesh fine enough to see each patch. On a 10 mm ball one is a tenth of an element wide."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,12 +12,14 @@ from ...geometry import Mesher, Seed
 from ..progress import Progress
 from .patches import Patch, patches_of
 
-_MOST_PASSES = 5
+_MOST_PASSES, _MOST_BUMPS = 6, 8
 _GRADATION = 0.5
 _REACH = 1.15
 """In half-widths, round the middle of a patch: it takes in the rim, and the peak below."""
 _UNKNOWNS_ALONG = 1400
 """Of a seeded line, for each element of its length."""
+_OVERSHOOT = 2.0
+"""Times the unknowns that the seeds are meant to cost."""
 _UNLIKE = 2.2
 """Sides whose elements differ more in size cannot pass a smooth pressure."""
 
@@ -49,7 +51,7 @@ def seeded(
     largest = float(assembly.mesh.element_sizes().max())
     for count in range(_MOST_PASSES):
         progress(f"finding the contact, {assembly.mesh.unknowns:,} DOF")
-        paths, patches = [], list[Patch]()
+        paths, patches, is_eager = [], list[Patch](), False
         for is_eager in (False, True)[not count :]:
             paths = paths_on(assembly, is_eager)
             patches = [
@@ -62,10 +64,12 @@ def seeded(
                 touch for path in paths for state in path.ends[-1:] for touch in assembly.touches(state)
             )
             evening = [seed for touch in touches if (seed := _evening(touch, patches))]
-        if all(patch.element < 1.35 * coarsening * patch.wanted for patch in patches) and (
-            count or not evening
-        ):
+        plain = paths_on(assembly, False) if is_eager else paths
+        more = [seed for path in plain for seed in _at_bumps(assembly, path, patches)]
+        is_fine = all(patch.element < 1.35 * coarsening * patch.wanted for patch in patches)
+        if is_fine and not more and (count or not evening):
             break
+        evening += more
         seeds = [_seed(patch.spine(), patch.wanted, _REACH * patch.short) for patch in patches]
         # The count goes with the length over the size, and with the square of the reach over the size.
         unknowns, known = _UNKNOWNS_ALONG * sum(len(seed.points) for seed in seeds), len(patches)
@@ -74,7 +78,13 @@ def seeded(
         is_rough = count < 2 and any(patch.element > 2 * coarsening * patch.short for patch in patches)
         rough = {"gradation": 0.7} if is_rough else {}
         seeds = [replace(seed, size=max(coarsening, 2.6 * is_rough) * seed.size, **rough) for seed in seeds]
-        assembly = assembly_on(mesher.seeded([*evening, *seeds]))
+        mesh = mesher.seeded([*evening, *seeds])
+        # That count is only a guess, and a mesh is far cheaper to make than to solve.
+        while (excess := mesh.unknowns / most_unknowns) > _OVERSHOOT and any(s.size < largest for s in seeds):
+            coarsening *= math.sqrt(excess)
+            seeds = [replace(seed, size=math.sqrt(excess) * seed.size) for seed in seeds]
+            mesh = mesher.seeded([*evening, *seeds])
+        assembly = assembly_on(mesh)
     return assembly
 
 
@@ -88,6 +98,24 @@ def _worth_seeding(assembly: Assembly, path: Path) -> list[Patch]:
             if patch.peak > 1.05 * max(later, default=0.0) and patch.force > 1e-3 * patch.touch.normal_force:
                 found.append(patch)
     return found
+
+
+def _at_bumps(assembly: Assembly, path: Path, patches: Sequence[Patch]) -> Iterator[Seed]:
+    """For what passes between the nodes of the other side, and so has made no patch yet."""
+    for state in path.ends:
+        displacement = assembly.displacement_at(state)
+        for touch in assembly.touches(state):
+            mortar, depths = touch.mortar, touch.sunk(displacement)
+            for patch in (each for each in patches if each.touch.mortar is mortar):
+                depths[mortar.hats[patch.nodes].indices] = 0
+            for _ in range(_MOST_BUMPS):
+                if not depths[deepest := depths.argmax()]:
+                    break
+                size, point = touch.element_sizes[:, deepest].max(), mortar.points[deepest]
+                is_near = np.linalg.norm(mortar.points - point, axis=1) < 1.5 * size
+                own = mortar.points[is_near & (depths > 0)]
+                yield _seed(own, float(np.clip(np.ptp(own, axis=0).max() / 4, size / 12, size / 3)), size / 6)
+                depths[is_near] = 0
 
 
 def _evening(touch: Touch, patches: Sequence[Patch]) -> Seed | None:

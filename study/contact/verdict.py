@@ -50,20 +50,43 @@ def doubts_of(readings: Sequence[ContactReading], units: DisplayUnits) -> Iterat
                 "so pressure and stress there read too low. Model a slice or a sector, "
                 "or raise mesh.max_unknowns."
             )
+        if each.sunk.any() and not each.unresolved:
+            deep = units.text(each.sunk.max(), k.LENGTH, digits=2)
+            where = units.point(each.touch.mortar.points[each.sunk.argmax()].tolist())
+            yield (
+                f'In "{each.name}" one surface passes {deep} into the other at {where}: the elements are too '
+                "coarse for what touches there. Round it off, or give it a [[contact]] between its own faces."
+            )
 
 
-def stray_doubts(assembly: Assembly, displacement: np.ndarray, units: DisplayUnits) -> Iterator[str]:
+def stray_doubts(
+    assembly: Assembly, readings: Sequence[ContactReading], displacement: np.ndarray, units: DisplayUnits
+) -> Iterator[str]:
     for first, second, depth, place in strays(assembly, displacement):
         deep, where = units.text(depth, k.LENGTH, digits=2), units.point(place.tolist())
+        other, between = f'"{second}"', f'with between = ["{first}", "{second}"]'
+        bodies = {assembly.mesh.bodies.index(each) for each in (first, second)}
+        if any(bodies <= set(each.touch.bodies.tolist()) for each in readings):
+            between = "between the two regions that meet there"
+        if first == second:
+            other, between = "itself", "between two regions, one on each side of the gap"
         yield (
-            f'"{first}" passes {deep} into "{second}" at {where}, '
-            f'where no contact stops it. Add [[contact]] with between = ["{first}", "{second}"].'
+            f'"{first}" passes {deep} into {other} at {where}, '
+            f"where no contact stops it. Add [[contact]] {between}."
         )
 
 
 def edge_words(readings: Sequence[ContactReading]) -> str:
-    """Empty unless a contact ends on a sharp edge."""
+    """Empty unless a contact ends on an edge that is sharp, or as good as sharp to this mesh."""
     names = " and ".join(f'"{each.name}"' for each in readings if each.is_singular)
+    if not names and (
+        names := " and ".join(f'"{each.name}"' for each in readings if each.is_edge_unresolved)
+    ):
+        return (
+            f"The pressure of {names} peaks at a rounded edge, in a band narrower than its elements, so the "
+            "peak is withheld. The bound on strength takes that edge to yield locally, as a ductile metal "
+            "does under steady load. For the peak, model a narrow sector or a slice."
+        )
     return names and (
         f"Pressure and stress are singular at a sharp edge of {names}, so the peak is withheld. "
         "The bound on strength takes that edge to yield locally, as a ductile metal does under steady load. "
@@ -81,6 +104,8 @@ def judged(
     earlier: Sequence[tuple[str, Strength]],
     limit: Limit | None,
     holds_to: float,
+    let_go: Sequence[Margin],
+    can_slip: bool,
     doubts: Sequence[str],
     edges: str,
     is_brittle: bool,
@@ -88,7 +113,7 @@ def judged(
 ) -> Strength:
     """From the linear judgement of the last state, and of `earlier` steps that are worse.
 
-    `holds_to` is the factor on the forces up to which no body is shown to give, if no `limit` was found.
+    `holds_to` is the factor on the forces up to which the overloads that found no `limit` were followed.
     """
     margins = [
         *strength.margins,
@@ -119,15 +144,25 @@ def judged(
             factor=factor or None,
         )
         margins += [replace(own, at_most=min(factor + band, 0.999 if factor < 1 else math.inf))] * is_judged
-    elif margins and holds_to < math.inf:
+    if margins and holds_to < (limit.factor.value if limit else math.inf):
         reason = f"No body gives up to {holds_to:.3g} times the loads, and no more was solved."
         margins.append(Margin(mode="contact", what="slip or lift-off", at_least=holds_to, reason=reason))
-    unchecked = (*strength.not_checked, "buckling", *["local yield at a contact's edge"] * bool(edges))
+    margins += let_go
+    unchecked = (
+        *strength.not_checked,
+        *["slip"] * (can_slip and limit is None),
+        "buckling",
+        *["local yield at a contact's edge"] * bool(edges),
+    )
     plain = replace(strength, margins=(), loads_at=None, permissible_loads={}, not_checked=unchecked)
     found = with_margins(plain, *margins)
     if margins and not strength.margins and found.verdict == "pass":
         # Without a strength, that nothing slips passes no part.
         return plain
+    if margins and found.safety_factor is None:
+        # The bound is that of the weakest, which need not be what fails for certain.
+        weakest = min(margins, key=lambda each: each.at_least or 0.0)
+        found = replace(found, mode=weakest.mode, governed_by=weakest.what)
     steps = found.steps if found.safety_factor == strength.safety_factor else ()
     gives = f"{limit_words(limit, units)}. " if limit and limit.factor.value < 1 else ""
     return replace(found, steps=steps, reason=f"{gives}{found.reason or NOT_SCALED}")

@@ -1,6 +1,5 @@
 """The result of one load case with contact, from its last mesh."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -10,6 +9,7 @@ from ...contact import verdict
 from ...contact.curves import load_curves
 from ...contact.hertz_check import hertz_checks
 from ...contact.joint_checks import bolt_checks, fit_checks, key_checks
+from ...contact.limits import joints_let_go
 from ...contact.outcome import LoadHistory
 from ...contact.reading import (
     contact_fields,
@@ -46,14 +46,18 @@ def concluded(
         list(dict.fromkeys(verdict.doubts_of(readings, units))),
         verdict.edge_words(last.contacts),
     )
-    doubts += verdict.stray_doubts(assembly, last.stress.solution.displacement, units)
+    doubts += verdict.stray_doubts(assembly, last.contacts, last.stress.solution.displacement, units)
     limit = found.gives and found.gives.limit(estimates[0][OfContact("", "limit")])
-    holds_to = found.holds_to or math.inf
     sharp = [edge for edge in notches.edges if edge.kind == "contact_edge"]
-    is_brittle = any(study.materials[body].is_brittle for edge in sharp for body in edge.bodies)
+    at_edges = [*(edge.bodies for edge in sharp), *(r.touch.bodies for r in readings if r.is_edge_unresolved)]
+    is_brittle = any(study.materials[body].is_brittle for bodies in at_edges for body in bodies)
+    let_go = list(joints_let_go(assembly, path))
+    can_slip = any(each.touch.mortar.pair.friction and each.touch.area for each in readings)
     steps = [(name, each.strength) for name, each in zip(found.earlier, earlier, strict=True)]
     edges = edges or verdict.edge_words(readings)
-    strength = verdict.judged(stress.strength, steps, limit, holds_to, doubts, edges, is_brittle, units)
+    strength = verdict.judged(
+        stress.strength, steps, limit, found.holds_to, let_go, can_slip, doubts, edges, is_brittle, units
+    )
     warnings = [*doubts, *[edges] * bool(edges)]
     if path.stop and limit:
         words = verdict.limit_words(limit, units)

@@ -1,5 +1,6 @@
 """One load case with contact, followed from rest on each mesh, and what refinement is to track of it."""
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,8 +13,9 @@ from ....fem import (
     Assembly,
     Path,
     State,
-    overloaded,
+    overloads_of,
     path_of,
+    slipping_to_a_stop,
     stages_of,
     without_round_off,
 )
@@ -21,7 +23,7 @@ from ....verify.probe_check import Expectation
 from ....verify.strength.allowable import StrengthCriterion
 from ...case.model import LoadCase
 from ...contact.below import with_centred_peaks, with_fit_on_mirrors
-from ...contact.limits import Giving, giving, refuse_early_end
+from ...contact.limits import Giving, giving_early, giving_later, refuse_early_end
 from ...contact.reading import (
     ContactReading,
     read_contacts,
@@ -42,8 +44,6 @@ _CHEAP_INCREMENTS, _CHEAP = 10, 1200
 """So many make a smoother curve, where a system of at most so many unknowns makes them cost nothing."""
 _STEP_FACTOR = 1.5
 """On the change from halving the increments. Their error is of first order, and so about that change."""
-_OVERLOAD = 30.0
-"""The factor on the forces up to which a body that gives is sought."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +68,8 @@ class Followed:
     earlier: Sequence[str]
     """The names of those steps."""
     gives: Giving | None
-    holds_to: float | None
-    """Where no body gives: the factor on the forces up to which one was sought."""
+    holds_to: float
+    """The factor up to which the overloads under which no body gives were followed."""
 
 
 class FollowedCase:
@@ -83,7 +83,7 @@ class FollowedCase:
         self._step_errors: list[dict[Key, float]] = []
         """For each read, as shares of the values."""
         self._gives: Giving | None = None
-        self._holds_to: float | None = None
+        self._holds_to = math.inf
 
     def path_on(self, assembly: Assembly, increments: int = _FEWEST_INCREMENTS) -> Path:
         study, case = self._study, self.case
@@ -231,20 +231,17 @@ class FollowedCase:
     def _tracked_limit(self, assembly: Assembly, path: Path, stress: NotchState, is_first: bool) -> Tracked:
         """An overload is solved until its limit stays put. If the first mesh finds none, no other seeks."""
         accuracy, last = stress.stresses.criterion.accuracy, self._gives
-        if not path.stop and (self._holds_to or (last and last.is_settled)):
+        if early := path if path.stop else slipping_to_a_stop(assembly, path, self._reporter(assembly)):
+            found = giving_early(assembly, early, self._labels)
+        elif not is_first and (last is None or last.is_settled):
             found = last
         else:
-            overload = (
-                None
-                if path.stop
-                else overloaded(assembly, path.states[-1], _OVERLOAD, self._reporter(assembly))
-            )
-            found = giving(assembly, path, overload, _OVERLOAD, self._labels)
-            if found and last and not is_first and overload:
+            overloads = (last and not is_first and last.overloads) or overloads_of(assembly, path)
+            found, holds_to = giving_later(assembly, path, overloads, self._labels, self._reporter(assembly))
+            self._holds_to = holds_to if is_first else min(self._holds_to, holds_to)
+            if found and last and not is_first:
                 change = abs(found.factor - last.factor)
                 found = replace(found, change=change, is_settled=change < 0.3 * accuracy * found.factor)
-            elif overload and not found:
-                self._holds_to = 1 + (_OVERLOAD - 1) * max((s.share for s in overload.states), default=0.0)
         self._gives = found
         if found is None:
             return {}

@@ -45,7 +45,7 @@ def stress_setup(
         outlines = [found for found in every if len(found.singular)]
         if outlines:
             sides = np.unique(np.concatenate([each.singular for each in outlines]))
-            bodies = np.unique(first.mesh.tet_body[first.mesh.triangle_tet[touches[0].mortar.triangles]])
+            bodies = touches[0].bodies
             edges.append(
                 ContactEdge(touches[0].mortar.pair.name, sides, bodies, max(max(o.widths) for o in outlines))
             )

@@ -1,6 +1,7 @@
-"""Two blocks, whose answers are statics: steps, slip, lift-off, load cases, refusals and the report."""
+"""Bodies whose answers are statics: steps, slip, lift-off, load cases, refusals and the report."""
 
 import json
+import math
 
 import pytest
 from contact.problems import case_of, contact, force, held, plane, probe, twisted_fit
@@ -45,6 +46,90 @@ def test_the_result_reaches_the_file_the_page_and_sweeps(slipping):
 def test_a_body_that_lifts_off_is_an_answer():
     limit = clutchfea.run(blocks(load=[PRESS, force("top", 0, 0, 4000, name="pull", step=2)])).loading.limit
     assert "lifts off" in limit.what and limit.loads["pull"].value == pytest.approx(1000, rel=2e-3)
+
+
+@pytest.mark.parametrize("step", [1, 2])
+def test_slip_is_judged_where_a_force_clamps(step):
+    case = blocks(load=[PRESS, force("top", 195, 0, 0, name="push", step=step)])
+    result = clutchfea.run(case.set("strength.required_safety_factor", 1.5))
+    assert result.loading.limit.loads["push"].value == pytest.approx(0.2 * 1000, rel=2e-3)
+    assert result.strength.verdict == "fail" and result.strength.at_least <= 200 / 195
+
+
+def test_slip_is_judged_in_a_step_that_a_later_one_eases():
+    pushes = [force("top", 180, 0, 0, name="push", step=2), force("top", -120, 0, 0, step=3)]
+    limit = clutchfea.run(blocks(load=[PRESS, *pushes])).loading.limit
+    assert list(limit.loads) == ["push"] and limit.factor.value == pytest.approx(200 / 180, rel=2e-3)
+
+
+def test_a_foot_far_smaller_than_an_element_is_found():
+    case = case_of(
+        "feet",
+        {},
+        regions=REGIONS | {"cut": plane("y", 0)},
+        contact=[contact("bar", "base")],
+        support=[held("roller", "cut"), held("fixed", "base")],
+        load=[force("top", 0, 0, -100, at=["0.85 mm", 0, "5.4 mm"])],
+        mesh={"refine": False},
+    )
+    # By statics the small foot carries a twentieth. Hertz is good to 1 % at a patch of 0.06 of the radius.
+    hertz = math.cbrt(6 * 10 * 115_385**2 / (math.pi**3 * 0.5**2))
+    assert clutchfea.run(case).contacts["c"].peak_pressure.value == pytest.approx(hertz, rel=0.02)
+
+
+def test_a_slit_that_closes_gives_no_factor():
+    result = clutchfea.run(
+        blocks(load=[force("top", 0, 0, -5000)]).set("part.function", "slit_block").set("part.arguments", {})
+    )
+    assert result.strength.at_least is None and any("into itself" in each for each in result.warnings)
+
+
+def test_a_block_that_tips_is_said_to():
+    """It is 10 wide and 5 high, so it tips under a push equal to the press, and would slip only later."""
+    case = blocks(
+        contact=[contact("high", "low", friction=1.5)], load=[PRESS, force("top", 1200, 0, 0, step=2)]
+    )
+    assert clutchfea.run(case).loading.limit.what == '"high" tips over'
+
+
+def test_two_leaves_that_just_touch_share_their_load():
+    case = case_of(
+        "leaves",
+        {},
+        material={"youngs_modulus": "210 GPa", "poisson_ratio": 0},
+        regions={"root": plane("x", 0), "tip": plane("x", 100, "high")},
+        contact=[contact("high", "low")],
+        support=[held("fixed", "root")],
+        load=[force("tip", 0, 0, -100)],
+        probe=[probe("sinking", "displacement_z", "tip")],
+        mesh={"size": "2.2 mm", "refine": False},
+    )
+    # Beam theory leaves out shear, which adds 0.1 %, and the give of the contact at the tip.
+    bent = 50 * 100**3 / (3 * 210e3 * 10 * 4**3 / 12)
+    assert clutchfea.run(case).probes["sinking"].value == pytest.approx(-bent, rel=5e-3)
+
+
+def test_a_roller_that_rolls_does_not_slip():
+    cut = [plane("y", "min"), plane("y", "max")]
+    case = case_of(
+        "roller",
+        {"radius": 5, "thickness": 0.4, "width": 6, "depth": 3, "halved": False},
+        regions=REGIONS | {"cut": cut},
+        contact=[contact("roller", "block", friction=0.5)],
+        support=[
+            held("fixed", "base"),
+            held("roller", "cut"),
+            held("displacement", "top", x="0.4 mm", step=2),
+        ],
+        load=[force("top", 0, 0, -6000)],
+        mesh={
+            "refine": False,
+        },
+    )
+    rolling = clutchfea.run(case)
+    assert rolling.loading.limit is None and abs(rolling.reactions["top"].force[0]) < 0.01 * 6000
+    sliding = clutchfea.run(case.set("support", [*case.to_dict()["support"], held("guide", "top")]))
+    assert sliding.contacts["c"].force[0] == pytest.approx(-0.5 * 6000, rel=1e-3)
 
 
 def test_a_combination_is_solved_and_not_scaled():
