@@ -9,7 +9,6 @@ import clutchfea
 QUICK = [
     "patch test",
     "NAFEMS roller",
-    "pin, with clearance",
     "stud in a sleeve",
 ]
 
