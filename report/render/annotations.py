@@ -109,11 +109,12 @@ def draw_legend(picture: Image.Image, legend: Legend) -> None:
             lines[-1] = f"{lines[-1]} {word}".strip()
     pen.multiline_text((left, top), "\n".join(lines), INK, _font(24), spacing=6)
     top, step = top + 30 * len(lines) + 30, 44
-    for index, colour in enumerate(reversed(BANDS)):
+    bands = BANDS if legend.ticks else ()
+    for index, colour in enumerate(reversed(bands)):
         pen.rectangle((left, top + index * step, left + 30, top + (index + 1) * step), colour)
     for index, tick in enumerate(reversed(legend.ticks)):
         pen.text((left + 42, top + index * step), tick, INK, _font(24), anchor="lm")
-    top += len(BANDS) * step + 44
+    top += len(bands) * step + 44
     for index, (colour, meaning) in enumerate(legend.keys):
         pen.rectangle((left, top + 34 * index - 8, left + 30, top + 34 * index + 8), colour)
         pen.text((left + 42, top + 34 * index), meaning, INK, _font(19), anchor="lm")
