@@ -129,6 +129,12 @@ def relieved_fit(sector: float, edge: float = 0) -> None:
     _named(shaft=_rod(20, -5 * edge, 40 + 5 * edge, sector), hub=_common(hub, _rod(50, -1, 41, sector)))
 
 
+def stepped_fit(sector: float) -> None:
+    """A hub of 40 by 80 that is 20 long, on a shaft that is 40 for the first 9 of that and 39 beyond."""
+    shaft = _cut(_rod(20, 0, 20, sector), _cut(_rod(21, 9, 21), _rod(19.5, 8, 22)))
+    _named(shaft=shaft, hub=_cut(_rod(40, 0, 20, sector), _rod(20, -1, 21)))
+
+
 def pin_in_plate(radius: float, clearance: float, outside: float, thickness: float) -> None:
     """The half y > 0. The pin is drawn in the middle of its hole."""
     plate = _cut(_rod(outside, 0, thickness, math.pi), _rod(radius + clearance, -1, thickness + 1))

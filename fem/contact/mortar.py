@@ -17,7 +17,7 @@ from ...core.arrays import perpendicular, sum_at, unit
 from ...core.mesh.element import barycentric, shape_gradients, shape_values
 from ...core.mesh.mesh import Mesh
 from ...core.mesh.surface import area_vectors
-from ...core.mesh.topology import components, shared_sides
+from ...core.mesh.topology import components, groups, shared_sides
 from ..model.quadrature import quadrature
 from .clipping import Pieces, opposite
 from .pairs import Pair
@@ -25,8 +25,8 @@ from .true_surface import TrueSurface
 
 SMOOTH = np.cos(np.radians(2))
 """Faces whose normals agree so well run into one another."""
-_COVERED, _GRAZED = 0.25, 1e-4
-"""Shares of a hat. Under the first it joins a neighbour; under the second it is round-off."""
+_COVERED, _SPECK, _GRAZED = 0.25, 1e-2, 1e-4
+"""Shares of a hat. Under the first it joins a neighbour; under the last it is round-off."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -162,34 +162,44 @@ def _spread(values: np.ndarray, columns: np.ndarray, count: int) -> Any:
     return sp.csr_array((values.ravel(), indices, starts), shape=(len(starts) - 1, count))
 
 
+def _sheets(mesh: Mesh, surface: TrueSurface, triangles: np.ndarray) -> np.ndarray:
+    """By face: one number for those of `triangles` that run smoothly into one another."""
+    whole = np.flatnonzero(np.isin(mesh.triangle_face, mesh.triangle_face[triangles]))
+    beside, sides = shared_sides(mesh.triangles[whole])
+    is_smooth = np.prod(surface.normals[whole[beside], 3 + sides], axis=1).sum(axis=1) > SMOOTH
+    links = mesh.triangle_face[whole][beside[is_smooth]]
+    return components(mesh.triangle_face.max() + 1, links).astype(np.int64)
+
+
 def _hat_nodes(mesh: Mesh, surface: TrueSurface, pieces: Pieces) -> tuple[Pieces, np.ndarray, np.ndarray]:
     """The pieces that count, the nodes (pieces, 3) of their slave triangles' corners, and where those are.
 
-    A corner on a sharp edge has a node on each face. One that the master hardly covers could not tell its
-    pressure from a neighbour's, and shares that one's node.
+    A corner on a sharp edge has a node on each face. So has one across from a sharp edge, or a groove beside
+    a seat would hold its mean gap open. One that the master hardly covers could not tell its pressure from a
+    neighbour's, and shares that one's node.
     """
-    slave = np.flatnonzero(np.isin(mesh.triangle_face, mesh.triangle_face[pieces.slave]))
-    beside, sides = shared_sides(mesh.triangles[slave])
-    is_smooth = np.prod(surface.normals[slave[beside], 3 + sides], axis=1).sum(axis=1) > SMOOTH
-    faces = mesh.triangle_face[slave]
-    sheets = components(faces.max() + 1, faces[beside[is_smooth]])[faces].astype(np.int64)
-    keys, corners = np.unique(
-        sheets[:, None] * len(mesh.points) + mesh.triangles[slave, :3], return_inverse=True
+    slave, count = (
+        np.flatnonzero(np.isin(mesh.triangle_face, mesh.triangle_face[pieces.slave])),
+        len(mesh.points),
     )
+    sheets = _sheets(mesh, surface, slave)[mesh.triangle_face[slave]]
+    hats, corners = np.unique(sheets[:, None] * count + mesh.triangles[slave, :3], return_inverse=True)
     corners, rows = corners.reshape(-1, 3), np.searchsorted(slave, pieces.slave)
-    areas = np.linalg.norm(area_vectors(surface.nodes[slave]), axis=1)
+    areas, sizes = np.linalg.norm(area_vectors(surface.nodes[slave]), axis=1), np.zeros(len(hats))
+    np.maximum.at(sizes, corners, surface.sizes(slave)[:, None])
     under = (pieces.shares * areas[rows])[:, None] * barycentric(pieces.corners.mean(axis=1))
-    covered = np.bincount(corners[rows].ravel(), under.ravel(), len(keys))
-    covered /= np.bincount(corners.ravel(), np.repeat(areas / 3, 3))
-    is_kept = covered[corners[rows]].max(axis=1) > _GRAZED
-    own, owner, is_firm = corners[rows[is_kept]], np.arange(len(keys)), covered > _COVERED
-    places = mesh.points[keys % len(mesh.points)]
-    for sheet in np.unique(sheets):
-        is_own = keys // len(mesh.points) == sheet
-        if len(firm := np.flatnonzero(is_own & is_firm)) and len(weak := np.flatnonzero(is_own & ~is_firm)):
+    under /= np.bincount(corners.ravel(), np.repeat(areas / 3, 3))[own := corners[rows]]
+    is_kept = np.bincount(own.ravel(), under.ravel())[own].max(axis=1) > _GRAZED
+    across = _sheets(mesh, surface, pieces.master)[mesh.triangle_face[pieces.master]]
+    keys, own = np.unique((across[:, None] * len(hats) + own)[is_kept], return_inverse=True)
+    own, (across, hat) = own.reshape(-1, 3), np.divmod(keys, len(hats))
+    covered, places = np.bincount(own.ravel(), under[is_kept].ravel()), mesh.points[hats[hat] % count]
+    owner = np.arange(len(keys))
+    for alike in groups(across * (sheets.max() + 1) + hats[hat] // count):
+        # Over a speck, the best covered stands for those round it.
+        is_firm = covered[alike] >= (_COVERED if covered[alike].max() > _SPECK else covered[alike].max())
+        if len(firm := alike[is_firm]) and len(weak := alike[~is_firm]):
             distances, nearest = KDTree(places[firm]).query(places[weak])
-            sizes = np.zeros(len(keys))
-            np.maximum.at(sizes, corners, surface.sizes(slave)[:, None])
-            owner[weak] = np.where(distances < 2 * sizes[weak], firm[nearest], weak)
+            owner[weak] = np.where(distances < 2 * sizes[hat[weak]], firm[nearest], weak)
     used, nodes = np.unique(owner[own], return_inverse=True)
     return pieces.only(is_kept), nodes.reshape(-1, 3), places[used]

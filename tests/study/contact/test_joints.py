@@ -27,6 +27,12 @@ def test_an_interference_leaves_a_relief_open():
     assert clutchfea.run(hub_on_shaft(0)).contacts["c"].area == pytest.approx(0.2 * 20 * 16, rel=1e-3)
 
 
+def test_a_seat_bears_right_up_to_a_step_in_its_shaft():
+    case = hub_on_shaft(0).set("part.function", "stepped_fit").set("part.arguments", {"sector": 0.2})
+    result = clutchfea.run(case)
+    assert result.contacts["c"].area == pytest.approx(0.2 * 20 * 9, rel=5e-3) and result.strength.at_least
+
+
 def test_an_edge_radius_moves_with_its_bore_and_its_peak_is_withheld_until_it_is_resolved():
     case = hub_on_shaft(3)
     (part,) = read_model(case).parts
