@@ -1,9 +1,11 @@
-"""From benchmarks/: python -m contact known [NAME ...] | family FIRST_SEED COUNT | calculix [SECONDS]"""
+"""From benchmarks/: python -m contact known [NAME ...] | limiter | family FIRST COUNT | calculix [SECONDS]"""
 
+import math
 import sys
 import tempfile
 import time
 from collections import Counter
+from itertools import product
 from pathlib import Path
 
 import clutchfea
@@ -22,6 +24,29 @@ def known(*names: str) -> bool:
         said = (f"{t.label} {miss:+.2%}{' MISSED' * (abs(miss) > t.tolerance)}" for t, miss in misses)
         size = f"{result.mesh and result.mesh.unknowns:,} DOF, {time.perf_counter() - started:.0f} s"
         print(f"{name} ({size}): {', '.join(said)}", flush=True)
+    return is_good
+
+
+def limiter() -> bool:
+    """The formula is for a ball that slides. One that is free to roll is set beside its own statics."""
+    case, is_good = clutchfea.load("spring_ball_contact"), True
+    for angle, friction, is_free in (*product((30, 45, 60), (0, 0.1), [False]), (45, 0.1, True)):
+        own, started = case.set("clutch.groove_angle", f"{angle} deg"), time.perf_counter()
+        own, expected = own.set("clutch.friction", friction), 1.0
+        if is_free:
+            own, slope = own.set("support.guide", None), math.radians(angle)
+            sliding = 1 / math.tan(slope + math.atan(friction)) - friction
+            expected = sliding / (1 / math.tan(slope) - friction * (1 + 1 / math.sin(slope)))
+        result = clutchfea.run(own)
+        ratio = result.probes["release_torque"].value / result.clutch["release_torque"].value
+        is_good &= abs(ratio / expected - 1) <= 0.02
+        lines = (each for check in result.hand_checks for each in check.comparisons if "peak" in each.label)
+        said = ", ".join(f"{each.label} {each.ratio:.4f} of Hertz" for each in lines)
+        print(
+            f"{angle} deg, friction {friction}{', free' * is_free} ({time.perf_counter() - started:.0f} s): "
+            f"{ratio:.4f} of the formula, for {expected:.4f}; {said}; {result.strength.verdict}",
+            flush=True,
+        )
     return is_good
 
 
@@ -57,7 +82,7 @@ def calculix(limit: str = "600") -> bool:
     }.items():
         with tempfile.TemporaryDirectory() as made:
             assembly, own, seconds = ours(case, folder := Path(made))
-            print(f"{name}, {assembly.mesh.unknowns:,} DOF: {seconds:.1f} s", flush=True)
+            print(f"{name}, {assembly.mesh.unknowns:,} DOF: {seconds:.1f} s of CPU", flush=True)
             for setting, deck in settings((folder / "job.inp").read_text(encoding="ascii")).items():
                 (folder / "job.inp").write_text(deck, encoding="ascii")
                 other, taken = theirs(folder, len(own), float(limit))
@@ -67,7 +92,7 @@ def calculix(limit: str = "600") -> bool:
 
 
 if __name__ == "__main__":
-    commands = {"known": known, "family": family, "calculix": calculix}
+    commands = {"known": known, "limiter": limiter, "family": family, "calculix": calculix}
     if sys.argv[1:2] and sys.argv[1] in commands:
         sys.exit(not commands[sys.argv[1]](*sys.argv[2:]))
     sys.exit(__doc__)

@@ -18,7 +18,7 @@ from clutchfea.study.progress import silent
 
 
 def ours(case: clutchfea.Case, folder: Path) -> tuple[Assembly, np.ndarray, float]:
-    """Writes job.inp. The last displacement, and the seconds from the first mesh to its stresses."""
+    """Writes job.inp. The last displacement, and the CPU seconds from the first mesh to its stresses."""
     model = read_model(case)
     (part,), loading = model.parts, model.parts[0].load_cases[0]
     with part.mesher() as mesher:
@@ -26,17 +26,17 @@ def ours(case: clutchfea.Case, folder: Path) -> tuple[Assembly, np.ndarray, floa
             PartStudy(model, part, mesher, mesher.first(part.mesh.size), 0, silent, False)
         )
     write_contact_deck(folder / "job.inp", case.name, first, loading.loads, loading.factors)
-    started, assembly = time.perf_counter(), study.structure_on(first.mesh)
+    started, assembly = time.process_time(), study.structure_on(first.mesh)
     assert isinstance(assembly, Assembly)
     state = path_of(assembly, stages_of(assembly, loading.loads, loading.factors), 4, silent).states[-1]
     solution = assembly.solution_at(state, assembly.touches(state), {v: n for n, v in loading.loads.items()})
     assert solution.stress.any()
-    return assembly, solution.displacement, time.perf_counter() - started
+    return assembly, solution.displacement, time.process_time() - started
 
 
 def theirs(folder: Path, nodes: int, limit: float) -> tuple[np.ndarray | None, float]:
-    """Runs job.inp. No displacement if it fails, or takes more than `limit` seconds."""
-    started, threads = time.perf_counter(), {"OMP_NUM_THREADS": os.environ.get("OMP_NUM_THREADS", "1")}
+    """Runs job.inp, for its CPU seconds. No displacement if it fails, or takes over `limit` seconds."""
+    started, threads = os.times(), {"OMP_NUM_THREADS": os.environ.get("OMP_NUM_THREADS", "1")}
     try:
         done = subprocess.run(
             ["ccx", "job"],
@@ -48,7 +48,7 @@ def theirs(folder: Path, nodes: int, limit: float) -> tuple[np.ndarray | None, f
         )
     except subprocess.TimeoutExpired:
         return None, limit
-    seconds = time.perf_counter() - started
+    seconds = sum(os.times()[2:4]) - sum(started[2:4])
     if done.returncode or b"*ERROR" in done.stdout:
         return None, seconds
     last = re.split(r"displacements .*\n", (folder / "job.dat").read_text(encoding="ascii"))[-1]
