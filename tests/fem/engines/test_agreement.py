@@ -58,8 +58,10 @@ def assert_alike(first, second, fields=("displacement", "stress", "reaction_forc
 
 
 def test_every_kind_is_tried():
-    assert {type(load) for load in LOADS.values()} == set(get_args(ld.Load))
-    assert {type(supports[0]) for supports in SUPPORTS.values()} == set(get_args(sp.Support))
+    """But for those of a contact analysis, which has one engine."""
+    assert {type(load) for load in LOADS.values()} == set(get_args(ld.Load)) - {ld.PreloadLoad}
+    supports = set(get_args(sp.Support)) - {sp.CompressionOnly, sp.Guide}
+    assert {type(each[0]) for each in SUPPORTS.values()} == supports
 
 
 @pytest.mark.parametrize("support", SUPPORTS)

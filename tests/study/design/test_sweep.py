@@ -24,7 +24,7 @@ def meshed(monkeypatch):
     """The parts that are meshed in this process."""
     parts, start = [], Mesher.__init__
     monkeypatch.setattr(
-        Mesher, "__init__", lambda self, *given: parts.append(given[0]) or start(self, *given)
+        Mesher, "__init__", lambda self, *given, **more: parts.append(given[0]) or start(self, *given, **more)
     )
     return parts
 
