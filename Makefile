@@ -5,14 +5,18 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; d
 	$$name $(IS_RECENT) 2>/dev/null && echo $$name && exit; done; echo python3)
 CASE ?= cases/input_flange.toml
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test lint docs
+.PHONY: run test test-slow lint docs
 
 run: .venv/ready
 	$(BIN)/clutchfea run $(CASE)
 
 test: .venv/ready-test
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/ready-test
+	$(PYTEST) -m slow
 
 lint: .venv/ready-test .venv/ready-lint
 	$(BIN)/ruff check .
