@@ -57,6 +57,14 @@ def bolt_in_sleeve() -> None:
     _named(bolt=bolt, sleeve=_cut(_rod(6, 0, 60, quarter), _rod(3.5, -1, 61)))
 
 
+def strut() -> None:
+    _named(low=occ.addBox(0, 0, 0, 4, 4, 200), high=occ.addBox(0, 0, 200, 4, 4, 4))
+
+
+def strut_on_block() -> None:
+    _named(low=occ.addBox(0, 0, -4, 4, 4, 4), high=occ.addBox(0, 0, 0, 4, 4, 200))
+
+
 def slit_block() -> None:
     high = _cut(occ.addBox(0, 0, 5, 10, 10, 5), occ.addBox(2, -1, 8, 9, 12, 0.02))
     _named(low=occ.addBox(0, 0, 0, 10, 10, 5), high=high)

@@ -18,6 +18,7 @@ from ...core.tables.loads import Load, PreloadLoad, TemperatureLoad
 from ...core.tables.masses import PointMass
 from ...core.tables.materials import Material
 from ...core.tables.supports import Roller, Support, is_moved
+from ..engines.engine import Map
 from ..model.bearings import Bearings
 from ..model.constraints import combine_constraints, joined, nodal_constraints
 from ..model.free_motion import aligned_to_free_motions
@@ -198,6 +199,21 @@ class Assembly(Structure):
             )
             for mortar, (start, end) in zip(self.mortars, pairwise(self.unknowns.starts), strict=True)
         ]
+
+    def without_free_motion(self, stiffness: Map) -> Map:
+        """As each piece feels it with its contacts open, and no mean motion along what they alone resist."""
+        fields, volumes = self.floating.fields, np.zeros(len(self.mesh.points))
+        if not len(fields):
+            return stiffness
+        np.add.at(volumes, self.mesh.tets, self.solid.volumes[:, None])
+        weighted = fields * volumes[:, None]
+        duals = np.tensordot(np.linalg.inv(np.tensordot(fields, weighted, ((1, 2), (1, 2)))), weighted, 1)
+
+        def balanced(displacement: np.ndarray) -> np.ndarray:
+            forces = stiffness(displacement - np.tensordot(np.tensordot(duals, displacement, 2), fields, 1))
+            return forces - np.tensordot(np.tensordot(fields, forces, 2), duals, 1)
+
+        return balanced
 
     def rigid_motion(self, state: State) -> np.ndarray:
         """(n, 3)."""

@@ -54,6 +54,8 @@ def find_buckling(
     """
     solid = structure.solid
     stress = sign * solid.gauss_stress(solution.displacement, solution.load.temperature)
+    if solution.load.stress is not None:
+        stress += sign * solution.load.stress
     sizes = np.sqrt((stress**2).sum(axis=0) + (stress[3:] ** 2).sum(axis=0))
     usual = np.quantile(sizes, 1 - _PEAK_VOLUME, weights=solid.gauss_volumes, method="inverted_cdf")
     if not sizes.any():

@@ -152,7 +152,7 @@ class BucklingCheck:
                 margins.append(rules.unknown_buckling(str(error)))
                 continue
             for factor in found.factors.tolist():
-                least = _knock_down(structure, state.solution, found) * _cautious(structure, found)
+                least = knock_down(structure, state.solution, found) * cautious(structure, found)
                 reason = (
                     f"{opening} the whole part buckles in an unsymmetric shape, at a factor of about "
                     f"{significant(factor, 3)}. Model the whole part."
@@ -169,7 +169,7 @@ class BucklingCheck:
         rough = find_buckling(structure, state.solution, case.loads, case.factors, 1, _REMOTE * reach, True)
         if not len(rough.factors):
             return True
-        if rough.factors[0] < _FAR * reach or _cautious(structure, rough) < _LEAST * reach:
+        if rough.factors[0] < _FAR * reach or cautious(structure, rough) < _LEAST * reach:
             return False
         second = SecondOrder(structure, state.solution.displacement, rough, terms=1)
         self._lost = 1 - 1 / self._growth(structure, state, second, linear)
@@ -227,11 +227,11 @@ class BucklingCheck:
             "A buckling factor is that of the perfect, elastic part. Real shells buckle well below it, and a "
             "crooked column whose buckling and yield loads are alike is weaker than either."
         ]
-        knock_down, share = _knock_down(structure, state.solution, found.buckling), 0.0
-        if knock_down < 1:
-            (warnings if knock_down * first.value < linear else notes).append(
+        shown, share = knock_down(structure, state.solution, found.buckling), 0.0
+        if shown < 1:
+            (warnings if shown * first.value < linear else notes).append(
                 f"A thin shell buckles here, and real shells buckle well below the perfect one. Only "
-                f"{100 * knock_down:.0f} % of its factor counts as shown, after NASA's SP-8007 and SP-8032."
+                f"{100 * shown:.0f} % of its factor counts as shown, after NASA's SP-8007 and SP-8032."
             )
         elif strength.margins and 1 / _CROOKED < first.value / linear < _CROOKED:
             warnings.append(
@@ -252,7 +252,7 @@ class BucklingCheck:
                     f"Bending grows towards buckling: second-order theory gives a stress of {stress}. "
                     "The safety factor allows for that; the stresses and deflections shown do not."
                 )
-        critical = rules.Critical(first, energy_error(found.errors[0], 1.0), knock_down, self._waves)
+        critical = rules.Critical(first, energy_error(found.errors[0], 1.0), shown, self._waves)
         return rules.with_buckling(strength, critical, share), notes, warnings
 
 
@@ -282,7 +282,7 @@ def screened_in_time(
             f"{significant(first.factors[0], 3)}. Whether it does so in motion is not shown. "
             "Run the greatest load as a static case."
         )
-        least = _knock_down(structure, state.solution, first) * _cautious(structure, first)
+        least = knock_down(structure, state.solution, first) * cautious(structure, first)
         strength = with_margins(
             strength, Margin(mode="buckling", what="buckling", at_least=least, reason=reason)
         )
@@ -300,7 +300,7 @@ def _may_hide_a_shape(mirrors: Mirrors, structure: Structure, state: StressState
     return strain > mirrors.euler_strain * rules.sector_share(mirrors.waves)
 
 
-def _cautious(structure: Structure, found: Buckling) -> float:
+def cautious(structure: Structure, found: Buckling) -> float:
     """The first factor, from its one mesh."""
     recovered = structure.recovery.recover(found.shapes[0])
     return rules.from_one_mesh(
@@ -308,7 +308,7 @@ def _cautious(structure: Structure, found: Buckling) -> float:
     )
 
 
-def _knock_down(structure: Structure, solution: Solution, found: Buckling) -> float:
+def knock_down(structure: Structure, solution: Solution, found: Buckling) -> float:
     if (shell := bent_shell(structure, solution, found.shapes[0])) is None:
         return 1.0
     return rules.shell_knock_down(shell.slenderness, shell.is_doubly_curved, found.factors[0] * shell.strain)

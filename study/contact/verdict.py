@@ -104,7 +104,7 @@ def judged(
     earlier: Sequence[tuple[str, Strength]],
     limit: Limit | None,
     holds_to: float,
-    let_go: Sequence[Margin],
+    others: Sequence[Margin],
     can_slip: bool,
     doubts: Sequence[str],
     edges: str,
@@ -147,7 +147,7 @@ def judged(
     if margins and holds_to < (limit.factor.value if limit else math.inf):
         reason = f"No body gives up to {holds_to:.3g} times the loads, and no more was solved."
         margins.append(Margin(mode="contact", what="slip or lift-off", at_least=holds_to, reason=reason))
-    margins += let_go
+    margins += others
     unchecked = (
         *strength.not_checked,
         *["slip"] * (can_slip and limit is None),

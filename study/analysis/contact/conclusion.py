@@ -23,6 +23,7 @@ from ..pieces import SolvedLoadCase
 from ..record import record_of
 from ..refinement import Refinement
 from ..stress_study import assess_stress, stress_fields
+from .buckling import buckling_margins
 from .load_case import Followed
 from .stress_setup import linear_view, unbolted
 
@@ -51,12 +52,17 @@ def concluded(
     sharp = [edge for edge in notches.edges if edge.kind == "contact_edge"]
     at_edges = [*(edge.bodies for edge in sharp), *(r.touch.bodies for r in readings if r.is_edge_unresolved)]
     is_brittle = any(study.materials[body].is_brittle for bodies in at_edges for body in bodies)
-    let_go = list(joints_let_go(assembly, path))
+    others = list(joints_let_go(assembly, path))
+    if stress.strength.margins:
+        reach = max(
+            stress.strength.safety_factor or stress.strength.at_least or 0, stress.strength.required or 1
+        )
+        others += buckling_margins(assembly, last.state, last.stress.solution, reach)
     can_slip = any(each.touch.mortar.pair.friction and each.touch.area for each in readings)
     steps = [(name, each.strength) for name, each in zip(found.earlier, earlier, strict=True)]
     edges = edges or verdict.edge_words(readings)
     strength = verdict.judged(
-        stress.strength, steps, limit, found.holds_to, let_go, can_slip, doubts, edges, is_brittle, units
+        stress.strength, steps, limit, found.holds_to, others, can_slip, doubts, edges, is_brittle, units
     )
     warnings = [*doubts, *[edges] * bool(edges)]
     if path.stop and limit:

@@ -84,6 +84,14 @@ def test_a_slit_that_closes_gives_no_factor():
     assert result.strength.at_least is None and any("into itself" in each for each in result.warnings)
 
 
+@pytest.mark.parametrize("shape", ["strut", "strut_on_block"])
+def test_a_strut_beyond_its_euler_load_does_not_pass(shape):
+    strength = clutchfea.run(blocks().set("part.function", shape).set("part.arguments", {})).strength
+    euler = math.pi**2 * 210e3 * 4**4 / 12 / (2 * 200) ** 2
+    assert strength.verdict != "pass" and strength.mode == "buckling"
+    assert 0.3 * euler < 1000 * strength.at_least < euler
+
+
 def test_a_block_that_tips_is_said_to():
     """It is 10 wide and 5 high, so it tips under a push equal to the press, and would slip only later."""
     case = blocks(
