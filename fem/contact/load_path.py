@@ -120,7 +120,9 @@ def follow(
                 # By virtual work along the way that it runs, the loads are too high by this much.
                 work = found.way @ loading.columns @ change
                 limit = target - float(found.way @ found.push / work) if work > 0 else -1.0
-                if limit < share - LIMIT_TOLERANCE * target or target > 0.999 * ceiling:
+                # Once it has left, nothing shows the grip that a wedge had on it.
+                is_gripped = limit < 1e-3 * LIMIT_TOLERANCE and state.x[system.tangents].any()
+                if limit < share - LIMIT_TOLERANCE * target or target > 0.999 * ceiling or is_gripped:
                     limit = (share + target) / 2
                 failed_from = share
                 is_hopeless = max(limit, share) < 1e-3 * LIMIT_TOLERANCE

@@ -111,13 +111,17 @@ class Overload:
 
 
 def overloads_of(assembly: Assembly, path: Path) -> list[Overload]:
-    """The forces of each step, and those of all steps."""
+    """From the end of each step: its own forces, and all so far, since its heat may have eased a grip."""
     is_force = np.array(
         [not isinstance(each, int | str | TemperatureLoad) for each in assembly.sources], bool
     )
-    forces = np.diff([stage.amounts * is_force for stage in path.stages], axis=0, prepend=0)
-    found = [Overload(stage.name, own) for stage, own in zip(path.stages, forces, strict=True) if own.any()]
-    return found + [Overload(path.stages[-1].name, forces.sum(axis=0))] * (len(found) > 1)
+    found, before = [], np.zeros(len(is_force))
+    for stage in path.stages:
+        forces = stage.amounts * is_force
+        choices = (forces - before, forces) if before.any() else (forces,)
+        found += [Overload(stage.name, each) for each in choices if each.any()]
+        before = forces
+    return found
 
 
 def pushes_a_body(assembly: Assembly, overload: Overload) -> bool:

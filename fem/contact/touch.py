@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from ...core.arrays import force_and_moment, sum_at
 from ...core.mesh.element import TRIANGLE_NODES, barycentric
@@ -131,7 +132,13 @@ class Touch:
         around = (mortar.neighbours * self.raw).max(axis=1).toarray().ravel()
         give = (mortar.hats.T @ around) * self.element_sizes.max(axis=0) / self.modulus
         noise = 1e-6 * self.mesh.diagonal + _ROUGHNESS * self.element_sizes.max(axis=0)
-        return depths * (depths > _GIVES * give + noise)
+        depths *= depths > _GIVES * give + noise
+        # A chamfer's foot sinks in with the edge that it starts from.
+        steep = np.flatnonzero((depths > 0) & (np.linalg.norm(mortar.tilts, axis=1) > 0.1))
+        if len(steep) and self.is_closed.any():
+            distances = KDTree(mortar.corners[self.is_closed]).query(mortar.points[steep])[0]
+            depths[steep[distances < self.element_sizes[0, steep]]] = 0
+        return depths
 
     def elements_at(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Those under their hats on both sides, and for each the first of `nodes` that it lies under."""

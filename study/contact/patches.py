@@ -84,6 +84,10 @@ def _patch(touch: Touch, surface: TrueSurface, shifts: np.ndarray, nodes: np.nda
     mortar = touch.mortar
     samples = np.unique(mortar.hats[nodes].indices)
     samples = samples[:: len(samples) // _MOST_SAMPLES + 1]
+    tilts = np.linalg.norm(mortar.tilts[samples], axis=1)
+    if tilts.min() > max(0.1, 0.7 * np.median(tilts)):
+        # The surfaces are nowhere tangent, as on a chamfer.
+        return None
     normals, weights = mortar.normals[samples], (mortar.weights * touch.pressure)[samples] + 1e-300
     own, other = mortar.curvatures(surface, samples)
     outward = normals[:, :, None] * normals[:, None]

@@ -105,7 +105,7 @@ def judged(
     limit: Limit | None,
     holds_to: float,
     others: Sequence[Margin],
-    can_slip: bool,
+    unsought: Sequence[str],
     doubts: Sequence[str],
     edges: str,
     is_brittle: bool,
@@ -150,7 +150,7 @@ def judged(
     margins += others
     unchecked = (
         *strength.not_checked,
-        *["slip"] * (can_slip and limit is None),
+        *unsought,
         "buckling",
         *["local yield at a contact's edge"] * bool(edges),
     )

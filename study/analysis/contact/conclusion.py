@@ -59,10 +59,13 @@ def concluded(
         )
         others += buckling_margins(assembly, last.state, last.stress.solution, reach)
     can_slip = any(each.touch.mortar.pair.friction and each.touch.area for each in readings)
+    fits = (fit for each in assembly.mortars for fit in each.pair.fits)
+    is_clamped = bool(assembly.bolts) or any(fit.interference > 1e-6 * fit.hole.radius for fit in fits)
+    unsought = [*["slip"] * (can_slip and not limit), *["the margin against opening"] * is_clamped]
     steps = [(name, each.strength) for name, each in zip(found.earlier, earlier, strict=True)]
     edges = edges or verdict.edge_words(readings)
     strength = verdict.judged(
-        stress.strength, steps, limit, found.holds_to, others, can_slip, doubts, edges, is_brittle, units
+        stress.strength, steps, limit, found.holds_to, others, unsought, doubts, edges, is_brittle, units
     )
     warnings = [*doubts, *[edges] * bool(edges)]
     if path.stop and limit:

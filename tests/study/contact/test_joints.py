@@ -60,6 +60,15 @@ def test_the_speed_at_which_a_fit_slips_goes_with_the_root_of_the_factor():
     assert loads["twist"].value == pytest.approx(0.12 * pressure * math.pi * 40**2 * 20 / 2, rel=0.02)
 
 
+def test_slip_is_judged_after_a_later_step_of_heat():
+    case = FIT.set("material.thermal_expansion", "12e-6 1/K")
+    case = case.set("materials", {"hub": STEEL | {"thermal_expansion": "22e-6 1/K"}})
+    heat = {"kind": "temperature", "value": "50 K", "step": 2}
+    limit = clutchfea.run(case.set("load", [*case.to_dict()["load"], heat])).loading.limit
+    # Half the interference is left. The 2 % is for the friction of the hub's growth along the shaft.
+    assert limit.loads["twist"].value == pytest.approx(475e3 / 2, rel=0.02)
+
+
 def test_a_fit_that_heat_opens_fails():
     """The hub outgrows the shaft by its interference at 0.001 / 11e-6 = 91 K."""
     hub = STEEL | {"thermal_expansion": "23e-6 1/K"}
