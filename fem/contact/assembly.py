@@ -17,7 +17,7 @@ from ...core.mesh.mesh import Mesh
 from ...core.tables.loads import Load, PreloadLoad, TemperatureLoad
 from ...core.tables.masses import PointMass
 from ...core.tables.materials import Material
-from ...core.tables.supports import Roller, Support, is_moved
+from ...core.tables.supports import Elastic, Roller, Support, is_moved
 from ..engines.engine import Map
 from ..model.bearings import Bearings
 from ..model.constraints import combine_constraints, joined, nodal_constraints
@@ -200,9 +200,15 @@ class Assembly(Structure):
             for mortar, (start, end) in zip(self.mortars, pairwise(self.unknowns.starts), strict=True)
         ]
 
+    @cached_property
+    def loose(self) -> Floating:
+        """With the motions that only springs resist as well, which are often there just to steady a body."""
+        held = zip(self.supports, self._by_support, strict=True)
+        return Floating.of(self.mesh, [rows for support, rows in held if not isinstance(support, Elastic)])
+
     def without_free_motion(self, stiffness: Map) -> Map:
         """As each piece feels it with its contacts open, and no mean motion along what they alone resist."""
-        fields, volumes = self.floating.fields, np.zeros(len(self.mesh.points))
+        fields, volumes = self.loose.fields, np.zeros(len(self.mesh.points))
         if not len(fields):
             return stiffness
         np.add.at(volumes, self.mesh.tets, self.solid.volumes[:, None])

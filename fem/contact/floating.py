@@ -87,13 +87,18 @@ class Floating:
     def twist_of(self, piece: int, amounts: np.ndarray) -> np.ndarray:
         return amounts[self.of_motion == piece] @ self.twists[self.of_motion == piece]
 
+    def bodies_of(self, piece: int) -> list[int]:
+        return np.unique(self.mesh.tet_body[self.of_node[self.mesh.tets[:, 0]] == piece]).tolist()
+
     def names_of(self, piece: int) -> str:
-        bodies = np.unique(self.mesh.tet_body[self.of_node[self.mesh.tets[:, 0]] == piece])
-        return " and ".join(f'"{self.mesh.bodies[body]}"' for body in bodies)
+        return " and ".join(f'"{self.mesh.bodies[body]}"' for body in self.bodies_of(piece))
+
+    def moving_most(self, amounts: np.ndarray) -> int:
+        return int(np.bincount(self.of_motion, amounts**2).argmax())
 
     def in_words(self, amounts: np.ndarray) -> tuple[str, str]:
         """The piece that moves most, and how: such as '"ball"' and "translate along x"."""
-        piece = int(np.bincount(self.of_motion, amounts**2).argmax())
+        piece = self.moving_most(amounts)
         twist = self.twist_of(piece, amounts)
         twist = np.where(np.abs(twist) > 0.02 * np.abs(twist).max(), twist, 0.0)
         twist /= np.linalg.norm(twist[3:]) or np.linalg.norm(twist)

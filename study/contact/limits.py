@@ -29,6 +29,8 @@ class Giving:
     """Where a body gives, on one mesh."""
 
     what: str
+    solids: frozenset[int]
+    """Those of the piece that gives."""
     factor: float
     loads: Callable[[float], Mapping[str, Quantity]]
     """Their sizes at a factor, with which a speed does not go in proportion."""
@@ -46,7 +48,7 @@ def giving_early(assembly: Assembly, path: Path, labels: Mapping[Load, str]) -> 
     """On the way to the loads as given."""
     assert path.stop is not None
     loads = partial(rising_loads, assembly, labels, change_in_last(path))
-    return Giving(how_it_gives(assembly, path), float(path.stop.share), loads)
+    return Giving(*_how_it_gives(assembly, path), float(path.stop.share), loads)
 
 
 def giving_later(
@@ -58,25 +60,23 @@ def giving_later(
 ) -> tuple[Giving | None, float]:
     """The first to give of the `overloads`, and the factor up to which the others are shown to hold.
 
-    Forces that never move a body together are raised singly, since one may be all that clamps it.
+    Several forces are also raised singly, since one may be what clamps the body against another.
     """
-    found, holds_to, waiting = list[tuple[float, Overload, Path]](), math.inf, list(overloads)
-    while waiting:
-        if not pushes_a_body(assembly, overload := waiting.pop()):
-            continue
+    found, holds_to = list[tuple[float, Overload, Path]](), math.inf
+    pushing = [each for each in overloads if pushes_a_body(assembly, each)]
+    singles = [one for each in pushing for one in each.singly() if pushes_a_body(assembly, one)]
+    for overload in {(each.stage, each.forces.tobytes()): each for each in pushing + singles}.values():
         raised = overloaded(assembly, path, overload, _OVERLOAD, report)
         if raised and raised.stop and raised.stop.iterate.outcome == "runs away":
             found.append((1 + float(raised.stop.share) * (_OVERLOAD - 1), overload, raised))
-            continue
-        waiting += overload.singly()
-        if raised:
+        elif raised:
             holds_to = min(holds_to, 1 + raised.states[-1].share * (_OVERLOAD - 1))
     if not found:
         return None, holds_to
     factor, overload, raised = min(found, key=lambda each: each[0])
     rivals = [each for other, each, _ in found if other < _RIVAL * factor]
     loads = partial(rising_loads, assembly, labels, overload.forces)
-    return Giving(how_it_gives(assembly, raised), factor, loads, rivals), holds_to
+    return Giving(*_how_it_gives(assembly, raised), factor, loads, rivals), holds_to
 
 
 def rising_loads(
@@ -101,16 +101,19 @@ def sizes_text(loads: Mapping[str, Quantity], units: DisplayUnits) -> str:
     return " with ".join(f"{name} = {units.text(each.value, each.kind)}" for name, each in loads.items())
 
 
-def how_it_gives(assembly: Assembly, path: Path) -> str:
-    """Such as '"shaft" slips'. It is judged by how the surfaces part where the pressure was."""
+def _how_it_gives(assembly: Assembly, path: Path) -> tuple[str, frozenset[int]]:
+    """Such as '"shaft" slips', and its solids. It goes by how the surfaces part where they pressed."""
     assert path.stop is not None
     unknowns, way = assembly.unknowns, assembly.unknowns.rigid_part(path.stop.iterate.way)
     opening, *sliding = (rows @ (assembly.floating.columns @ way) for rows in unknowns.directions)
     first, last = (state.x[: len(opening)].clip(0) for state in (path.states[0], path.states[-1]))
     how = "slips"
-    if (first + last) @ opening >= 0.5 * ((first + last) @ np.hypot(*sliding)):
+    # Without friction, a body that tips slides freely as it does.
+    slid = np.where(unknowns.friction > 0, 0.5, 0.05) * np.hypot(*sliding)
+    if (first + last) @ opening >= (first + last) @ slid:
         how = "tips over" if last @ opening < 0.2 * last.sum() * opening.max(initial=0) else "lifts off"
-    return f"{assembly.floating.in_words(way)[0]} {how}"
+    piece = assembly.floating.moving_most(way)
+    return f"{assembly.floating.names_of(piece)} {how}", frozenset(assembly.floating.bodies_of(piece))
 
 
 def joints_let_go(assembly: Assembly, path: Path) -> Iterator[Margin]:

@@ -76,21 +76,22 @@ def stray_doubts(
         )
 
 
-def edge_words(readings: Sequence[ContactReading]) -> str:
+def edge_words(readings: Sequence[ContactReading], is_brittle: bool) -> str:
     """Empty unless a contact ends on an edge that is sharp, or as good as sharp to this mesh."""
-    names = " and ".join(f'"{each.name}"' for each in readings if each.is_singular)
-    if not names and (
-        names := " and ".join(f'"{each.name}"' for each in readings if each.is_edge_unresolved)
-    ):
+    bound = (
+        "The bound on strength takes that edge to yield locally, as a ductile metal does under steady load."
+    )
+    if is_brittle:
+        bound = "A brittle material can crack there, so its strength is not shown."
+    if names := " and ".join(f'"{each.name}"' for each in readings if each.is_singular):
         return (
-            f"The pressure of {names} peaks at a rounded edge, in a band narrower than its elements, so the "
-            "peak is withheld. The bound on strength takes that edge to yield locally, as a ductile metal "
-            "does under steady load. For the peak, model a narrow sector or a slice."
+            f"Pressure and stress are singular at a sharp edge of {names}, so the peak is withheld. {bound} "
+            "For the peak, draw the edge's radius."
         )
+    names = " and ".join(f'"{each.name}"' for each in readings if each.is_edge_unresolved)
     return names and (
-        f"Pressure and stress are singular at a sharp edge of {names}, so the peak is withheld. "
-        "The bound on strength takes that edge to yield locally, as a ductile metal does under steady load. "
-        "For the peak, draw the edge's radius."
+        f"The pressure of {names} peaks at a rounded edge, in a band narrower than its elements, so the peak "
+        f"is withheld. {bound} The peak needs a finer mesh, and so a narrower sector or a thinner slice."
     )
 
 

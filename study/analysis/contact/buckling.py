@@ -37,7 +37,7 @@ def buckling_margins(assembly: Assembly, state: State, solution: Solution, reach
         return
     piece = int(assembly.floating.of_node[np.linalg.norm(found.shapes[0], axis=1).argmax()])
     least = knock_down(assembly, solution, found) * cautious(assembly, found)
-    least /= _SWAY if piece in assembly.floating.of_motion else 1
+    least /= _SWAY if piece in assembly.loose.of_motion else 1
     if least < reach:
         reason = (
             f"Without the hold of its contacts, {assembly.floating.names_of(piece)} buckles at a factor of "

@@ -43,10 +43,7 @@ def concluded(
         for read, bands in zip(found.reads, estimates, strict=True)
     )
     readings = [each for read in found.reads for each in read.contacts]
-    doubts, edges = (
-        list(dict.fromkeys(verdict.doubts_of(readings, units))),
-        verdict.edge_words(last.contacts),
-    )
+    doubts = list(dict.fromkeys(verdict.doubts_of(readings, units)))
     doubts += verdict.stray_doubts(assembly, last.contacts, last.stress.solution.displacement, units)
     limit = found.gives and found.gives.limit(estimates[0][OfContact("", "limit")])
     sharp = [edge for edge in notches.edges if edge.kind == "contact_edge"]
@@ -58,12 +55,19 @@ def concluded(
             stress.strength.safety_factor or stress.strength.at_least or 0, stress.strength.required or 1
         )
         others += buckling_margins(assembly, last.state, last.stress.solution, reach)
-    can_slip = any(each.touch.mortar.pair.friction and each.touch.area for each in readings)
+    giving = found.gives.solids if found.gives else frozenset()
+    rough = (each for each in readings if each.touch.mortar.pair.friction and each.touch.area)
+    may_slip = dict.fromkeys(
+        f'"{each.name}"' for each in rough if giving.isdisjoint(each.touch.bodies.tolist())
+    )
     fits = (fit for each in assembly.mortars for fit in each.pair.fits)
     is_clamped = bool(assembly.bolts) or any(fit.interference > 1e-6 * fit.hole.radius for fit in fits)
-    unsought = [*["slip"] * (can_slip and not limit), *["the margin against opening"] * is_clamped]
+    unsought = [
+        *[f"slip in {' and '.join(may_slip)}"] * bool(may_slip),
+        *["the margin against opening"] * is_clamped,
+    ]
     steps = [(name, each.strength) for name, each in zip(found.earlier, earlier, strict=True)]
-    edges = edges or verdict.edge_words(readings)
+    edges = verdict.edge_words(last.contacts, is_brittle) or verdict.edge_words(readings, is_brittle)
     strength = verdict.judged(
         stress.strength, steps, limit, found.holds_to, others, unsought, doubts, edges, is_brittle, units
     )

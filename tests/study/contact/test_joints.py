@@ -60,6 +60,13 @@ def test_the_speed_at_which_a_fit_slips_goes_with_the_root_of_the_factor():
     assert loads["twist"].value == pytest.approx(0.12 * pressure * math.pi * 40**2 * 20 / 2, rel=0.02)
 
 
+def test_the_torque_is_raised_without_the_pressure_that_adds_to_its_fit():
+    oil = {"kind": "pressure", "on": "outside", "value": "30 MPa"}
+    result = clutchfea.run(FIT.set("load", [*FIT.to_dict()["load"], oil]))
+    holds = 0.12 * result.contacts["c"].normal_force.value * 20
+    assert result.loading.limit.factor.value == pytest.approx(holds / 1e5, rel=5e-3)
+
+
 def test_slip_is_judged_after_a_later_step_of_heat():
     case = FIT.set("material.thermal_expansion", "12e-6 1/K")
     case = case.set("materials", {"hub": STEEL | {"thermal_expansion": "22e-6 1/K"}})
