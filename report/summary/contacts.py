@@ -1,5 +1,7 @@
 """The contacts, bolts and the load at which a body gives, among the figures that go first."""
 
+from dataclasses import replace
+
 from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits
 from ...study.contact.outcome import ContactResult, Limit
@@ -32,5 +34,7 @@ def peak_text(contact: ContactResult, units: DisplayUnits) -> str:
 
 def limit_text(limit: Limit, units: DisplayUnits) -> str:
     if len(limit.loads) == 1:
-        return "".join(units.text(each.value, each.kind) for each in limit.loads.values())
+        (load,), factor = limit.loads.values(), limit.factor
+        error = factor.error and factor.value and load.value * factor.error / factor.value
+        return w.estimate_text(replace(factor, value=load.value, error=error), load.kind, units)
     return f"{w.estimate_text(limit.factor, k.NUMBER, units)} times the loads"

@@ -111,12 +111,11 @@ def fit_checks(state: ContactState, reading: ContactReading) -> Iterator[Worked]
             beside(f"{name}: slip torque", k.TORQUE, found.slip_torque, fe, tolerance and 2 * tolerance)
         )
     elif pair.friction:
+        note = "From FE's pressure before any load. Heat, speed or a second load can lower it."
         fe = like(force, found.slip_torque * pressure / found.pressure)
-        lines.append(
-            beside(f"{name}: slip torque", k.TORQUE, found.slip_torque, fe, None, "From FE's pressure.")
-        )
+        lines.append(beside(f"{name}: slip torque as assembled", k.TORQUE, found.slip_torque, fe, None, note))
     yield Worked(
-        title=f'Lamé\'s fit in "{name}"',
+        title=f'Lamé\'s fit in "{name}", as assembled',
         steps=found.steps,
         comparisons=tuple(lines),
         notes=(f"It is not judged. {why}",) * bool(why),

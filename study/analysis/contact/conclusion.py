@@ -77,6 +77,10 @@ def concluded(
         name = path.stages[path.stop.stage].name
         warnings.insert(0, f"{words}, in {name}. All results are those of the last load that it holds.")
     warnings += [
+        f"The stress is higher after {name}, and is judged too. The figures shown are those at the end."
+        for name in found.earlier
+    ]
+    warnings += [
         f'The contact "{each.name}" is open at the end.' for each in last.contacts if not each.touch.area
     ]
     touches, shown = [each.touch for each in last.contacts], stress_fields(linear, last.stress)
@@ -110,11 +114,5 @@ def concluded(
         contacts=contacts,
         history=history,
         warnings=tuple(warnings),
-        notes=(
-            verdict.NOT_SCALED,
-            *(
-                f"The stress is higher after {name} than at the end, and is judged too."
-                for name in found.earlier
-            ),
-        ),
+        notes=(verdict.NOT_SCALED,),
     )
