@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 
@@ -26,6 +27,13 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if any(name in item.nodeid for name in SLOW):
             item.add_marker("slow")
+
+
+@pytest.fixture(autouse=True)
+def broken_pipes_raise():
+    """gmsh, where a test starts it in this process, lets a broken pipe kill the process from then on."""
+    if hasattr(signal, "SIGPIPE"):
+        signal.signal(signal.SIGPIPE, signal.SIG_IGN)
 
 
 @pytest.fixture(params=["scikit-fem", "matrix-free"])
