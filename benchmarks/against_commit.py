@@ -32,6 +32,9 @@ def main() -> int:
                 [timed(each, work, "run", case, "--json") for each in environments]
                 for _ in range(options.repeats)
             ]
+            if not runs[0][0][1]:
+                print(f"| {case} | that commit cannot run it |", flush=True)
+                continue
             then, now = (min(seconds for seconds, _ in side) for side in zip(*runs, strict=True))
             changes = list(_changes(*(json.loads(result) for _, result in runs[0])))
             moved |= max(changes, default=0) > 1
