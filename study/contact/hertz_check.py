@@ -165,21 +165,15 @@ def _below(
     stresses, touch = state.stress.stresses, patch.touch
     places = KDTree(touch.mortar.places[patch.nodes])
     for index, spot in sorted(enumerate(stresses.clear), key=lambda each: -each[1].value):
-        if (
-            stresses.criterion.names[spot.body] == "von_mises"
-            and places.query(spot.at)[0] < 1.5 * found.short
-        ):
-            material = state.material_of(spot.body)
-            hand = max(
-                p.stress
-                for p, body in zip(found.peaks, found.bodies, strict=True)
-                if body.material == material
-            )
+        material, is_near = state.material_of(spot.body), places.query(spot.at)[0] < 1.5 * found.short
+        # Hertz knows nothing of a third material under the two that touch.
+        own = [p.stress for p, b in zip(found.peaks, found.bodies, strict=True) if b.material == material]
+        if own and is_near and stresses.criterion.names[spot.body] == "von_mises":
             note = "Hertz leaves out the stress that the bodies carry as a whole."
             if np.abs(touch.forces[patch.nodes, 1:]).sum() > 0.02 * patch.force:
                 note, tolerance = "Hertz leaves out the shear of friction.", None
             fe = stresses.unweighted(state.estimates[ClearOfEdges(index)], spot)
-            line = beside(f"{name}: von Mises stress below it", k.STRESS, hand, fe, tolerance, note)
+            line = beside(f"{name}: von Mises stress below it", k.STRESS, max(own), fe, tolerance, note)
             # That stress, such as the hoop stress of a conical seat, can be a tenth of the whole.
             yield replace(line, verdict=None) if line.verdict == "fail" else line
             return

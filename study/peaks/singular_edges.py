@@ -263,7 +263,10 @@ def _load_rims(surface: _Surface, loads: Sequence[SurfaceLoad]) -> Iterator[Sing
 def _material_joints(surface: _Surface, is_joint: np.ndarray) -> Iterator[SingularEdge]:
     mesh = surface.mesh
     bodies = mesh.tet_body[mesh.triangle_tet[surface.creases.triangles]]
-    for chain in _chains(surface.creases, np.flatnonzero(is_joint)):
+    # In a plane of symmetry a joint has no edge: it runs on into its image.
+    is_mirror = (surface.hold == _SLIDING) & _flat_faces(surface)[mesh.triangle_face]
+    runs_on = is_mirror[surface.creases.triangles].all(axis=1) & (np.abs(surface.creases.angle - 180) < KINK)
+    for chain in _chains(surface.creases, np.flatnonzero(is_joint & ~runs_on)):
         names = " and ".join(mesh.bodies[body] for body in np.unique(bodies[chain]))
         yield _edge(surface, "material_joint", names, chain)
 
