@@ -72,10 +72,26 @@ class Floating:
             springs[chosen] = stiffness[chosen // 3]
         return sp.csr_array(sp.diags_array(springs))
 
-    def unfelt(self, resisted: np.ndarray, every: np.ndarray) -> np.ndarray:
-        """An orthonormal basis (motions, k) of what the rows `resisted` do not feel, among `every` row."""
+    def _common(self) -> np.ndarray:
+        """An orthonormal basis (motions, k) of those in which all pieces move as one rigid body."""
+        turns = self.twists[:, 3:] / self.sizes[self.of_motion, None]
+        shifts = self.twists[:, :3] + np.cross(turns, self.centres[0] - self.centres[self.of_motion])
+        each = np.zeros((len(self.sizes), len(turns), 6))
+        each[self.of_motion, np.arange(len(turns))] = np.hstack([shifts, turns * self.sizes.max()])
+        apart = (each - each[0]).swapaxes(1, 2).reshape(-1, len(turns))
+        values, vectors = np.linalg.eigh(apart.T @ apart)
+        return vectors[:, values < _UNFELT**2]
+
+    def unfelt(self, resisted: np.ndarray, every: np.ndarray, is_between: np.ndarray) -> np.ndarray:
+        """An orthonormal basis (motions, k) of what the rows `resisted` do not feel, among `every` row.
+
+        Those that lie between two solids feel nothing of a motion that both share, as a shaft and its hub
+        turning in their bearings. They seem to, by the width of their gaps.
+        """
         if not len(self.fields):
             return np.zeros((0, 0))
+        common, resisted = self._common(), resisted.copy()
+        resisted[np.flatnonzero(is_between)] -= resisted[np.flatnonzero(is_between)] @ common @ common.T
         sizes = every.T @ every + 1e-6 * np.eye(len(self.fields))
         felt, mixtures = scipy.linalg.eigh(resisted.T @ resisted, sizes)
         return np.linalg.qr(mixtures[:, felt < _UNFELT**2])[0]

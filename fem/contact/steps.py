@@ -30,11 +30,21 @@ def setting_of(assembly: Assembly, has_friction: bool, tightened: Sequence[str] 
     unfelt = assembly.floating.unfelt(
         np.concatenate([system.matrix[resisting, rigid:], held]),
         np.concatenate([*(rows @ motions for rows in assembly.unknowns.directions), held]),
+        _is_between_solids(assembly)[resisting],
     )
     idle = np.zeros((len(bolts) + motions.shape[1],) * 2)
     idle[len(bolts) :, len(bolts) :] = unfelt @ unfelt.T
     unknown = np.r_[ties, bolts, rigid : len(system.matrix)].astype(int)
     return Setting(has_friction=has_friction, unknown=unknown, idle=idle)
+
+
+def _is_between_solids(assembly: Assembly) -> np.ndarray:
+    """By unknown: whether it is the force of a contact that is no rigid seat."""
+    system, starts = assembly.loading.system, assembly.unknowns.starts
+    found = np.zeros(len(assembly.loading.unloaded), bool)
+    found[: starts[-1]] = np.repeat([not each.pair.is_rigid for each in assembly.mortars], np.diff(starts))
+    found[system.tangents] = True
+    return found
 
 
 def stages_of(assembly: Assembly, loads: Mapping[str, Load], factors: Mapping[str, float]) -> list[Stage]:
@@ -93,7 +103,25 @@ def path_of(
     if is_eager and assembly.mortars:
         least = np.concatenate([mortar.least(mortar.gaps) for mortar in assembly.mortars])
         loading = replace(loading, unloaded=np.r_[least, loading.unloaded[len(least) :]])
-    return follow(loading, stages, increments, report)
+    path = follow(loading, stages, increments, report)
+    if stages[0].name == _FIT and (slack := _slack_fits(assembly, path)):
+        # Without friction, a taper that is drawn with its overlap is squeezed out of its seat.
+        gripped = [replace(stages[0], setting=setting_of(assembly, True)), *stages[1:]]
+        if _slack_fits(assembly, other := follow(loading, gripped, increments, report)) < slack:
+            return other
+    return path
+
+
+def _slack_fits(assembly: Assembly, path: Path) -> int:
+    """How many contacts with friction are drawn to overlap, and press nowhere once the fits have closed."""
+    gaps, found = assembly.loading.unloaded, 0
+    closed = next((state for state in path.ends if not state.stage and state.share == 1), None)
+    for mortar, (start, end) in zip(assembly.mortars, pairwise(assembly.unknowns.starts), strict=True):
+        depth = -gaps[start:end].min(initial=0)
+        if mortar.pair.friction and depth > 1e-5 * assembly.mesh.diagonal:
+            least = 1e-6 * depth * assembly.loading.system.stiffness[start:end].max()
+            found += closed is None or closed.x[start:end].sum() < least
+    return int(found)
 
 
 @dataclass(frozen=True, eq=False)
