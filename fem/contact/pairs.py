@@ -241,6 +241,10 @@ def _refuse_deep_overlap(mesh: Mesh, key: str, own: np.ndarray, others: np.ndarr
     depths = ((samples.reshape(-1, 3)[nearest] - points) * outward).sum(axis=1) / np.linalg.norm(
         outward, axis=1
     )
+    # Beside an edge the nearest sample can be another face's. A point that is deep has solid all round it.
+    deep = np.flatnonzero(depths > deepest)
+    around = points[deep, None] + deepest / 2 * np.concatenate([np.eye(3), -np.eye(3)])
+    depths[deep] *= locate(other, around.reshape(-1, 3)).inside.reshape(-1, 6).all(axis=1)
     if depths.max(initial=0) > deepest:
         raise InputError(
             f'"{mesh.bodies[own[0]]}" reaches {depths.max():.2g} mm into "{mesh.bodies[others[0]]}" at '
