@@ -70,6 +70,22 @@ def slit_block() -> None:
     _named(low=occ.addBox(0, 0, 0, 10, 10, 5), high=high)
 
 
+def shouldered_blocks() -> None:
+    high = occ.fuse([(3, occ.addBox(0, 0, 0, 10, 2, 10))], [(3, occ.addBox(0, 0, 10, 5, 2, 10))])[0][0][1]
+    _named(low=occ.addBox(0, 0, -10, 10, 2, 10), high=high)
+
+
+def shim() -> None:
+    low, high = (occ.addBox(0, 0, z, 10, 10, 10) for z in (-10, 0.5))
+    _named(low=low, shim=occ.addBox(0, 0, 0, 10, 10, 0.5), high=high)
+
+
+def leaf_over_stop() -> None:
+    """It lies on its base for 20 of its 100 mm, and the rest of the base is 6 lower."""
+    base = _cut(occ.addBox(0, 0, -10, 100, 3, 10), occ.addBox(20, -1, -6, 90, 5, 7))
+    _named(leaf=occ.addBox(0, 0, 0, 100, 3, 1), base=base)
+
+
 def leaves() -> None:
     _named(low=occ.addBox(0, 0, 0, 100, 10, 4), high=occ.addBox(0, 0, 4, 100, 10, 4))
 
@@ -82,6 +98,12 @@ def ball_on(radius: float, cup: float = 0, groove: float = 0, sector: float = 2 
     if groove:
         seat = _cut(seat, occ.addCylinder(0, -3 * radius, groove, 0, 6 * radius, 0, groove))
     _named(ball=_half_ball(radius, sector), seat=seat)
+
+
+def ball_on_case(depth: float) -> None:
+    """A quarter of a ball of 10 mm, on a core that has a hard case of this depth."""
+    case, core = (_rod(5, *each, math.pi / 2) for each in ((-depth, 0), (-5, -depth)))
+    _named(ball=_half_ball(5, math.pi / 2), case=case, core=core)
 
 
 def ball_on_cone_side(radius: float, off_axis: float) -> None:
@@ -141,6 +163,27 @@ def stepped_fit(sector: float) -> None:
     """A hub of 40 by 80 that is 20 long, on a shaft that is 40 for the first 9 of that and 39 beyond."""
     shaft = _cut(_rod(20, 0, 20, sector), _cut(_rod(21, 9, 21), _rod(19.5, 8, 22)))
     _named(shaft=shaft, hub=_cut(_rod(40, 0, 20, sector), _rod(20, -1, 21)))
+
+
+def taper(sector: float) -> None:
+    """Of 1 in 10, and 39 mm in the mean. It is drawn 0.04 mm too large for its hub of 80 by 20."""
+    hub = _cut(_rod(40, 0, 20, sector), occ.addCone(0, 0, 0, 0, 0, 20, 20, 19))
+    _named(shaft=occ.addCone(0, 0, 0, 0, 0, 20, 20.02, 19.02, angle=sector), hub=hub)
+
+
+def hub_between_journals() -> None:
+    """A hub of 22 by 50 by 20, on a shaft that is 60 long and has a journal of 20 at each end."""
+    shaft = occ.fuse([(3, _rod(11, 10, 50))], [(3, _rod(10, 0, 60))])[0][0][1]
+    _named(shaft=shaft, hub=_cut(_rod(25, 20, 40), _rod(11, 0, 60)))
+
+
+def thin_washer() -> None:
+    """A quarter of one that is 0.3 thick, on a plate whose hole is a little wider than its own."""
+    washer, plate = (
+        _cut(_rod(outside, low, high, math.pi / 2), _rod(bore, -1, 16))
+        for bore, outside, low, high in ((4.2, 8, 15, 15.3), (4.5, 18, 0, 15))
+    )
+    _named(washer=washer, plate=plate)
 
 
 def pin_in_plate(radius: float, clearance: float, outside: float, thickness: float) -> None:

@@ -62,8 +62,14 @@ def doubts_of(readings: Sequence[ContactReading], units: DisplayUnits) -> Iterat
 def stray_doubts(
     assembly: Assembly, readings: Sequence[ContactReading], displacement: np.ndarray, units: DisplayUnits
 ) -> Iterator[str]:
-    for first, second, depth, place in strays(assembly, displacement):
+    for first, second, depth, place, is_declared in strays(assembly, displacement):
         deep, where = units.text(depth, k.LENGTH, digits=2), units.point(place.tolist())
+        if is_declared:
+            yield (
+                f'"{first}" passes {deep} into "{second}" at {where}. The gap there is over a twentieth of '
+                "the model's size, too wide for a contact with small displacements to close."
+            )
+            continue
         other, between = f'"{second}"', f'with between = ["{first}", "{second}"]'
         bodies = {assembly.mesh.bodies.index(each) for each in (first, second)}
         if any(bodies <= set(each.touch.bodies.tolist()) for each in readings):
@@ -151,13 +157,22 @@ def judged(
     margins += others
     unchecked = (
         *strength.not_checked,
+        *(what for _, each in earlier for what in each.not_checked),
         *unsought,
         "buckling",
         *["local yield at a contact's edge"] * bool(edges),
     )
-    plain = replace(strength, margins=(), loads_at=None, permissible_loads={}, not_checked=unchecked)
+    every = (strength, *(each for _, each in earlier))
+    plain = replace(
+        strength,
+        margins=(),
+        loads_at=None,
+        permissible_loads={},
+        not_checked=tuple(dict.fromkeys(unchecked)),
+        section_factor=min((each.section_factor for each in every if each.section_factor), default=None),
+    )
     found = with_margins(plain, *margins)
-    if margins and not strength.margins and found.verdict == "pass":
+    if margins and not any(each.margins for each in every) and found.verdict == "pass":
         # Without a strength, that nothing slips passes no part.
         return plain
     if margins and found.safety_factor is None:

@@ -50,11 +50,9 @@ def concluded(
     at_edges = [*(edge.bodies for edge in sharp), *(r.touch.bodies for r in readings if r.is_edge_unresolved)]
     is_brittle = any(study.materials[body].is_brittle for bodies in at_edges for body in bodies)
     others = list(joints_let_go(assembly, path))
-    if stress.strength.margins:
-        reach = max(
-            stress.strength.safety_factor or stress.strength.at_least or 0, stress.strength.required or 1
-        )
-        others += buckling_margins(assembly, last.state, last.stress.solution, reach)
+    if least := [s.safety_factor or s.at_least or 0 for e in (stress, *earlier) if (s := e.strength).margins]:
+        reach = max(min(least), stress.strength.required or 1)
+        others += buckling_margins(assembly, path, {load: name for name, load in case.loads.items()}, reach)
     giving = found.gives.solids if found.gives else frozenset()
     rough = (each for each in readings if each.touch.mortar.pair.friction and each.touch.area)
     may_slip = dict.fromkeys(
@@ -62,6 +60,8 @@ def concluded(
     )
     fits = (fit for each in assembly.mortars for fit in each.pair.fits)
     is_clamped = bool(assembly.bolts) or any(fit.interference > 1e-6 * fit.hole.radius for fit in fits)
+    # A taper is no cylindrical fit, but it too presses before any load.
+    is_clamped |= not path.ends[0].amounts.any() and any(t.area for t in assembly.touches(path.ends[0]))
     unsought = [
         *[f"slip in {' and '.join(may_slip)}"] * bool(may_slip),
         *["the margin against opening"] * is_clamped,
@@ -72,13 +72,19 @@ def concluded(
         stress.strength, steps, limit, found.holds_to, others, unsought, doubts, edges, is_brittle, units
     )
     warnings = [*doubts, *[edges] * bool(edges)]
+    higher = {
+        name: each
+        for name, each, read in zip(found.earlier, earlier, found.reads[1:], strict=True)
+        if read.stress.stresses.value > last.stress.stresses.value
+        or read.stress.stresses.highest > last.stress.stresses.highest
+    }
     if path.stop and limit:
         words = verdict.limit_words(limit, units)
         name = path.stages[path.stop.stage].name
         warnings.insert(0, f"{words}, in {name}. All results are those of the last load that it holds.")
     warnings += [
         f"The stress is higher after {name}, and is judged too. The figures shown are those at the end."
-        for name in found.earlier
+        for name in higher
     ]
     warnings += [
         f'The contact "{each.name}" is open at the end.' for each in last.contacts if not each.touch.area
@@ -100,7 +106,12 @@ def concluded(
     return SolvedLoadCase(
         record=replace(record, setup=replace(record.setup, analysis="contact")),
         fields=shown,
-        stress=replace(stress, strength=strength, fatigue=study.model.fatigue and verdict.NO_FATIGUE),
+        stress=replace(
+            stress,
+            strength=strength,
+            fatigue=study.model.fatigue and verdict.NO_FATIGUE,
+            warnings=_by_step(stress.warnings, {name: each.warnings for name, each in higher.items()}),
+        ),
         hand_checks=(
             *(
                 check
@@ -115,4 +126,12 @@ def concluded(
         history=history,
         warnings=tuple(warnings),
         notes=(verdict.NOT_SCALED,),
+    )
+
+
+def _by_step(last: Sequence[str], earlier: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
+    """Warnings, with their step unless they hold in all. A corner may be lightly loaded only at the end."""
+    return (
+        *(w if all(w in each for each in earlier.values()) else f"At the end: {w}" for w in last),
+        *(f"After {name}: {w}" for name, each in earlier.items() for w in each if w not in last),
     )

@@ -32,6 +32,7 @@ from ...contact.reading import (
     with_both_sides,
 )
 from ...notches.notches import Notches, NotchState
+from ...notches.solid_notches import greatest_stress
 from ...peaks.unresolved_heat import with_unresolved_heat
 from ...progress import Progress
 from ...tracking import Key, OfContact, OfProbe, Tracked, TrackedValue
@@ -170,15 +171,18 @@ class FollowedCase:
         """A later load can relieve what an earlier one, a fit or a bolt has stressed."""
         if len(path.ends) < 2:
             return []
-        mesh, is_clear = assembly.mesh, ~notches.zones_on(assembly.mesh).mask()
-        bodies = np.empty(len(mesh.points), int)
-        bodies[mesh.tets] = mesh.tet_body[:, None]
-        solutions = (
-            assembly.solution_at(state, assembly.touches(state), self._labels) for state in path.ends
-        )
-        values = np.array([criterion.weighted(each.stress, bodies) for each in solutions])
-        tops = np.array([values.max(axis=1), (values * is_clear).max(axis=1)]).T
-        is_worse = (tops > (1 + criterion.accuracy / 2) * tops[-1]).any(axis=1)
+        tops = []
+        for state in path.ends:
+            solution = assembly.solution_at(state, assembly.touches(state), self._labels)
+            found = notches.state_of(solution, criterion, solution.element_error, criterion.accuracy).stresses
+            # A notch reads low on this mesh, so it counts with the most that it can have.
+            in_notches = (
+                criterion.weights[body] * greatest_stress(solution, site, criterion.measures[body])
+                for site in notches.sites
+                for body in site.bodies
+            )
+            tops.append([found.value, found.highest, *(max(each, found.value) for each in in_notches)])
+        is_worse = [(each > (1 + criterion.accuracy / 2) * np.array(tops[-1])).any() for each in tops]
         return [
             path.stages[state.stage].name for state, worse in zip(path.ends, is_worse, strict=True) if worse
         ]

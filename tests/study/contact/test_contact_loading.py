@@ -4,7 +4,7 @@ import json
 import math
 
 import pytest
-from contact.problems import case_of, contact, force, held, plane, probe, twisted_fit
+from contact.problems import STEEL, case_of, contact, force, held, plane, probe, sides, twisted_fit
 
 import clutchfea
 from clutchfea.core.errors import InputError
@@ -77,6 +77,61 @@ def test_a_foot_far_smaller_than_an_element_is_found():
     assert clutchfea.run(case).contacts["c"].peak_pressure.value == pytest.approx(hertz, rel=0.02)
 
 
+def test_the_peak_in_a_soft_core_is_judged_where_planes_of_symmetry_cut_its_case():
+    case = case_of(
+        "ball_on_case",
+        {"depth": 0.1},
+        materials={"core": STEEL | {"yield_strength": "1000 MPa"}},
+        regions=REGIONS | {"cut": sides(math.pi / 2)},
+        contact=[contact("ball", "case")],
+        support=[held("roller", "cut"), held("fixed", "base")],
+        load=[force("top", 0, 0, -100)],
+        mesh={"refine": False},
+    )
+    # Hertz's 0.62 p0 lies 0.11 mm deep. The 3 % is for the size of the ball, and the first mesh.
+    hertz = 0.62 * math.cbrt(6 * 400 * 115_385**2 / (math.pi**3 * 5**2))
+    result = clutchfea.run(case)
+    assert (
+        result.governing.value == pytest.approx(hertz, rel=0.03) and result.strength.at_least < 1000 / hertz
+    )
+
+
+def test_a_sharp_corner_is_judged_in_the_step_that_loads_it():
+    """At the end the lower block has 400 MPa. Before, the stem had 200, and its corner several times that."""
+    case = case_of(
+        "shouldered_blocks",
+        {},
+        regions=REGIONS | {"cut": [plane("x", 0), plane("y", 0)], "side": plane("x", "max", "low")},
+        contact=[contact("high", "low")],
+        support=[
+            held("roller", "cut"),
+            held("roller", "base"),
+            held("displacement", "top", z="-0.018 mm"),
+            held("displacement", "top", z="0.012 mm", step=2),
+        ],
+        load=[force("side", 8000, 0, 0, step=2)],
+        mesh={"refine": False},
+    )
+    strength = clutchfea.run(case).strength
+    # A shoulder with a radius of a two-hundredth of its stem has a factor of well over 3 (Peterson).
+    assert strength.at_least < 2000 / (3 * 200) and "after load step 1" in strength.governed_by
+
+
+def test_a_stop_beyond_the_reach_of_its_contact_is_not_passed_in_silence():
+    """The leaf would sink by F L^3 / 3 E I = 13 mm, and the stop is 6 below it."""
+    case = case_of(
+        "leaf_over_stop",
+        {},
+        regions={"base": plane("z", "min"), "root": plane("x", 0), "tip": plane("x", "max", "leaf")},
+        contact=[contact("leaf", "base")],
+        support=[held("fixed", "base"), held("fixed", "root")],
+        load=[force("tip", 0, 0, -4)],
+        mesh={"refine": False},
+    )
+    strength = clutchfea.run(case).strength
+    assert strength.at_least is None and "too wide" in strength.reason
+
+
 def test_a_slit_that_closes_gives_no_factor():
     result = clutchfea.run(
         blocks(load=[force("top", 0, 0, -5000)]).set("part.function", "slit_block").set("part.arguments", {})
@@ -90,6 +145,29 @@ def test_a_strut_beyond_its_euler_load_does_not_pass(shape):
     euler = math.pi**2 * 210e3 * 4**4 / 12 / (2 * 200) ** 2
     assert strength.verdict != "pass" and strength.mode == "buckling"
     assert 0.3 * euler < 1000 * strength.at_least < euler
+
+
+def test_a_strut_is_screened_in_a_step_that_a_later_one_eases():
+    moves = [held("displacement", "top", z="-0.4 mm"), held("displacement", "top", z="0.39 mm", step=2)]
+    case = blocks(support=[held("fixed", "base"), *moves], load=[])
+    strength = clutchfea.run(case.set("part.function", "strut").set("part.arguments", {})).strength
+    # Euler's strain is pi^2 / 12 (4 / 400)^2 = 8e-5, and it is given 2e-3.
+    assert strength.verdict != "pass" and strength.governed_by == "buckling, after load step 1"
+
+
+def test_a_thin_shim_is_not_said_to_buckle():
+    case = case_of(
+        "shim",
+        {},
+        materials={"shim": {"youngs_modulus": "3 GPa", "poisson_ratio": 0, "yield_strength": "60 MPa"}},
+        regions=REGIONS | {"cut": [plane("x", 0), plane("y", 0)]},
+        contact=[contact("high", "shim"), contact("low", "shim", "d")],
+        support=[held("roller", "cut"), held("roller", "base")],
+        load=[PRESS],
+        mesh={"refine": False},
+    )
+    # Its stress is uniform. One mesh counts as up to a tenth higher.
+    assert clutchfea.run(case).strength.at_least == pytest.approx(60 / 10, rel=0.1)
 
 
 def test_a_block_that_tips_is_said_to():

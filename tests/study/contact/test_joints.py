@@ -49,6 +49,50 @@ def test_an_edge_radius_moves_with_its_bore_and_its_peak_is_withheld_until_it_is
     assert any("rounded edge" in each for each in result.warnings)
 
 
+def test_a_taper_that_is_drawn_with_its_overlap_stays_in_its_seat():
+    case = hub_on_shaft(0).set("part.function", "taper").set("part.arguments", {"sector": 0.2})
+    result = clutchfea.run(case.set("contact", [contact("shaft", "hub", friction=0.12)]))
+    # Lame at the mean diameter. Friction keeps the two from growing along the axis, which adds up to 5 %.
+    lame = 210e3 * 0.04 / 39 / 2 * (1 - (39 / 80) ** 2)
+    assert result.contacts["c"].mean_pressure == pytest.approx(lame, rel=0.05)
+    assert "the margin against opening" in result.strength.not_checked
+
+
+@pytest.mark.parametrize(("bore", "is_screened"), [(38, False), (39.8, True)])
+def test_a_bush_is_kept_round_by_its_housing_unless_it_is_a_foil(bore, is_screened):
+    """At yield the strain is 0.003. Glock's is 0.006 for a wall of 1 mm, and 0.0004 for one of 0.1."""
+    sizes = {"diameter": 40, "outside": 80, "length": 4, "bore": bore, "sector": math.pi / 2}
+    case = hub_on_shaft(0).set("part.function", "fit").set("part.arguments", sizes)
+    case = case.set("regions.cut", sides(math.pi / 2)).set("material.yield_strength", "650 MPa")
+    assert (clutchfea.run(case).strength.mode == "buckling") == is_screened
+
+
+def test_a_thin_washer_that_just_touches_is_no_overlap():
+    case = case_of("thin_washer", {}, contact=[contact("washer", "plate")], analysis={"free_body": True})
+    (part,) = read_model(case).parts
+    assert len(find_pairs(first_mesh(part)[0], part.contacts, ())) == 1
+
+
+def test_a_shaft_and_its_hub_do_not_drift_round_in_their_bearings():
+    journals = {name: {"near": ["10 mm", "0 mm", f"{z} mm"]} for name, z in (("a", 5), ("b", 55))}
+    torques = (("rim", "100 N*m"), ("end", "-100 N*m"))
+    case = case_of(
+        "hub_between_journals",
+        {},
+        regions=journals | {"rim": {"cylinder": "z", "diameter": "50 mm"}, "end": plane("z", "min")},
+        contact=[contact("shaft", "hub", friction=0.12, interference="0.02 mm")],
+        support=[held("bearing", "a", axial=True), held("bearing", "b")],
+        load=[{"kind": "torque", "on": on, "axis": "z", "value": value} for on, value in torques],
+        probe=[probe("turn", "rotation_z", "rim")],
+        mesh={"refine": False},
+    )
+    result = clutchfea.run(case)
+    holds = 0.12 * result.contacts["c"].normal_force.value * 11
+    # The whole shaft would twist by T L / G J = 0.005. The limit is sought to a thousandth.
+    assert abs(result.probes["turn"].value) < 0.005
+    assert result.loading.limit.factor.value == pytest.approx(holds / 1e5, rel=5e-3)
+
+
 FIT = twisted_fit({"diameter": 40, "outside": 80, "length": 20}, 0.04, 0.12, 1e5).set("mesh.refine", False)
 
 
