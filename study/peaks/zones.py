@@ -58,23 +58,19 @@ class Zones:
             if (is_foreign := np.array([each not in own for each in self.materials])).any():
                 boxed[self.mesh.tets[is_foreign[self.mesh.tet_body]]] = False
             if edge.is_confined:
-                boxed &= self._of_own_solids(edge)
+                is_own = np.zeros(len(points), bool)
+                is_own[self.mesh.tets[np.isin(self.mesh.tet_body, edge.bodies)]] = True
+                boxed &= is_own
             found.append(np.flatnonzero(boxed)[edge.nearness(points[boxed]) < 1])
         return found
 
-    def _of_own_solids(self, edge: SingularEdge) -> np.ndarray:
-        found = np.zeros(len(self.mesh.points), bool)
-        found[self.mesh.tets[np.isin(self.mesh.tet_body, edge.bodies)]] = True
-        return found
-
     def depths(self, nodes: np.ndarray) -> np.ndarray:
-        """In the zones of the edges: 1 on an edge, and 0 from the border on."""
+        """In the zones of edges with infinite stress: 1 on an edge, and 0 from the border on."""
         found = np.zeros(len(nodes))
-        for edge in self.edges:
-            depths = 1 - edge.nearness(self.mesh.points[nodes])
-            found = np.maximum(
-                found, depths * self._of_own_solids(edge)[nodes] if edge.is_confined else depths
-            )
+        for edge, inside in zip(self.edges, self.nodes, strict=True):
+            if edge.kind != "load_rim":
+                is_reached = np.isin(nodes, inside) if edge.is_confined else True
+                found = np.maximum(found, (1 - edge.nearness(self.mesh.points[nodes])) * is_reached)
         return found
 
     def mask(self, edges: Sequence[int] | None = None) -> np.ndarray:
