@@ -12,6 +12,7 @@ from ...fem import Reading, Solution, read, region_triangles, with_ridge_fit
 from ...verify.probe_check import Expectation
 from ...verify.strength.allowable import StrengthCriterion
 from ..case.model import LoadCase
+from ..notches.notches import Notches
 from ..peaks.singular_edges import SingularEdge
 from ..peaks.stress_state import StressState
 from ..tracking import TrackedValue
@@ -37,10 +38,11 @@ def goal_for(value: float, kind: k.Kind, scale: float, accuracy: float, expected
 
 
 def finest_accuracy(
-    case: LoadCase, expected: Mapping[str, Expectation], criterion: StrengthCriterion
+    case: LoadCase, expected: Mapping[str, Expectation], criterion: StrengthCriterion, notches: Notches
 ) -> float:
     """The least share of a stress in a notch that the band of a probe or a hand check is to reach."""
-    if not (probed := [expected[probe.name] for probe in case.probes if probe.kind == k.STRESS]):
+    probed = [expected[each.name] for each in case.probes if each.kind == k.STRESS and notches.may_show(each)]
+    if not probed:
         return FEATURE_LEEWAY * criterion.accuracy
     return min([criterion.accuracy, *(each.tolerance / 3 / abs(each.value) for each in probed if each.value)])
 

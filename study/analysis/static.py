@@ -59,7 +59,7 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
         if all(isinstance(load, TemperatureLoad) for load in acting) and solution.envelope is None:
             solution = without_round_off(solution, study.materials)
         error = setup.notches.zones_on(solution.mesh).reducible_error(solution.element_error)
-        accuracy = finest_accuracy(case, hand.expected, criterion)
+        accuracy = finest_accuracy(case, hand.expected, criterion, setup.notches)
         doubt = partial(
             with_unresolved_heat, loads=case.loads, factors=case.factors, materials=study.materials
         )
@@ -79,7 +79,7 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
         for case, hand, check, cycle, reader in zip(cases, by_hand, checks, cycles, readers, strict=True):
             searched = cycle.on(structure, structure.solve(case.loads, case.factors), reader)
             if (state := searched.static).envelope is not None:
-                accuracy = finest_accuracy(case, hand.expected, setup.criterion)
+                accuracy = finest_accuracy(case, hand.expected, setup.criterion, setup.notches)
                 for_probes, _ = setup.notches.overlaid(state.solution, setup.criterion, accuracy)
                 state = replace(state, solution=for_probes)
             own = [

@@ -76,7 +76,7 @@ def study_transient(study: PartStudy) -> list[SolvedLoadCase]:
         tracked: list[Tracked] = []
         for case, of_probes in zip(cases, expected, strict=True):
             response = respond(structure, case.loads, factors=case.factors, **settings)
-            accuracy = finest_accuracy(case, of_probes, setup.criterion)
+            accuracy = finest_accuracy(case, of_probes, setup.criterion, setup.notches)
             histories.append(_time_history(response, case, structure.mesh, setup, accuracy))
             tracked.append(_tracked(histories[-1], case, of_probes, setup.notches, accuracy))
         return histories, stress_indicators([history.state for history in histories], tracked)

@@ -30,6 +30,9 @@ from .solid_notches import greatest_stress, spot_on_faces, with_unresolved_jump
 from .stations import Stations
 from .surroundings import Surroundings
 
+# In a submodel's nearness: a point so far off is well outside it, with the element that it lies in.
+_CLEAR = 2.0
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class NotchState(StressState):
@@ -98,6 +101,12 @@ class Notches:
                 "Near its ends, and where corners meet, its stress is an estimate on the safe side."
             )
         return notes
+
+    def may_show(self, probe: Probe) -> bool:
+        """Whether the probe could read a submodel."""
+        if probe.at is None or probe.relative_to is not None:
+            return True
+        return any(each.nearness(np.array([probe.at]))[0] < _CLEAR for each in self.submodels.values())
 
     def zones_on(self, mesh: Mesh) -> Zones:
         if self._zones is None or self._zones.mesh is not mesh:
