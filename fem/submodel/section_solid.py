@@ -93,6 +93,17 @@ class SectionSolid:
             self._plane @ _stacked(u) + self._mixed @ _stacked(rate) - self._along @ _stacked(second_rate)
         )
 
+    def rigid_motions(self, wave: float) -> np.ndarray:
+        """(motions, nodes, 3), of the term exp(i wave s) round an axis. Only the first two have any."""
+        (x, y), curvature = self.mesh.points.T, self.curvature
+        one, h = np.ones_like(x), 1 + curvature * x
+        motions = []
+        if not wave:
+            motions = [(0 * x, one, 0 * x), (0 * x, 0 * x, h)]
+        elif np.isclose(wave, curvature, rtol=1e-3, atol=0):
+            motions = [(one, 0 * x, 1j * one), (curvature * y, -h, 1j * curvature * y)]
+        return np.reshape(motions, (-1, 3, len(x))).swapaxes(1, 2)
+
     def body_forces(self, force: np.ndarray, pressure: np.ndarray, pressure_rate: np.ndarray) -> np.ndarray:
         """Of a force on a unit of volume, and of the pressure (..., nodes) that would stop heat's strain."""
         scaled = (pressure * (1 + self.curvature * self.mesh.points[:, 0])).T

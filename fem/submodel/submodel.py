@@ -134,7 +134,7 @@ class Submodel:
             solutions, frame, needed, s[: angles // 2] if sector else s, by_terms
         )
         rate = 1j * waves[:, None, None, None]
-        found = self._corrected(frame, waves, fields, rate * fields, rate**2 * fields, tractions)
+        found = self._corrected(frame, waves, fields, rate * fields, rate**2 * fields, tractions, True)
         return [replace(field, span=sector or (0.0, 2 * end)) for field in found]
 
     def at_station(self, solution: Solution, frame: Frame, step: float) -> "SectionField":
@@ -210,6 +210,7 @@ class Submodel:
         rates: np.ndarray,
         second_rates: np.ndarray,
         tractions: np.ndarray,
+        is_ring: bool = False,
     ) -> list["SectionField"]:
         """One for each solution, from arrays (waves, solutions, ...). They share each wave's factor."""
         count, waves = fields.shape[1], waves.repeat(fields.shape[1])
@@ -229,10 +230,26 @@ class Submodel:
         widths *= 1 + frame.curvature * mesh.points[mesh.sides, 0] @ shape.T
         np.add.at(loads.swapaxes(0, 1), mesh.sides, np.einsum("qa,sq,tsqi->sati", shape, widths, tractions))
         defect = self._window[:, None] * (loads - solid.forces(u, rates[..., :3], second_rates[..., :3]))
+        if is_ring:
+            defect = np.array([self._balanced(*term) for term in zip(waves.tolist(), defect, strict=True)])
         correction = solid.solve(waves, defect)
         rate = rates[..., :3] + 1j * waves[:, None, None] * correction
         every = SectionField(self, frame, waves, u + correction, rate, pressure, tractions)
         return [every.of_terms(np.arange(index, len(waves), count)) for index in range(count)]
+
+    def _balanced(self, wave: float, defect: np.ndarray) -> np.ndarray:
+        """One term without its resultants, which are taken off the forces where the window fades.
+
+        The whole defect is in equilibrium. What the window leaves of it is not, if it cuts through coarse
+        elements, and the rest would pass through the notch as a load that the part does not have.
+        """
+        motions = self.solid.rigid_motions(wave)
+        resisted = np.einsum("nij,anj->ani", self._held[self._window > 0], motions[:, self._window > 0])
+        motions = motions[np.abs(resisted).max(axis=(1, 2)) < 1e-6 * np.abs(motions).max(axis=(1, 2))]
+        spread = motions * ((1 - self._window) * np.linalg.norm(defect, axis=1))[:, None]
+        work = np.einsum("ani,bni->ab", motions.conj(), spread)
+        resultants = np.einsum("ani,ni->a", motions.conj(), defect)
+        return defect - np.tensordot(np.linalg.pinv(work, hermitian=True) @ resultants, spread, 1)
 
     @cached_property
     def surface(self) -> "Surface":

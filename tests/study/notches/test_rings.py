@@ -168,3 +168,10 @@ def test_a_groove_in_a_face_is_named_as_one():
     tables = {"part": part, "regions": regions, "probe": [], "strength": {"corner_radius": "0.5 mm"}}
     names = {notch.name for notch in run(shoulder(*SHOULDER, "tension"), mesh=mesh, **tables).notches}
     assert names == {"face groove at z = 12 mm, 16 to 28 mm"}
+
+
+def test_coarse_elements_round_a_ring_pass_no_load_of_their_own_through_it():
+    (notch,) = clutchfea.run(clutchfea.load("input_flange").set("mesh.refine", False)).notches
+    exact = whole_section.solve(whole_section.shoulder(118, 16, 2))["torsion"].von_mises
+    # The default accuracy, on the first mesh alone. Their side force would add 4 %.
+    assert notch.stress.value == pytest.approx(exact * 1250 / (math.pi * 16**3 / 16), rel=0.01)
