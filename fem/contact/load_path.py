@@ -9,6 +9,8 @@ from .newton import Condensed, Iterate, Setting, solve_increment
 
 _SMALLEST_INCREMENT = 1 / 256
 """Of a step."""
+_MOST_MISSES = 3
+"""Estimates of a limit that may prove too high in a row, before it is bracketed."""
 LIMIT_TOLERANCE = 1e-3
 """Of a step's loads where a body gives: the last that is shown to hold is within twice this of the limit."""
 
@@ -93,7 +95,7 @@ def follow(
         change = stage.amounts - origin
         share, rate, size = 0.0, zeros, 1 / increments if change.any() else 1.0
         gives: Stop | None = None
-        ceiling, failed_from = np.inf, 0.0
+        ceiling, failed_from, misses = np.inf, 0.0, 0
         while share < 1:
             target = min(share + size, 1.0)
             if gives is not None:
@@ -124,6 +126,10 @@ def follow(
                 is_gripped = limit < 1e-3 * LIMIT_TOLERANCE and state.x[system.tangents].any()
                 if limit < share - LIMIT_TOLERANCE * target or target > 0.999 * ceiling or is_gripped:
                     limit = (share + target) / 2
+                # A force just outside its cone of friction seems only a little too high, however low it is.
+                misses = misses + 1 if share == failed_from else 1
+                if misses > _MOST_MISSES:
+                    limit = min(limit, share + (target - share) / (2 if share else 30))
                 failed_from = share
                 is_hopeless = max(limit, share) < 1e-3 * LIMIT_TOLERANCE
                 ceiling, gives = 0.0 if is_hopeless else target, Stop(index, max(limit, share), found)
