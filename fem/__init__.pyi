@@ -16,6 +16,7 @@ from .contact.steps import path_of as path_of
 from .contact.steps import pushes_a_body as pushes_a_body
 from .contact.steps import slipping_to_a_stop as slipping_to_a_stop
 from .contact.steps import stages_of as stages_of
+from .contact.steps import with_less_friction as with_less_friction
 from .contact.strays import strays as strays
 from .contact.touch import Touch as Touch
 from .contact.true_surface import TrueSurface as TrueSurface

@@ -112,6 +112,13 @@ def path_of(
     return path
 
 
+def with_less_friction(assembly: Assembly, path: Path, divisor: float) -> Path:
+    """The same steps again."""
+    loading = assembly.loading
+    system = replace(loading.system, friction=loading.system.friction / divisor)
+    return follow(replace(loading, system=system), path.stages, 1, lambda _: None)
+
+
 def _slack_fits(assembly: Assembly, path: Path) -> int:
     """How many contacts with friction are drawn to overlap, and press nowhere once the fits have closed."""
     gaps, found = assembly.loading.unloaded, 0

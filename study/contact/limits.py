@@ -11,7 +11,7 @@ from ...core.errors import ComputeError, InputError
 from ...core.quantities.display import DisplayUnits
 from ...core.quantities.kinds import Quantity
 from ...core.tables.loads import Load
-from ...fem import Assembly, Overload, Path, overloaded, pushes_a_body
+from ...fem import Assembly, Overload, Path, overloaded, overloads_of, pushes_a_body, with_less_friction
 from ...verify.convergence import Estimate
 from ...verify.strength.margin import Margin
 from ...verify.strength.verdict import permissible_loads
@@ -20,6 +20,8 @@ from .outcome import Limit
 
 _OVERLOAD = 30.0
 """The factor on the forces up to which a body that gives is sought."""
+_BRACKET = 0.01
+"""The share to which the friction that a body needs is sought."""
 _RIVAL = 1.2
 """On the least factor. Another overload within this may give first on a finer mesh."""
 
@@ -77,6 +79,36 @@ def giving_later(
     rivals = [each for other, each, _ in found if other < _RIVAL * factor]
     loads = partial(rising_loads, assembly, labels, overload.forces)
     return Giving(*_how_it_gives(assembly, raised), factor, loads, rivals), holds_to
+
+
+def slipping_by_friction(
+    assembly: Assembly, path: Path, reach: float
+) -> tuple[Margin, frozenset[int]] | None:
+    """The friction that there is over that which is needed, if under `reach`; and the solids that then slip.
+
+    No overload finds it where the force that drives a body also presses it on, as in a self-locking wedge.
+    """
+    if assembly.moves or not any(pushes_a_body(assembly, each) for each in overloads_of(assembly, path)):
+        return None
+    gives = with_less_friction(assembly, path, most := min(reach, _OVERLOAD))
+    if not gives.stop or gives.stop.iterate.outcome != "runs away":
+        return None
+    least, unshown = 1.0, most
+    while unshown > (1 + _BRACKET) * least:
+        tried = with_less_friction(assembly, path, middle := math.sqrt(least * unshown))
+        least, unshown = (least, middle) if tried.stop else (middle, unshown)
+        if tried.stop and tried.stop.iterate.outcome == "runs away":
+            gives, most = tried, middle
+    assert gives.stop is not None
+    piece = assembly.floating.moving_most(assembly.unknowns.rigid_part(gives.stop.iterate.way))
+    margin = Margin(
+        mode="contact",
+        what=f"slip: {assembly.floating.names_of(piece)} needs {1 / least:.0%} of its friction",
+        at_least=least,
+        factor=math.sqrt(least * most) if most == unshown else None,
+        at_most=most,
+    )
+    return margin, frozenset(assembly.floating.bodies_of(piece))
 
 
 def rising_loads(

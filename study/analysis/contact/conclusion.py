@@ -9,7 +9,7 @@ from ...contact import verdict
 from ...contact.curves import load_curves
 from ...contact.hertz_check import hertz_checks
 from ...contact.joint_checks import bolt_checks, fit_checks, key_checks
-from ...contact.limits import joints_let_go
+from ...contact.limits import joints_let_go, slipping_by_friction
 from ...contact.outcome import LoadHistory
 from ...contact.reading import (
     contact_fields,
@@ -50,14 +50,21 @@ def concluded(
     at_edges = [*(edge.bodies for edge in sharp), *(r.touch.bodies for r in readings if r.is_edge_unresolved)]
     is_brittle = any(study.materials[body].is_brittle for bodies in at_edges for body in bodies)
     others = list(joints_let_go(assembly, path))
-    if least := [s.safety_factor or s.at_least or 0 for e in (stress, *earlier) if (s := e.strength).margins]:
-        reach = max(min(least), stress.strength.required or 1)
-        others += buckling_margins(assembly, path, {load: name for name, load in case.loads.items()}, reach)
     giving = found.gives.solids if found.gives else frozenset()
-    rough = (each for each in readings if each.touch.mortar.pair.friction and each.touch.area)
-    may_slip = dict.fromkeys(
-        f'"{each.name}"' for each in rough if giving.isdisjoint(each.touch.bodies.tolist())
-    )
+    rough = [each for each in readings if each.touch.mortar.pair.friction and each.touch.area]
+
+    def unjudged() -> list[str]:
+        return [*dict.fromkeys(f'"{r.name}"' for r in rough if giving.isdisjoint(r.touch.bodies.tolist()))]
+
+    least = [s.safety_factor or s.at_least or 0 for e in (stress, *earlier) if (s := e.strength).margins]
+    reach = max(min(least, default=0), stress.strength.required or 1)
+    if least:
+        others += buckling_margins(assembly, path, {load: name for name, load in case.loads.items()}, reach)
+    # Only a little under a limit that is known, or that would be found again.
+    reach = min(reach, 0.97 * limit.factor.value) if limit else reach
+    if reach > 1 and unjudged() and (slips := slipping_by_friction(assembly, path, reach)):
+        others, giving = [*others, slips[0]], giving | slips[1]
+    may_slip = unjudged()
     fits = (fit for each in assembly.mortars for fit in each.pair.fits)
     is_clamped = bool(assembly.bolts) or any(fit.interference > 1e-6 * fit.hole.radius for fit in fits)
     # A taper is no cylindrical fit, but it too presses before any load.

@@ -56,6 +56,14 @@ def test_slip_is_judged_where_a_force_clamps(step):
     assert result.strength.verdict == "fail" and result.strength.at_least <= 200 / 195
 
 
+def test_slip_is_judged_where_one_force_both_drives_and_clamps():
+    case = blocks(load=[force("top", 180, 0, -1000)]).set("strength.required_safety_factor", 1.5)
+    strength = clutchfea.run(case).strength
+    # The friction that it needs is sought to a hundredth.
+    assert 0.99 * 0.2 / 0.18 <= strength.at_least <= 0.2 / 0.18
+    assert strength.verdict == "fail" and not any("slip" in each for each in strength.not_checked)
+
+
 def test_slip_is_judged_in_a_step_that_a_later_one_eases():
     pushes = [force("top", 180, 0, 0, name="push", step=2), force("top", -120, 0, 0, step=3)]
     limit = clutchfea.run(blocks(load=[PRESS, *pushes])).loading.limit
@@ -256,6 +264,7 @@ def test_a_bond_by_default_warns_with_the_lines_that_undo_it():
             blocks(contact=[contact("high", "low")], load=[force("top", 100, 0, -1000)]),
             'Nothing holds "high"',
         ),
+        (blocks(load=[force("top", 200.2, 0, -1000)]), 'Nothing holds "high"'),
         (blocks(analysis={"kind": "modal"}), r"analysis\.kind"),
         (twisted_fit({"diameter": 20, "outside": 24, "length": 5}, 5, 0.1, 0), r"contact\.c\.interference"),
     ],
