@@ -10,7 +10,7 @@ from ..core.mesh.mesh import Mesh, Region
 from .gmsh_session import start_gmsh
 from .regions.bands import Band
 from .sections.plane_cuts import Outline, pieces_of
-from .sections.triangulation import triangulated
+from .sections.triangulation import Focus, triangulated
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +41,8 @@ class PartGeometry:
         """For each face, its least concave radius at points with these outward normals; else infinite."""
         return np.full(len(samples), np.inf)
 
-    def triangulated(self, loops: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-        return triangulated(start_gmsh(), loops)
+    def triangulated(self, loops: list[np.ndarray], focus: Focus | None) -> tuple[np.ndarray, np.ndarray]:
+        return triangulated(start_gmsh(), loops, focus)
 
     def sections(self, origin: np.ndarray, normal: np.ndarray, positions: list[float]) -> list[CadSection]:
         points = [origin + position * normal for position in positions]

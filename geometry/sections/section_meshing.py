@@ -12,8 +12,9 @@ from ...core.mesh.mesh import TRIANGLE_EDGES
 from ...core.mesh.section import SectionMesh
 from ...core.mesh.topology import find_rows, row_labels
 from .profile import Curve, Loop, turn_between
+from .triangulation import Focus
 
-Triangulate = Callable[[list[np.ndarray]], tuple[np.ndarray, np.ndarray]]
+Triangulate = Callable[[list[np.ndarray], Focus | None], tuple[np.ndarray, np.ndarray]]
 
 # At a fineness of 1: the turn along a side on the notch and elsewhere, and the growth of size with distance.
 _NOTCH_TURN, _TURN, _GRADATION = np.radians(12), np.radians(35), 0.6
@@ -46,7 +47,10 @@ def section_mesh(
     # gmsh may never finish with such an outline.
     if min(map(len, polygons)) < 3 or not all(shapely.LinearRing(each).is_simple for each in polygons):
         raise ComputeError("The section's outline crosses itself")
-    corners, triangles = triangulate(polygons)
+    owner = np.repeat(np.arange(len(curves)), counts)
+    rows = np.flatnonzero(np.array([curve in notch for curve in curves])[owner])
+    size = 2 * float(np.linalg.norm(middles[rows] - starts[rows], axis=1).max())
+    corners, triangles = triangulate(polygons, (rows, size, _GRADATION / fineness))
     following = np.concatenate([np.roll(np.arange(first, last), -1) for first, last in pairwise(borders)])
     sides = np.stack([np.arange(len(starts)), following], axis=1)
 
@@ -64,7 +68,6 @@ def section_mesh(
     # A sliver between two curves that touch cannot follow them. Near the notch sizes are too small for that.
     is_folded = np.linalg.det(shape_gradients(TRIANGLE_NODES) @ points[triangles][:, None]).min(axis=1) <= 0
     points[sides[is_folded[rows // 3], 2]] = chords[is_folded[rows // 3]]
-    owner = np.repeat(np.arange(len(curves)), counts)
     faces, is_added, on_notch = zip(*((c.face, c.is_added, c in notch) for c in curves), strict=True)
     return SectionMesh(
         points, triangles, sides, owner, *(np.take(x, owner) for x in (faces, is_added, on_notch))

@@ -7,6 +7,9 @@ import numpy as np
 from ...core.errors import ComputeError
 from ..gmsh_session import run_mesher
 
+Focus = tuple[np.ndarray, float, float]
+"""Some of the loops' points by their rows, the size at them, and its growth with distance."""
+
 _TRIANGLE, _FRONTAL = 2, 6
 # The polygon's own sides set the sizes, whatever the part's meshing has asked for.
 _OPTIONS = {
@@ -21,7 +24,7 @@ _OPTIONS = {
 }
 
 
-def triangulated(gmsh: Any, loops: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+def triangulated(gmsh: Any, loops: list[np.ndarray], focus: Focus | None) -> tuple[np.ndarray, np.ndarray]:
     """Points, which start with those of the loops, and triangles. The first loop is the outer one."""
     model, geo, before = gmsh.model.getCurrent(), gmsh.model.geo, {}
     for name, value in _OPTIONS.items():
@@ -38,6 +41,8 @@ def triangulated(gmsh: Any, loops: list[np.ndarray]) -> tuple[np.ndarray, np.nda
             borders.append(geo.addCurveLoop(lines))
         geo.addPlaneSurface(borders)
         geo.synchronize()
+        if focus is not None:
+            _grow_from(gmsh.model.mesh.field, *focus)
         try:
             run_mesher(gmsh, 2)
         except RuntimeError as error:
@@ -55,3 +60,11 @@ def triangulated(gmsh: Any, loops: list[np.ndarray]) -> tuple[np.ndarray, np.nda
         gmsh.model.setCurrent(model)
         for name, value in before.items():
             gmsh.option.setNumber(f"Mesh.{name}", value)
+
+
+def _grow_from(field: Any, rows: np.ndarray, size: float, growth: float) -> None:
+    """From the sides alone sizes would grow so fast that small ones get a fan of slivers."""
+    distance, sizes = field.add("Distance"), field.add("MathEval")
+    field.setNumbers(distance, "PointsList", (rows + 1).tolist())
+    field.setString(sizes, "F", f"{size:.15f} + {growth:.6f} * F{distance}")
+    field.setAsBackgroundMesh(sizes)

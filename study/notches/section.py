@@ -18,14 +18,14 @@ from ..peaks.singular_edges import BESIDE_LOAD, BESIDE_SUPPORT
 from .sites import Radii, Site
 from .surroundings import Surroundings
 
-FINENESS = (1.5, 3.0, 6.0, 12.0)
+FINENESS = (1.25, 2.5, 5.0, 10.0)
 """Of each level's mesh."""
 
 # The section is cut off this many reaches away, and no nearer than so many radii.
 EXTENT, _EXTENT_IN_RADII = 4.0, 25.0
 # Of the accuracy, that a section's own mesh may use.
 _OWN_SHARE = 0.25
-# Level 0 is within this share of the finer ones, on the rings of benchmarks/corners.py.
+# Level 0 is within about this share of the finer ones, on shoulders and grooves of r/d from 0.001 to 0.15.
 _FIRST_ERROR = 0.007
 
 
@@ -207,7 +207,7 @@ def refined_peak(
             break
         before, peak = peak, section_peak(*finer(level), measure)
         # With half the size a third of the change is left. A change can also be small by chance.
-        error = max(abs(peak.value - before.value) / 2, error / 4)
+        error = max(abs(peak.value - before.value) / 3, error / 4)
     return peak, error
 
 

@@ -175,3 +175,12 @@ def test_coarse_elements_round_a_ring_pass_no_load_of_their_own_through_it():
     exact = whole_section.solve(whole_section.shoulder(118, 16, 2))["torsion"].von_mises
     # The default accuracy, on the first mesh alone. Their side force would add 4 %.
     assert notch.stress.value == pytest.approx(exact * 1250 / (math.pi * 16**3 / 16), rel=0.01)
+
+
+def test_the_coarsest_section_resolves_a_radius_that_is_a_thousandth_of_the_shaft():
+    tables = shoulder(2.07, 0, "tension")
+    settings = {"strength": {"corner_radius": "0.025 mm"}, "mesh": {"accuracy": "5 %"}, "probe": []}
+    (notch,) = run(tables, **settings).notches
+    exact = 100 * reference(whole_section.shoulder, 2.07, 0.025 / 20)["tension"].von_mises
+    # What an assumed radius promises. A fan of slivers at the fillet would read 4 % low.
+    assert notch.stress.value == pytest.approx(exact, rel=0.01)
