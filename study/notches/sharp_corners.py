@@ -14,6 +14,7 @@ from ...verify.strength.allowable import StrengthCriterion
 from ...verify.strength.corners import reference_radius, sharpened, singular_power, triaxiality
 from ...verify.strength.governing import CornerPeak, HotSpot
 from ..peaks.singular_edges import SingularEdge
+from ..peaks.stress_state import BOUND_LEEWAY
 from .rings import Ring, ring_at
 from .section import Cutter
 from .sites import Radii, Site, sites_along
@@ -82,8 +83,10 @@ class SharpCorners:
                 corner, measure = self._corners[index], criterion.measures[body]
                 scale = corner.shrinking ** singular_power(corner.site.angle)
                 rival = highest / (scale * criterion.weights[body])
+                # Plane sections allow themselves that leeway.
+                accuracy = criterion.accuracy * (1 + BOUND_LEEWAY * is_ring)
                 try:
-                    peak = submodel.peak(solution, sizes, measure, criterion.accuracy, _nowhere, rival)
+                    peak = submodel.peak(solution, sizes, measure, accuracy, _nowhere, rival)
                 except ComputeError:
                     self._submodels[index, radius] = None
                 else:

@@ -26,7 +26,7 @@ _UNLOADED = 1e-3
 # The share of a notch's energy error that its submodel leaves, since the section is held where it is cut off.
 _UNMENDED = 0.2
 # In accuracies: what a bound's band may have on top. And its share where the bound is met many times over.
-_BOUND_LEEWAY, _AMPLE, _AMPLE_LEEWAY = 2.0, 3.0, 0.1
+BOUND_LEEWAY, _AMPLE, _AMPLE_LEEWAY = 2.0, 3.0, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +86,7 @@ class StressState:
         slack = 0.0
         if highest > value:
             slack = max(
-                _BOUND_LEEWAY * accuracy * value, min(abs(criterion.limit - value) / 2, highest - value)
+                BOUND_LEEWAY * accuracy * value, min(abs(criterion.limit - value) / 2, highest - value)
             )
 
         def track(spot: HotSpot, goal: float, steers: bool = True) -> TrackedValue:
@@ -100,7 +100,7 @@ class StressState:
             key: track(spot, (1 + accuracy) * stresses.value_for(spot.body) - spot.value + slack)
             for key, spot in stresses.candidates().items()
         }
-        leeway = _BOUND_LEEWAY * accuracy if _AMPLE * highest > criterion.limit else _AMPLE_LEEWAY
+        leeway = BOUND_LEEWAY * accuracy if _AMPLE * highest > criterion.limit else _AMPLE_LEEWAY
         tracked |= {
             InCorner(i): track(
                 each.spot, (1 + accuracy + leeway * (highest > value)) * highest - each.spot.value
