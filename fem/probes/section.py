@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.arrays import unit
 from ...core.errors import InputError
-from ...core.mesh.element import OPPOSITE_CORNER, TET_FACES, TET_NODES, barycentric, shape_values
+from ...core.mesh.element import OPPOSITE_CORNER, TET_FACES, TET_NODES, barycentric, shape_gradients
 from ...core.mesh.mesh import Mesh
 from ...core.mesh.surface import flat_area_vectors
 from ...core.mesh.topology import face_keys
@@ -33,6 +33,10 @@ _TRIANGLES = {
     3: [[(0, 3), (1, 3), (2, 3)]],
 }
 """By the number of corners below the plane, listed first: the edges that hold each triangle's corners."""
+
+_SLOPES = shape_gradients(TET_NODES[:4])
+_AS_QUADRATIC = np.vstack([np.eye(10)[:1], _SLOPES[0], *(_SLOPES[1:] - _SLOPES[0]) / 2]).T
+"""Takes an element's nodal values to a, b and C of a + b x + x C x, in its local coordinates."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +122,7 @@ def _cells_below(mesh: Mesh, height: np.ndarray, among: np.ndarray | None) -> Ce
             lows.append(corners[:, low])
             highs.append(corners[:, high])
     element, low, high = np.concatenate(elements), np.concatenate(lows), np.concatenate(highs)
-    heights, along = height[mesh.tets[element]], high - low
+    heights, along = height[mesh.tets[element]] @ _AS_QUADRATIC, high - low
     corners = low + np.clip(_crossing(heights, low, along), 0, 1) * along
     # A side's middle moves onto the plane within the face that it lies in, so the rim stays on the surface.
     middles, across = (corners + np.roll(corners, -1, axis=1)) / 2, (along + np.roll(along, -1, axis=1)) / 2
@@ -130,7 +134,10 @@ def _cells_below(mesh: Mesh, height: np.ndarray, among: np.ndarray | None) -> Ce
 
 def _crossing(heights: np.ndarray, start: np.ndarray, direction: np.ndarray) -> np.ndarray:
     """(c, 3, 1): the step at which the height, a quadratic along the line, rises through zero."""
-    back, here, ahead = (shape_values(start + step * direction) @ heights[:, :, None] for step in (-1, 0, 1))
-    slope, bend = (ahead - back) / 2, (ahead + back) / 2 - here
+    level, rates, curvatures = heights[:, :1, None], heights[:, 1:4, None], heights[:, 4:].reshape(-1, 3, 3)
+    turned = start @ curvatures
+    here = level + start @ rates + np.einsum("cpi,cpi->cp", turned, start)[..., None]
+    slope = direction @ rates + 2 * np.einsum("cpi,cpi->cp", turned, direction)[..., None]
+    bend = np.einsum("cpi,cpi->cp", direction @ curvatures, direction)[..., None]
     divisor = slope + np.sqrt(np.maximum(slope**2 - 4 * bend * here, 0))
     return np.divide(-2 * here, divisor, out=np.zeros_like(here), where=divisor > 0)
