@@ -128,6 +128,8 @@ class Touch:
         """
         mortar = self.mortar
         depths = -mortar.gaps - (mortar.relative @ displacement * mortar.normals).sum(axis=1)
+        # The nodes' own gaps allow for a ball's spin, which to the displacement is a tilt.
+        depths -= mortar.hats.T @ (mortar.mean(depths) + self.gaps)
         depths = np.minimum(depths, mortar.hats.T @ mortar.mean(mortar.gaps) - mortar.gaps)
         around = (mortar.neighbours * self.raw).max(axis=1).toarray().ravel()
         give = (mortar.hats.T @ around) * self.element_sizes.max(axis=0) / self.modulus

@@ -226,6 +226,26 @@ def test_a_roller_that_rolls_does_not_slip():
     assert sliding.contacts["c"].force[0] == pytest.approx(-0.5 * 6000, rel=1e-3)
 
 
+def test_a_roller_that_has_rolled_a_little_is_not_said_to_sink_in():
+    case = case_of(
+        "roller",
+        {"radius": 5, "thickness": 0.2, "width": 6, "depth": 3, "halved": False},
+        regions=REGIONS | {"cut": [plane("y", "min"), plane("y", "max")]},
+        contact=[contact("roller", "block", friction=0.5)],
+        support=[
+            held("fixed", "base"),
+            held("roller", "cut"),
+            held("displacement", "top", x="0.2 mm", step=2),
+        ],
+        load=[force("top", 0, 0, -1500)],
+        mesh={"refine": False},
+    )
+    result, hertz = clutchfea.run(case), math.sqrt(1500 / 0.2 * 115_385 / (math.pi * 5))
+    # The block is only five half-widths deep, which Hertz leaves out.
+    assert result.contacts["c"].peak_pressure.value == pytest.approx(hertz, rel=0.03)
+    assert result.strength.at_least
+
+
 def test_a_combination_is_solved_and_not_scaled():
     """The gap of 0.01 mm closes once, so twice the load does not sink the block twice as far."""
     case = blocks(
