@@ -103,7 +103,7 @@ def likely_band(levels: Sequence[Level]) -> float:
     if len(levels) > 2:
         return band
     # The next band will count the change since the first mesh too, however well the next two agree.
-    return min(band, max(1.3 * indicated, 0.4 * band, CHANGE_FACTOR * _remainder(*levels[::-1], 0.0)))
+    return min(band, max(1.3 * indicated, 0.4 * band, CHANGE_FACTOR * _remainder(levels[1], levels[0], 0)))
 
 
 def _remainder(level: Level, coarser: Level, least_ratio: float) -> float:
