@@ -7,10 +7,12 @@ import io
 import os
 import sys
 import threading
+from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 
 from ..core.errors import ClutchfeaError
+from ..core.machine.child_process import ONE_THREAD, started_ahead
 from .arguments import read_arguments
 
 INTERRUPTED = 130
@@ -32,7 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # Each command's module loads only when it is called, which keeps --help quick.
         module, function = arguments.handler.split(":")
-        code: int = getattr(import_module(f".{module}", __package__), function)(arguments)
+        with started_ahead(_children_of(function, arguments)):
+            code: int = getattr(import_module(f".{module}", __package__), function)(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
         print("Interrupted. Earlier results are untouched.", file=sys.stderr)
@@ -52,6 +55,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         except OSError:  # Python would try again at exit, and put its own exit code in place of ours.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return code
+
+
+def _children_of(command: str, arguments: Namespace) -> dict[str, dict[str, str]]:
+    """Those that it will most likely need. They take longer to load than the command's own module."""
+    package, children = __name__.partition(".")[0], {}
+    if command in ("run", "faces", "new"):
+        children[f"{package}.geometry.worker"] = ONE_THREAD
+    if command == "faces" or (command == "run" and not arguments.no_html):
+        children[f"{package}.report.render.worker"] = {"OPENBLAS_NUM_THREADS": "1"}
+    return children
 
 
 def _repeat_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:

@@ -46,4 +46,4 @@ def _explain(error: Exception) -> ClutchfeaError:
 
 
 if __name__ == "__main__":
-    serve(_prepare, _explain)
+    serve(_prepare, _explain, [f"{__package__}.{name}" for name in ("catalogue", "cad.cad_model")])

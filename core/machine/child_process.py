@@ -11,9 +11,10 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import IO, Any, Generic, NoReturn, TypeVar
@@ -26,6 +27,8 @@ OnLine = Callable[[str], None]
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 ONE_THREAD: dict[str, str] = dict.fromkeys(_THREAD_LIMITS, "1")
+
+_spares: dict[str, tuple["subprocess.Popen[bytes]", IO[bytes]]] = {}
 
 
 class ChildDiedError(ComputeError):
@@ -58,15 +61,8 @@ class ChildProcess(Generic[Request, Reply]):
             if self._process is not None:
                 return self._process
             try:
-                self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by stop)
-                # -P keeps a user's own numpy.py, in the working folder, out of the child's imports.
-                self._process = process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", self._module],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=self._log,
-                    env=child_environment(**self._variables),
-                )
+                process, self._log = _spares.pop(self._module, None) or _launch(self._module, self._variables)
+                self._process = process
             except OSError as error:
                 raise ComputeError(self._failures.not_started.format(error=error)) from None
             self._requests: SimpleQueue[bytes | None] = SimpleQueue()
@@ -131,6 +127,32 @@ class ChildProcess(Generic[Request, Reply]):
         raise ComputeError(self._failures.too_slow.format(seconds=seconds))
 
 
+@contextmanager
+def started_ahead(children: Mapping[str, dict[str, str]]) -> Iterator[None]:
+    """The first `ChildProcess` of each module takes over a child that has been loading since now.
+
+    `children` has the variables that its `ChildProcess` would give each.
+    """
+    try:
+        with suppress(OSError):  # It is tried again, and reported, when the child is needed.
+            for module, variables in children.items():
+                _spares[module] = _launch(module, variables)
+        yield
+    finally:
+        while _spares:
+            process, log = _spares.popitem()[1]
+            with process, log:
+                process.kill()
+
+
+def _launch(module: str, variables: dict[str, str]) -> tuple["subprocess.Popen[bytes]", IO[bytes]]:
+    """The child, and the file that it prints to."""
+    log, pipe = tempfile.TemporaryFile(), subprocess.PIPE  # noqa: SIM115 (closed when the child is stopped)
+    # -P keeps a user's own numpy.py, in the working folder, out of the child's imports.
+    command, environment = [sys.executable, "-P", "-m", module], child_environment(**variables)
+    return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=log, env=environment), log
+
+
 def child_environment(**variables: str) -> dict[str, str]:
     """For `python -P -m ...`: the child finds whatever this process can, but the user's own folders last.
 
@@ -175,10 +197,12 @@ def _receive(pipe: IO[bytes], replies: SimpleQueue[tuple[str, Any]]) -> None:
 def serve(
     prepare: Callable[[Any, OnLine], Callable[[Any], object]],
     explain: Callable[[Exception], ClutchfeaError] | None = None,
+    libraries: Sequence[str] = (),
 ) -> NoReturn:
     """The child's side. `prepare` takes the setup and a way to send lines, and returns what answers requests.
 
     `explain` makes an exception into the error to answer with. Without it, an exception ends the child.
+    `libraries` are loaded for as long as the setup has not come.
     """
     # Libraries and users' scripts print, so the standard streams are moved out of the pipes' way.
     # And on Windows, a library cannot be loaded while another thread waits on stdin itself.
@@ -200,6 +224,10 @@ def serve(
                 raise
             return explain(error)
 
+    for name in libraries:
+        with suppress(Exception):  # `prepare` reports it, if it needs the library.
+            if requests.empty():
+                import_module(name)
     answer = attempt(prepare, pickle.loads(requests.get()), lambda line: send("line", line))
     while True:
         request = pickle.loads(requests.get())

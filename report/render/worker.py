@@ -26,4 +26,4 @@ def _explain(error: Exception) -> ComputeError:
 
 
 if __name__ == "__main__":
-    serve(_prepare, _explain)
+    serve(_prepare, _explain, [f"{__package__}.offscreen"])

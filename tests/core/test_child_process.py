@@ -1,9 +1,10 @@
 """The protocol between a parent and its child, with a child that does as it is told."""
 
+import psutil
 import pytest
 
 from clutchfea.core.errors import ComputeError
-from clutchfea.core.machine.child_process import ChildDiedError, ChildProcess, Failures
+from clutchfea.core.machine.child_process import ChildDiedError, ChildProcess, Failures, started_ahead
 
 CHILD = """
 import os, sys
@@ -64,3 +65,14 @@ def test_a_closed_child_does_not_start_again(child):
     child.close()
     with pytest.raises(ComputeError, match="stopped"):
         child.ask(1)
+
+
+def test_a_child_that_was_started_ahead_is_taken_over_or_else_ended(child):
+    before = set(psutil.Process().children())
+    with started_ahead({"obedient": {}}):
+        assert len(set(psutil.Process().children()) - before) == 1
+    assert set(psutil.Process().children()) <= before
+    with started_ahead({"obedient": {}}):
+        (spare,) = set(psutil.Process().children()) - before
+        assert child.ask(1) in [each.pid for each in (spare, *spare.children())]
+    assert spare.is_running()
