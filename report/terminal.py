@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..core.errors import ClutchfeaError
+from ..core.io.text import printable
 from ..core.quantities import kinds as k
 from ..study.result import Result
 from .summary import wording as w
@@ -48,7 +49,7 @@ class _Pen:
     width: int
 
     def __call__(self, text: str, style: str = "") -> Text:
-        one_line = w.printable(" ".join(text.split()))
+        one_line = printable(" ".join(text.split()))
         return Text("".join(map(self._encodable, one_line)), style=style, overflow="fold")
 
     def _encodable(self, letter: str) -> str:

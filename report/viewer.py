@@ -13,6 +13,7 @@ from PIL.PngImagePlugin import PngInfo
 
 from ..core.errors import ComputeError, InputError
 from ..core.io.files import SIGNATURE, write_output
+from ..core.io.text import printable
 from ..core.mesh.mesh import Mesh
 from ..study.analysis.preview import CaseView
 from .files.saved import read_models
@@ -22,7 +23,6 @@ from .scene.layers import appearance_of
 from .scene.primitives import Shot
 from .scene.scene import Scene
 from .scene.shots import both_sides, main_view, shot_of
-from .summary.wording import printable
 
 _FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}
 

@@ -1,12 +1,14 @@
 """Text files as editors, Windows and spreadsheets save them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from ..errors import InputError
 
 MAX_TEXT_BYTES = 5_000_000
 
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -14,6 +16,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def printable(text: str) -> str:
+    """Without the control codes that would steer a terminal or break an XML file."""
+    return _CONTROLS.sub("?", text)
 
 
 def read_text(path: Path, most_bytes: int = MAX_TEXT_BYTES, code_page: str = "cp1252") -> str:

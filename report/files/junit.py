@@ -7,9 +7,10 @@ from xml.etree.ElementTree import Element
 
 from ...core.errors import ClutchfeaError
 from ...core.io.files import write_atomically
+from ...core.io.text import printable
 from ...study.result import Result
 from ..summary.checks import checks_of
-from ..summary.wording import printable, spoken
+from ..summary.wording import spoken
 
 _OUTCOMES = {"fail": "failure", "inconclusive": "failure", "not_applicable": "skipped"}
 _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+from ...core.io.text import printable
 from ...core.quantities.kinds import Kind
 from ...core.quantities.units import in_unit
 from ...study.design.design_point import Point, Value, own_units
 from ...study.design.sweep import Sweep
 from ...study.design.varied_keys import VariedKey
-from ..summary.wording import printable
 
 Cell = float | str | None
 

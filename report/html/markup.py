@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from markupsafe import Markup, escape
 
+from ...core.io.text import printable
 from ..summary import wording as w
 from . import assets
 
@@ -25,7 +26,7 @@ def joined(content: Content) -> Markup:
     if content is None or isinstance(content, Markup):
         return content or Markup()
     if isinstance(content, str):
-        return escape(w.printable(content))
+        return escape(printable(content))
     return Markup("".join(map(joined, content)))
 
 

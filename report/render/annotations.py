@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from ...core.io.text import printable
 from ..scene.camera import Camera
 from ..scene.primitives import BANDS, INK, LEGEND_WIDTH, PICTURE_SIZE, Callout, Legend, Shot
-from ..summary.wording import printable
 
 Point = tuple[float, float]
 Box = tuple[float, float, float, float]

@@ -35,13 +35,7 @@ _NAMES = {
     "max_abs_principal": "largest principal stress by size",
     "max_shear": "greatest shear stress",
 }
-_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-
-
-def printable(text: str) -> str:
-    """Without the control codes that would steer a terminal or break an XML file."""
-    return _CONTROLS.sub("?", text)
 
 
 def tone(word: str | None) -> Tone:
