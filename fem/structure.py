@@ -30,8 +30,8 @@ from ..core.tables.supports import Roller, Support
 from .engines.engine import Map
 from .model.bearings import Bearings
 from .model.boundary import region_centre
-from .model.constraints import combine_constraints, joined, nodal_constraints
-from .model.free_motion import aligned_to_free_motions, find_free_motions
+from .model.constraints import NodalConstraints, combine_constraints, joined, nodal_constraints
+from .model.free_motion import FreeMotions, aligned_to_free_motions, find_free_motions
 from .model.imbalance import refuse_imbalance
 from .model.nodal_load import NodalLoad, total_load
 from .model.point_masses import carried_masses
@@ -63,13 +63,19 @@ class Structure:
         self._engine: EngineChoice = engine
         self.solid = Solid(mesh, materials)
         self.bearings = Bearings(mesh, supports, float(self.solid.youngs_modulus.max()))
-        self.free_motions = find_free_motions(mesh, by_support, self.bearings, allow_free)
-        aligned = [aligned_to_free_motions(constraint, self.free_motions) for constraint in by_support]
-        self.constraints = combine_constraints(mesh, supports, aligned)
+        self.free_motions, held = self._holding(supports, by_support, allow_free)
+        self.constraints = combine_constraints(mesh, supports, held)
         self.bearings.refuse_repeats(self.constraints)
         self.masses = carried_masses(mesh, masses)
         self._nodal_loads: dict[Load, NodalLoad] = {}
         self._solved: list[tuple[dict[Load | None, float], np.ndarray]] = []
+
+    def _holding(
+        self, supports: Sequence[Support], by_support: Sequence[NodalConstraints], allow_free: bool
+    ) -> tuple[FreeMotions, list[NodalConstraints]]:
+        """What the supports leave free, and their constraints as the equations are to have them."""
+        motions = find_free_motions(self.mesh, by_support, self.bearings, allow_free)
+        return motions, [aligned_to_free_motions(each, motions) for each in by_support]
 
     @property
     def volume(self) -> float:

@@ -19,12 +19,9 @@ from ...core.tables.masses import PointMass
 from ...core.tables.materials import Material
 from ...core.tables.supports import Elastic, Roller, Support, is_moved
 from ..engines.engine import Map
-from ..model.bearings import Bearings
-from ..model.constraints import combine_constraints, joined, nodal_constraints
-from ..model.free_motion import aligned_to_free_motions
+from ..model.constraints import NodalConstraints, joined
+from ..model.free_motion import FreeMotions, aligned_to_free_motions
 from ..model.nodal_load import total_load
-from ..model.point_masses import carried_masses
-from ..model.solid import Solid
 from ..model.solution import Solution
 from ..recovery.nodal_stress import Recovery
 from ..solver.system import ConstrainedNodes, ElasticSystem
@@ -56,20 +53,11 @@ class Assembly(Structure):
         engine: EngineChoice = "auto",
         masses: Sequence[PointMass] = (),
     ) -> None:
-        by_support = nodal_constraints(mesh, supports)
-        self.mesh, self.supports, self.surface = mesh, tuple(supports), TrueSurface.of(mesh)
+        self.supports, self.surface = tuple(supports), TrueSurface.of(mesh)
         # The factor needs the matrix, which only scikit-fem has at hand.
-        self._engine: EngineChoice = "scikit-fem" if engine == "auto" else engine
-        self.solid = Solid(mesh, materials)
-        self.bearings = Bearings(mesh, supports, float(self.solid.youngs_modulus.max()))
-        self.floating = Floating.of(mesh, by_support)
-        self.free_motions = self.floating.as_free_motions()
-        self._by_support = [aligned_to_free_motions(each, self.free_motions) for each in by_support]
-        self.constraints = combine_constraints(mesh, supports, [stilled(each) for each in self._by_support])
-        self.mirrors = mirrors_of(mesh, self.surface, supports)
-        self.bearings.holds += guides(mesh, supports, self.mirrors)
-        self.bearings.refuse_repeats(self.constraints)
-        self.masses, self._nodal_loads = carried_masses(mesh, masses), {}
+        super().__init__(
+            mesh, materials, supports, allow_free, "scikit-fem" if engine == "auto" else engine, masses
+        )
         self.mortars = [mortar_of(mesh, self.surface, pair) for pair in pairs]
         refuse_unheld(self.floating, self.mortars, supports, self.constraints.nodes, allow_free)
         self.bolts = {
@@ -86,6 +74,17 @@ class Assembly(Structure):
         """Of the loading's columns: each load, the supports' motion in each step, and each bolt's tension."""
         for load, label in self.loads.items():
             self.nodal_load(label, load)
+
+    def _holding(
+        self, supports: Sequence[Support], by_support: Sequence[NodalConstraints], allow_free: bool
+    ) -> tuple[FreeMotions, list[NodalConstraints]]:
+        """The contacts resist what the supports leave free, and prescribed motions come in steps."""
+        self.floating = Floating.of(self.mesh, by_support)
+        self.mirrors = mirrors_of(self.mesh, self.surface, supports)
+        self.bearings.holds += guides(self.mesh, supports, self.mirrors)
+        motions = self.floating.as_free_motions()
+        self._by_support = [aligned_to_free_motions(each, motions) for each in by_support]
+        return motions, [stilled(each) for each in self._by_support]
 
     @cached_property
     def system(self) -> ElasticSystem:
