@@ -1,4 +1,4 @@
-"""Solids in contact on one mesh. They are factorised once, and condensed onto their contacts.
+"""Solids in contact on one mesh. One factorisation condenses them onto their contacts.
 
 Any number of load cases, increments and iterations then costs no more than small dense systems.
 """
@@ -54,10 +54,7 @@ class Assembly(Structure):
         masses: Sequence[PointMass] = (),
     ) -> None:
         self.supports, self.surface = tuple(supports), TrueSurface.of(mesh)
-        # The factor needs the matrix, which only scikit-fem has at hand.
-        super().__init__(
-            mesh, materials, supports, allow_free, "scikit-fem" if engine == "auto" else engine, masses
-        )
+        super().__init__(mesh, materials, supports, allow_free, engine, masses)
         self.mortars = [mortar_of(mesh, self.surface, pair) for pair in pairs]
         refuse_unheld(self.floating, self.mortars, supports, self.constraints.nodes, allow_free)
         self.bolts = {
@@ -98,6 +95,10 @@ class Assembly(Structure):
             engine=self._engine,
         )
 
+    def release(self) -> None:
+        """Frees the solver's memory for a finer mesh. A later solve sets it up again, without the factor."""
+        vars(self).pop("system", None)
+
     @cached_property
     def recovery(self) -> Recovery:
         """The displacement jumps at a bolt's cut, so no surface fit may reach across it."""
@@ -124,9 +125,11 @@ class Assembly(Structure):
         forces = [self._nodal_loads[load].forces for load in self.loads]
         forces += [-self.system.stiffness_product(move) for move in self.moves.values()]
         forces = np.reshape(forces, (len(forces), self.mesh.unknowns))
-        flexibility = self.system.flexibility(sp.vstack([rows, sp.csr_array(forces)]))
-        columns = np.zeros((count + motions.shape[1], len(self.sources)))
-        columns[:count, : len(forces)] = flexibility[:count, count : count + len(forces)]
+        # Empty rows leave room for the motions, so that the flexibility becomes the system without a copy.
+        size, room = count + motions.shape[1], sp.csr_array(motions.T.shape)
+        matrix = self.system.flexibility(sp.vstack([rows, room, sp.csr_array(forces)]))
+        columns = np.zeros((size, len(self.sources)))
+        columns[:count, : len(forces)] = matrix.below(range(size, size + len(forces)), count).T
         columns[count:, : len(self.loads)] = motions.T @ forces[: len(self.loads)].T
         # Heat pushes no body, but its round-off would drive one that has come loose.
         columns[count:, np.flatnonzero([isinstance(load, TemperatureLoad) for load in self.loads])] = 0
@@ -134,26 +137,26 @@ class Assembly(Structure):
             if (heat := self._nodal_loads[load].temperature) is not None:
                 columns[first_bolt:count, index] -= [bolt.heat_force(self.solid, heat) for bolt in bolts]
         mutual = np.zeros((len(self.sources),) * 2)
-        mutual[: len(forces), : len(forces)] = flexibility[count:, count:]
+        mutual[: len(forces), : len(forces)] = matrix.square(size + np.arange(len(forces)))
         for index, move in enumerate(self.moves.values(), len(self.loads)):
             columns[:count, index] += rows @ move.ravel()
             mutual[: len(forces), index] += forces @ move.ravel()
             mutual[index, : len(self.loads)] = mutual[: len(self.loads), index]
         columns[first_bolt:count, len(forces) :] = np.eye(len(bolts))
-        matrix = np.zeros((len(columns),) * 2)
-        matrix[:count, :count], matrix[:count, count:] = flexibility[:count, :count], rows @ motions
-        matrix[:nodes, count:] += np.concatenate(
+        moved = rows @ motions
+        moved[:nodes] += np.concatenate(
             [np.zeros((0, motions.shape[1])), *(unspun(m, self.floating, self.surface) for m in self.mortars)]
         )
-        matrix[count:, :count] = matrix[:count, count:].T
+        for index, each in enumerate(moved.T, count):
+            matrix.row(index)[:count] = each
         stiffness = np.concatenate(
             [np.empty(0), *(m.mean(self.modulus_of(m)) * np.sqrt(m.areas) for m in self.mortars)]
         )
         rough = np.flatnonzero(self.unknowns.friction)
         # The first term only keeps apart two nodes on which supports leave the same freedom.
         own = [1e-9 / stiffness, 1e-9 / stiffness[rough].repeat(2), self.bearings.compliances]
-        matrix[np.diag_indices(count)] += np.concatenate([*own, [-bolt.stiffness for bolt in bolts]])
-        unloaded = np.zeros(len(matrix))
+        layer = np.concatenate([*own, [-bolt.stiffness for bolt in bolts], np.zeros(size - count)])
+        unloaded = np.zeros(size)
         unloaded[:nodes] = np.concatenate([np.empty(0), *(each.mean(each.gaps) for each in self.mortars)])
         sizes = [
             0.0
@@ -166,8 +169,9 @@ class Assembly(Structure):
             stiffness=stiffness,
             rough=rough,
             friction=self.unknowns.friction[rough],
-            motions=slice(first_bolt, len(matrix)),
+            motions=slice(first_bolt, size),
             far=REACH * self.mesh.diagonal,
+            layer=layer,
         )
         return Loading(
             system,

@@ -110,7 +110,7 @@ def follow(
             found = _increment(loading, stage.setting, state, amounts, (target - share) * rate)
             if found.outcome == "converged":
                 rate = (found.x - state.x) / (target - share) * bool(state.x.any() or share)
-                w = system.matrix @ found.x + loading.unloaded + loading.columns @ amounts
+                w = system.times(found.x) + loading.unloaded + loading.columns @ amounts
                 share, state = target, State(index, target, amounts, found.x, w, found.is_sliding)
                 states.append(state)
                 size = min(2 * size, 1 / increments)

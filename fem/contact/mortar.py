@@ -5,6 +5,7 @@ since a corner of a 6-node triangle takes none of a uniform pressure. Normals ar
 each point, so a shaft turns in its bore without any gap changing.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -72,9 +73,11 @@ class Mortar:
         """By node: the centroid of its hat."""
         return self.mean(self.points)
 
-    @cached_property
     def directions(self) -> np.ndarray:
-        """(3, entries of `hats`, 3): the normal, and the node's two tangents turned with it."""
+        """(3, entries of `hats`, 3): the normal, and the node's two tangents turned with it.
+
+        They are not kept, since they are as large as all the other arrays together.
+        """
         nodes, own = (
             np.repeat(np.arange(len(self.areas)), np.diff(self.hats.indptr)),
             self.normals[self.hats.indices],
@@ -84,22 +87,22 @@ class Mortar:
         halfway = (own + mean[nodes]) / (1 + (own * mean[nodes]).sum(axis=1, keepdims=True))
         return np.concatenate([own[None], tangents - (tangents * own).sum(axis=2, keepdims=True) * halfway])
 
-    def rows(self, direction: int) -> Any:
-        """(nodes, unknowns): the mean relative displacement along one of the `directions`."""
-        hats, found = self.hats, []
+    def rows(self) -> Iterator[Any]:
+        """(nodes, unknowns): the mean relative displacement along each of the `directions` in turn."""
+        hats = self.hats
         shares = hats.data * self.weights[hats.indices] / np.repeat(self.areas, np.diff(hats.indptr))
-        for axis in range(3):
-            means = sp.csr_array(
-                (shares * self.directions[direction, :, axis], hats.indices, hats.indptr), hats.shape
-            )
-            found.append(sp.kron(means @ self.relative, np.eye(3)[[axis]], format="csr"))
-        return sp.csr_array(sum(found))
+        for direction in self.directions():
+            found = []
+            for axis in range(3):
+                means = sp.csr_array((shares * direction[:, axis], hats.indices, hats.indptr), hats.shape)
+                found.append(sp.kron(means @ self.relative, np.eye(3)[[axis]], format="csr"))
+            yield sp.csr_array(sum(found))
 
     def tractions(self, forces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The pressure, and the shear (points, 3) on the master, of forces (nodes, 3) along `directions`."""
         hats, nodal = self.hats, forces / self.areas[:, None]
         shares = hats.data[:, None] * np.repeat(nodal[:, 1:], np.diff(hats.indptr), axis=0)
-        shear = sum_at(hats.indices, np.einsum("ed,dei->ei", shares, self.directions[1:]), len(self.points))
+        shear = sum_at(hats.indices, np.einsum("ed,dei->ei", shares, self.directions()[1:]), len(self.points))
         return hats.T @ nodal[:, 0], shear
 
     def curvatures(self, surface: TrueSurface, samples: np.ndarray) -> np.ndarray:
@@ -157,8 +160,8 @@ def mortar_of(mesh: Mesh, surface: TrueSurface, pair: Pair) -> Mortar:
 
 def _spread(values: np.ndarray, columns: np.ndarray, count: int) -> Any:
     """A row for each point, from `values` (pieces, q, k) in the `columns` (pieces, k)."""
-    indices = np.broadcast_to(columns[:, None], values.shape).ravel()
-    starts = np.arange(0, values.size + 1, values.shape[-1])
+    indices = np.broadcast_to(columns[:, None].astype(np.int32), values.shape).ravel()
+    starts = np.arange(0, values.size + 1, values.shape[-1], dtype=np.int32)
     return sp.csr_array((values.ravel(), indices, starts), shape=(len(starts) - 1, count))
 
 

@@ -13,6 +13,9 @@ from typing import Literal
 import numpy as np
 from scipy.linalg import LinAlgWarning, lu_factor, lu_solve
 
+from ...core.arrays import chunks
+from ..solver.triangle import Triangle
+
 _MOST_ITERATIONS = 60
 _TOLERANCE = 1e-7
 """Of the greatest nodal force: what may be left of each node's law."""
@@ -32,7 +35,8 @@ class Condensed:
     tie's force, its stretch; and for a motion, the force that is left over on it.
     """
 
-    matrix: np.ndarray
+    matrix: Triangle
+    """Rows past the last motion do not count."""
     stiffness: np.ndarray
     """By node: about that of the solids under it. It weighs a gap against a force, and changes no answer."""
     rough: np.ndarray
@@ -42,6 +46,11 @@ class Condensed:
     """Each moves its body by about 1 mm."""
     far: float
     """A body that has moved so far has got away."""
+    layer: np.ndarray
+    """By unknown: what adds to the diagonal."""
+
+    def times(self, x: np.ndarray) -> np.ndarray:
+        return self.matrix @ x + self.layer * x
 
     @cached_property
     def tangents(self) -> np.ndarray:
@@ -88,9 +97,9 @@ def solve_increment(
     layer[: len(system.stiffness)] = 1 / system.stiffness
     layer[system.tangents] = layer[system.rough, None]
     for softness in _SOFTNESSES:
-        matrix = system.matrix.copy()
-        matrix[np.diag_indices(len(guess))] += softness * layer
-        softer = replace(system, matrix=matrix, stiffness=system.stiffness / (1 + softness))
+        softer = replace(
+            system, layer=system.layer + softness * layer, stiffness=system.stiffness / (1 + softness)
+        )
         tried = _iterated(softer, setting, given, guess, radius, load)
         if tried.outcome != "converged":
             break
@@ -154,7 +163,7 @@ class _Law:
 
     def __init__(self, system: Condensed, setting: Setting, x: np.ndarray, given: np.ndarray) -> None:
         self._system, self._setting, self._given, self.x = system, setting, given, x
-        self.w = w = system.matrix @ x + given
+        self.w = w = system.times(x) + given
         stiffness, rough, tangents = system.stiffness, system.rough, system.tangents
         pressed = x[: len(stiffness)] - stiffness * w[: len(stiffness)]
         self.is_closed = pressed > -1e-12 * system.far * stiffness
@@ -203,29 +212,25 @@ class _Law:
         x[unknown] = self.x[unknown]
         if not len(unknown):
             return x - self.x, False
-        spring = (
-            float(np.median(system.stiffness)) if len(system.stiffness) else -system.matrix.diagonal().min()
-        )
-        # Each row ends as a force. The last column is the residual.
-        rows = np.empty((len(unknown), len(unknown) + 1))
-        for start in range(0, len(unknown), 256):
-            whole = system.matrix[unknown[start : start + 256]]
-            rows[start : start + 256, :-1], rows[start : start + 256, -1] = (
-                whole.take(unknown, axis=1),
-                whole @ x,
-            )
-        rows[:, -1] += self._given[unknown]
+        diagonal = system.matrix.diagonal()[: len(x)] + system.layer
+        spring = float(np.median(system.stiffness)) if len(system.stiffness) else -diagonal.min()
+        rows, residual = system.matrix.square(unknown), (system.times(x) + self._given)[unknown]
+        rows[np.diag_indices(len(rows))] += system.layer[unknown]
         first, ties, motions = len(closed), len(closed) + 2 * len(gripping), len(unknown) - len(moving)
-        rows[:first] *= system.stiffness[closed, None]
-        rows[first:ties] *= system.stiffness[system.rough[gripping]].repeat(2)[:, None]
-        rows[ties:motions] *= spring
-        self._slide(rows, x, last, closed, gripping)
+        # Each row ends as a force.
+        scales = np.full(len(rows), spring)
+        scales[:first], scales[motions:] = system.stiffness[closed], 1
+        scales[first:ties] = system.stiffness[system.rough[gripping]].repeat(2)
+        rows *= scales[:, None]
+        residual *= scales
+        self._slide(rows, residual, x, last, closed, gripping)
         rows[motions:] -= setting.idle @ rows[motions:]
-        rows[motions:, motions:-1] -= spring * (np.eye(len(moving)) + setting.idle)
+        residual[motions:] -= setting.idle @ residual[motions:]
+        rows[motions:, motions:] -= spring * (np.eye(len(moving)) + setting.idle)
         loads = np.zeros((len(unknown), 1 + len(moving)))
-        loads[:, 0], loads[motions:, 1:] = -rows[:, -1], spring * np.eye(len(moving))
+        loads[:, 0], loads[motions:, 1:] = -residual, spring * np.eye(len(moving))
         with warnings.catch_warnings(action="ignore", category=LinAlgWarning):
-            factors = lu_factor(np.ascontiguousarray(rows[:, :-1]).T, overwrite_a=True, check_finite=False)
+            factors = lu_factor(rows.T, overwrite_a=True, check_finite=False)
         solved = lu_solve(factors, loads, trans=1, check_finite=False)
         if not np.isfinite(solved).all():
             return None, False
@@ -238,7 +243,13 @@ class _Law:
         return x - self.x, bool(len(beyond))
 
     def _slide(
-        self, rows: np.ndarray, x: np.ndarray, last: "_Law | None", closed: np.ndarray, gripping: np.ndarray
+        self,
+        rows: np.ndarray,
+        residual: np.ndarray,
+        x: np.ndarray,
+        last: "_Law | None",
+        closed: np.ndarray,
+        gripping: np.ndarray,
     ) -> None:
         """Turns the rows of sliding nodes from "no slip" into "the full friction, against the slip"."""
         system, slides = self._system, self.is_sliding
@@ -254,10 +265,10 @@ class _Law:
         across = (np.eye(2) - along[:, :, None] * along[:, None]) * (self._bounds / self._sizes)[
             nodes, None, None
         ]
-        rows[own] = across @ rows[own]
+        for part in chunks(len(own), 64):
+            rows[own[part]] = across[part] @ rows[own[part]]
         rows[own[:, :, None], own[:, None]] += np.eye(2) - across
         rows[own, np.searchsorted(closed, system.rough[nodes])[:, None]] -= friction * along
         forces = x[system.tangents[nodes]]
-        rows[own, -1] += (
-            forces - np.einsum("nij,nj->ni", across, forces) - friction * along * x[system.rough[nodes], None]
-        )
+        residual[own] = np.einsum("nij,nj->ni", across, residual[own] - forces)
+        residual[own] += forces - friction * along * x[system.rough[nodes], None]

@@ -26,15 +26,16 @@ def setting_of(assembly: Assembly, has_friction: bool, tightened: Sequence[str] 
     resisting = np.append(
         np.arange(first_tie if has_friction else assembly.unknowns.starts[-1]), ties
     ).astype(int)
-    held = np.sqrt(assembly.unknowns.starts[-1] + 1) * system.matrix[ties, rigid:]
+    of_motions = system.matrix.below(range(rigid, rigid + motions.shape[1]), rigid).T
+    held = np.sqrt(assembly.unknowns.starts[-1] + 1) * of_motions[ties]
     unfelt = assembly.floating.unfelt(
-        np.concatenate([system.matrix[resisting, rigid:], held]),
+        np.concatenate([of_motions[resisting], held]),
         np.concatenate([*(rows @ motions for rows in assembly.unknowns.directions), held]),
         _is_between_solids(assembly)[resisting],
     )
     idle = np.zeros((len(bolts) + motions.shape[1],) * 2)
     idle[len(bolts) :, len(bolts) :] = unfelt @ unfelt.T
-    unknown = np.r_[ties, bolts, rigid : len(system.matrix)].astype(int)
+    unknown = np.r_[ties, bolts, rigid : rigid + motions.shape[1]].astype(int)
     return Setting(has_friction=has_friction, unknown=unknown, idle=idle)
 
 

@@ -36,10 +36,9 @@ class Unknowns:
 
     @cached_property
     def directions(self) -> list[Any]:
-        none = sp.csr_array((0, self.mesh.unknowns))
-        return [
-            sp.csr_array(sp.vstack([none, *(each.rows(axis) for each in self.mortars)])) for axis in range(3)
-        ]
+        none = [sp.csr_array((0, self.mesh.unknowns))] * 3
+        every = zip(none, *(each.rows() for each in self.mortars), strict=True)
+        return [sp.csr_array(sp.vstack(each)) for each in every]
 
     @cached_property
     def rows(self) -> Any:

@@ -15,9 +15,9 @@ from ...core.machine.threads import in_parallel, shares
 from ...core.mesh.element import shape_gradients, shape_values
 from ..model.quadrature import MASS_ORDER, quadrature
 from ..model.solid import GAUSS_GRADIENTS, GAUSS_WEIGHTS, determinants, inverse_jacobians
+from .blocks import block_pattern
 from .engine import Elements, Map
 from .kernels import LANES, compiled_kernels
-from .scikit_fem import ScikitFemEngine
 
 _LEAST_BATCHES, _LEAST_BLOCKS = 48, 45_000
 """Less work than this is not worth waking a thread for."""
@@ -85,8 +85,19 @@ class MatrixFreeEngine:
         return product
 
     def matrix(self) -> Any:
-        """Only the direct solver asks for it, and factorising takes far longer than assembly."""
-        return ScikitFemEngine(self.elements).matrix()
+        """Only a factorisation asks for it, which takes far longer than this, and is short of memory."""
+        tets, pattern = self.elements.tets, block_pattern(self.elements.tets)
+        blocks = np.zeros((pattern.nnz, 3, 3))
+        for batches in chunks(len(self._geometry), _CHUNK):
+            nodes = tets[LANES * batches.start : LANES * batches.stop]
+            geometry = self._geometry[batches].swapaxes(1, 2).reshape(-1, 37)[: len(nodes)]
+            gradients = GAUSS_GRADIENTS.swapaxes(1, 2) @ geometry[:, :36].reshape(-1, 4, 3, 3).swapaxes(2, 3)
+            pairs = np.einsum("eqai,eqbj->eabij", gradients, gradients, optimize=True)
+            local = geometry[:, 36, None, None, None, None] * pairs + pairs.swapaxes(3, 4)
+            local += np.einsum("eabkk->eab", pairs)[..., None, None] * np.eye(3)
+            slots = pattern[nodes.repeat(10), np.tile(nodes, 10).ravel()].astype(np.intp)
+            np.add.at(blocks.ravel(), (9 * slots[:, None] + np.arange(9)).ravel(), local.ravel())
+        return sp.bsr_array((blocks, pattern.indices, pattern.indptr))
 
     def mass(self, density: np.ndarray) -> Any:
         points, tets = self.elements.points, self.elements.tets

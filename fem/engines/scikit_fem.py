@@ -17,7 +17,7 @@ from skfem.helpers import dot
 from ...core.engines import EngineName
 from ...core.machine.threads import in_parallel
 from ..model.quadrature import MASS_ORDER, STIFFNESS_ORDER
-from .blocks import FieldMatrix, diagonal_blocks
+from .blocks import FieldMatrix, block_pattern, diagonal_blocks
 from .engine import Elements, Map
 
 _UPPER = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
@@ -79,11 +79,7 @@ class ScikitFemEngine:
 
     def _assembled(self) -> Any:
         """The six forms share one sparsity pattern, so their entries need no sorting."""
-        tets = self.elements.tets
-        rows = np.arange(0, tets.size + 1, 10, dtype=np.int32)
-        nodes_of_element = sp.csr_array((np.ones(tets.size, bool), tets.ravel(), rows))
-        pattern: Any = (nodes_of_element.T @ nodes_of_element).tocsr()
-        pattern.data = np.arange(pattern.nnz, dtype=np.int32)
+        pattern = block_pattern(self.elements.tets)
         blocks = np.zeros((pattern.nnz, 3, 3))
 
         def slots_of(basis: Any) -> np.ndarray:

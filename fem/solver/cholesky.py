@@ -4,7 +4,8 @@ scipy offers only an LU factorisation, which is ten times slower on solid meshes
 cannot say beforehand how much memory it needs.
 """
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -17,12 +18,19 @@ from ..engines.blocks import block_rows
 _MOST_PIVOTS = 1536
 """Larger fronts are split, so that no one call to LAPACK holds up Ctrl-C for long."""
 
+STRIP = 192
+"""Rows of a dense matrix that are worked on at once."""
+
 _SHIFTS = (0.0, 1e-14, 1e-12, 1e-10)
 """Shares of the diagonal to add if round-off has made the matrix indefinite. The caller's iteration, which
 uses the true operator, takes out the error."""
 
 blas: Any = scipy.linalg.blas
 lapack: Any = scipy.linalg.lapack
+
+Visitor = Callable[[int, np.ndarray], None]
+_Update = deque[np.ndarray]
+"""What a front leaves to its parent: a lower triangle in strips of rows, each as wide as its last row."""
 
 
 class Elimination:
@@ -33,19 +41,21 @@ class Elimination:
     """
 
     def __init__(self, matrix: Any, rank: np.ndarray) -> None:
-        self.matrix, self.block = matrix, int(matrix.blocksize[0])
+        self.block = int(matrix.blocksize[0])
         self.order = np.argsort(rank, kind="stable")
         ranked = rank[self.order]
         within = np.arange(len(rank)) - np.searchsorted(ranked, ranked)
         self.starts = np.append(np.flatnonzero(within % (_MOST_PIVOTS // self.block) == 0), len(rank))
         front_of = np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
 
-        place = np.argsort(self.order)
+        place = np.argsort(self.order).astype(np.int32)
         rows, columns = place[block_rows(matrix)], place[matrix.indices]
         lower = np.flatnonzero(rows >= columns)
-        self.entries = lower[np.argsort(columns[lower], kind="stable")]
-        self.rows, self.columns = rows[self.entries], columns[self.entries]
+        lower = lower[np.argsort(columns[lower], kind="stable")]
+        self.rows, self.columns = rows[lower], columns[lower]
         self.entry_starts = np.searchsorted(self.columns, self.starts)
+        self.blocks = deque(matrix.data.take(lower[a:b], axis=0) for a, b in pairwise(self.entry_starts))
+        """By front: the matrix's own, on and below the diagonal."""
 
         self.borders: list[np.ndarray] = []
         self.children: list[list[int]] = [[] for _ in self.starts[1:]]
@@ -74,14 +84,9 @@ class Elimination:
 
 
 class Cholesky:
-    """A factor, computed in double precision and kept in `precision`.
+    """A factor, computed in double precision and kept in `precision`. `visitors` see it before that."""
 
-    `visit` is shown each front with its columns of L, before they are rounded.
-    """
-
-    def __init__(
-        self, plan: Elimination, precision: type, visit: Callable[[int, np.ndarray], None] | None = None
-    ) -> None:
+    def __init__(self, plan: Elimination, precision: type, *visitors: Visitor) -> None:
         self._order = plan.unknowns(plan.order)
         self._factor = np.empty(plan.size, precision)
         panels = np.split(self._factor, np.cumsum(plan.pivots * (plan.pivots + plan.rests))[:-1])
@@ -92,11 +97,7 @@ class Cholesky:
             )
         ]
         """For each: its own unknowns, those of its border, and its columns of L."""
-        if not any(self._factorise(plan, shift, visit) for shift in _SHIFTS):
-            raise ComputeError(
-                "The stiffness matrix is singular",
-                "Check that the supports hold every body against every motion",
-            )
+        factorise(plan, [*visitors, lambda front, panel: np.copyto(self._fronts[front][2], panel)])
 
     def solve(self, b: np.ndarray) -> np.ndarray:
         """For one right-hand side of any shape, or for each column of a matrix."""
@@ -116,50 +117,86 @@ class Cholesky:
         result[self._order] = x
         return result.reshape(b.shape)
 
-    def _factorise(
-        self, plan: Elimination, shift: float, visit: Callable[[int, np.ndarray], None] | None
-    ) -> bool:
-        block, updates = plan.block, {}
-        local, counting = np.empty(len(plan.order), np.intp), np.arange(len(plan.order))
-        for front, border in enumerate(plan.borders):
-            start, end = plan.starts[front : front + 2]
-            nodes, pivots, rest = end - start, block * (end - start), block * len(border)
-            local[start:end], local[border] = counting[:nodes], counting[nodes : nodes + len(border)]
-            kept, remainder = self._fronts[front][2], np.zeros((rest, rest))
-            panel = kept if kept.dtype == float else np.empty(kept.shape)
-            panel[:] = 0
-            span = slice(*plan.entry_starts[front : front + 2])
-            blocks = np.take(plan.matrix.data, plan.entries[span], axis=0)
-            panel.reshape(-1, block, nodes, block)[local[plan.rows[span]], :, plan.columns[span] - start] = (
-                blocks
-            )
-            if shift:
-                panel[np.diag_indices(pivots)] *= 1 + shift
-            for child in plan.children[front]:
-                places = plan.unknowns(local[plan.borders[child]])
-                _extend_add(places, updates.pop(child), panel, remainder)
 
-            # Transposed, these are the column-major upper triangles that LAPACK overwrites in place.
-            triangle, below = panel[:pivots].T, panel[pivots:].T
-            if lapack.dpotrf(triangle, clean=0, overwrite_a=1)[1]:
-                return False
-            if rest:
-                blas.dtrsm(1.0, triangle, below, trans_a=1, overwrite_b=1)
-                blas.dsyrk(-1.0, below, 1.0, remainder.T, trans=1, overwrite_c=1)
-                updates[front] = remainder
-            if visit:
-                visit(front, panel)
-            if panel is not kept:
-                kept[:] = panel
-        return True
+def factorise(
+    plan: Elimination, visitors: Sequence[Visitor], renewed: Callable[[], Elimination] | None = None
+) -> None:
+    """Shows them each front with its columns of L, and keeps none. It may start again from the first.
 
-
-def _extend_add(places: np.ndarray, update: np.ndarray, panel: np.ndarray, remainder: np.ndarray) -> None:
-    """Add a child's update to a front. Only the lower triangles count."""
-    pivots = panel.shape[1]
-    split = np.searchsorted(places, pivots)
-    later = places[split:] - pivots
-    np.add.at(panel.ravel(), (pivots * places[:, None] + places[:split]).ravel(), update[:, :split].ravel())
-    np.add.at(
-        remainder.ravel(), (len(remainder) * later[:, None] + later).ravel(), update[split:, split:].ravel()
+    If the plan can be `renewed` for that, its matrix is given up front by front as well.
+    """
+    for shift in _SHIFTS:
+        plan = renewed() if renewed and shift else plan
+        if _factorised(plan, plan.blocks if renewed else plan.blocks.copy(), shift, visitors):
+            return
+    raise ComputeError(
+        "The stiffness matrix is singular", "Check that the supports hold every body against every motion"
     )
+
+
+def _factorised(
+    plan: Elimination, blocks: deque[np.ndarray], shift: float, visitors: Sequence[Visitor]
+) -> bool:
+    block, updates = plan.block, dict[int, _Update]()
+    local, counting = np.empty(len(plan.order), np.intp), np.arange(len(plan.order))
+    for front, border in enumerate(plan.borders):
+        start, end = plan.starts[front : front + 2]
+        nodes, pivots = end - start, block * (end - start)
+        local[start:end], local[border] = counting[:nodes], counting[nodes : nodes + len(border)]
+        panel = np.zeros((pivots + block * len(border), pivots))
+        span = slice(*plan.entry_starts[front : front + 2])
+        rows, columns = local[plan.rows[span]], plan.columns[span] - start
+        panel.reshape(-1, block, nodes, block)[rows, :, columns] = blocks.popleft()
+        if shift:
+            panel[np.diag_indices(pivots)] *= 1 + shift
+        children = [
+            (plan.unknowns(local[plan.borders[each]]), updates.pop(each)) for each in plan.children[front]
+        ]
+        for places, update in children:
+            _add_to_panel(places, update, panel)
+
+        # Transposed, these are the column-major upper triangles that LAPACK overwrites in place.
+        if lapack.dpotrf(panel[:pivots].T, clean=0, overwrite_a=1)[1]:
+            return False
+        if len(border):
+            blas.dtrsm(1.0, panel[:pivots].T, panel[pivots:].T, trans_a=1, overwrite_b=1)
+            updates[front] = _update_of(
+                panel[pivots:], [(places - pivots, each) for places, each in children]
+            )
+        del children
+        for visit in visitors:
+            visit(front, panel)
+        del panel
+    return True
+
+
+def _add_to_panel(places: np.ndarray, update: _Update, panel: np.ndarray) -> None:
+    """The columns of a child's update that belong to the front's own unknowns."""
+    split = np.searchsorted(places, panel.shape[1])
+    for strip in update:
+        end = strip.shape[1]
+        add_at(panel, places[end - len(strip) : end], places[: min(split, end)], strip[:, :split])
+
+
+def _update_of(below: np.ndarray, children: Sequence[tuple[np.ndarray, _Update]]) -> _Update:
+    """A front's own. It takes in the rest of its children's, whose strips go as its own come."""
+    found = _Update()
+    for start in range(0, len(below), STRIP):
+        end = min(start + STRIP, len(below))
+        found.append(own := blas.dgemm(-1.0, below[:end].T, below[start:end].T, trans_a=1).T)
+        for places, update in children:
+            split, first, last = np.searchsorted(places, (0, start, end)).tolist()
+            while first < last:
+                strip, width = update[0], update[0].shape[1]
+                if (stop := min(last, width)) > first:
+                    values = strip[first - width :][: stop - first, split:stop]
+                    add_at(own, places[first:stop] - start, places[split:stop], values)
+                    first = stop
+                if stop == width:
+                    update.popleft()
+    return found
+
+
+def add_at(target: np.ndarray, rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> None:
+    """To a contiguous matrix."""
+    np.add.at(target.ravel(), (target.shape[1] * rows[:, None] + columns).ravel(), values.ravel())

@@ -11,13 +11,14 @@ from ...core.machine.memory import available_memory
 from ...core.machine.threads import together
 from ..engines.blocks import diagonal_blocks
 from ..engines.engine import Map
-from .cholesky import Cholesky, Elimination
+from .cholesky import Cholesky, Elimination, factorise
 from .coarse import CornerProblem, corner_problem
 from .conjugate_gradients import pcg
 from .equations import Equations
 from .flexibility import Flexibility
 from .multigrid import Smoother, cluster_cycle, fine_cycle, fine_smoother
 from .ordering import dissect
+from .triangle import Triangle
 
 THREE_LEVEL, TWO_LEVEL, DIRECT = "three-level conjugate gradients", "two-level conjugate gradients", "direct"
 
@@ -27,6 +28,8 @@ _LARGE = 60_000
 """Unknowns from which factorising the corner problem of a bulky part costs more than it saves."""
 _MANY_USES = 30
 """Fewer solves than this never repay a direct factor, so its cost is not even estimated."""
+_KEPT_FACTOR = 100e6
+"""Bytes up to which the factor that gave a flexibility is kept: those of about 50,000 unknowns."""
 _USUAL_ITERATIONS = 30
 _MOST_ITERATIONS = {THREE_LEVEL: 5000, TWO_LEVEL: 5000, DIRECT: 100}
 
@@ -96,29 +99,43 @@ class SolverStrategy:
         self._require(plan.peak_bytes)
         return self._equations.completed(Cholesky(plan, np.float64).solve)
 
-    def flexibility(self, rows: Any) -> np.ndarray:
-        """R K^-1 R^T of sparse rows that move no held direction. Later solves use the same factor."""
-        corners, blocks = self._corners, self._corners.matrix.tocsr()
-        count, piece = connected_components(blocks[::3, ::3], directed=False)
-        ranks = np.zeros(len(piece), np.intp)
-        # A plane through bodies that lie one inside the other would join their fronts for nothing.
-        for nodes in (np.flatnonzero(piece == each) for each in range(count)):
-            unknowns = (3 * nodes[:, None] + np.arange(3)).ravel()
-            own, points = blocks[unknowns][:, unknowns].tobsr((3, 3)), corners.points[nodes]
-            # Round the finest spot of a graded mesh, a sphere severs fewer nodes than a plane.
-            finest = points[np.einsum("nii->n", diagonal_blocks(own)).argmin()]
-            ranks[nodes] = ranks.max() + 1 + dissect(own, points, 6, np.linalg.norm(points - finest, axis=1))
-        plan = Elimination(self._equations.matrix(), ranks[corners.ends].min(axis=1))
-        # The flexibility, the system that is made of it, and that of one iteration.
-        needed = plan.peak_bytes - 4 * plan.size + 3 * 8 * rows.shape[0] ** 2
+    def flexibility(self, rows: Any) -> Triangle:
+        """R K^-1 R^T, for sparse rows that move no held direction.
+
+        A small factor is kept for later solves. A large one is dropped front by front, and they iterate.
+        """
+        ranks = self._ranks_by_piece()
+
+        def planned() -> Elimination:
+            return Elimination(self._equations.matrix(), ranks)
+
+        plan = planned()
+        # The fronts, with room to spare; and the flexibility, with the system of one iteration.
+        needed = plan.peak_bytes - 8 * plan.size + 12 * rows.shape[0] ** 2
         if needed > (available := available_memory()):
             raise ComputeError(
                 f"The contact needs {needed / 1e9:.2f} GB of memory, and {available / 1e9:.2f} GB is free",
                 "Model a half or a sector, or use a coarser mesh",
             )
         found = Flexibility(plan, rows)
-        self.direct_solver, self.method = Cholesky(plan, np.float32, found.visit).solve, DIRECT
-        return found.matrix()
+        if 4 * plan.size <= _KEPT_FACTOR:
+            self.direct_solver, self.method = Cholesky(plan, np.float32, found.visit).solve, DIRECT
+        else:
+            factorise(plan, [found.visit], planned)
+        return found.matrix
+
+    def _ranks_by_piece(self) -> np.ndarray:
+        """A plane through bodies that lie one inside the other would join their fronts for nothing."""
+        corners, blocks = self._corners, self._corners.matrix.tocsr()
+        count, piece = connected_components(blocks[::3, ::3], directed=False)
+        ranks = np.zeros(len(piece), np.intp)
+        for nodes in (np.flatnonzero(piece == each) for each in range(count)):
+            unknowns = (3 * nodes[:, None] + np.arange(3)).ravel()
+            own, points = blocks[unknowns][:, unknowns].tobsr((3, 3)), corners.points[nodes]
+            # Round the finest spot of a graded mesh, a sphere severs fewer nodes than a plane.
+            finest = points[np.einsum("nii->n", diagonal_blocks(own)).argmin()]
+            ranks[nodes] = ranks.max() + 1 + dissect(own, points, 6, np.linalg.norm(points - finest, axis=1))
+        return ranks[corners.ends].min(axis=1)
 
     def too_slow(self, iterations: int, uses: int = 1) -> bool:
         if iterations >= _MOST_ITERATIONS[self.method]:

@@ -20,6 +20,7 @@ from .equations import Equations
 from .mean_holds import MeanHeldEquations, MeanHolds
 from .softest import greatest_roots, room_for
 from .strategy import SolverStrategy
+from .triangle import Triangle
 
 _BYTES_PER_MODE = 64
 """For each unknown: the eigen-solver holds up to eight vectors for each mode."""
@@ -107,14 +108,15 @@ class ElasticSystem:
         self.iterations = self._strategy.solve(forces, u)
         return u
 
-    def flexibility(self, rows: Any) -> np.ndarray:
-        """(r, r): the displacement along each of the sparse `rows` under the nodal forces of each."""
+    def flexibility(self, rows: Any) -> Triangle:
+        """The displacement along each of the sparse `rows` under the nodal forces of each."""
         equations, count = self._equations, len(self._equations.diagonal)
         held = block_diagonal(equations.held_projectors, equations.held_nodes, count).tocsr()
         inward = sp.csr_array(rows)[:, (3 * self.engine.elements.original[:, None] + np.arange(3)).ravel()]
+        inward -= inward @ held
         # Its time is in large dense blocks, so BLAS keeps its threads.
         with self._lock:
-            return self._strategy.flexibility(inward - inward @ held)
+            return self._strategy.flexibility(inward)
 
     def internal_forces(self, u: np.ndarray) -> np.ndarray:
         """K u of the solid alone, without springs or supports."""

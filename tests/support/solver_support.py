@@ -71,9 +71,9 @@ def skfem_matrices(mesh, youngs_modulus, poisson_ratio, density):
     return tuple(sp.csr_array(matrix)[ours][:, ours] for matrix in matrices)
 
 
-def assembled_stiffness(mesh, youngs_modulus, poisson_ratio):
+def assembled_stiffness(mesh, youngs_modulus, poisson_ratio, choice="scikit-fem"):
     """In the mesh's order. One test shows it equal to `linear_elasticity`'s, which is slow."""
-    engine = engine_for(mesh, youngs_modulus, poisson_ratio, "scikit-fem")
+    engine = engine_for(mesh, youngs_modulus, poisson_ratio, choice)
     order = (3 * engine.elements.renumbered[:, None] + np.arange(3)).ravel()
     return engine.matrix().tocsr()[order][:, order]
 

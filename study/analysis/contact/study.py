@@ -24,9 +24,14 @@ def study_contact(study: PartStudy) -> list[SolvedLoadCase]:
     cases = [FollowedCase(study, case) for case in study.part.load_cases]
     paths = [case.path_on(first) for case in cases]
     notches, criterion = stress_setup(study, first, paths)
+    last = first
 
     def solve(structure: Structure) -> tuple[list[Followed], Indicators]:
+        nonlocal last
         assert isinstance(structure, Assembly)
+        if structure is not last:
+            last.release()
+            last = structure
         found = [
             case.on(structure, notches, criterion, path if structure is first else None)
             for case, path in zip(cases, paths, strict=True)

@@ -68,9 +68,9 @@ def test_the_product_and_diagonal_are_those_of_linear_elasticity(
     assert difference(operator.diagonal[outward], diagonal) < ROUND_OFF[np.float64]
 
 
-def test_the_assembled_stiffness_is_that_of_linear_elasticity(curved):
+def test_the_assembled_stiffness_is_that_of_linear_elasticity(curved, engine):
     mesh, material, _, expected, _ = curved
-    assert difference(assembled_stiffness(mesh, *material), expected) < ROUND_OFF[np.float64]
+    assert difference(assembled_stiffness(mesh, *material, engine), expected) < ROUND_OFF[np.float64]
 
 
 def test_two_edges_with_the_same_ends_stay_apart(engine):
