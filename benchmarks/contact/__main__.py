@@ -1,4 +1,7 @@
-"""From benchmarks/: python -m contact known [NAME ...] | limiter | family FIRST COUNT | calculix [SECONDS]"""
+"""From benchmarks/: python -m contact COMMAND, which is one of
+
+known [NAME ...] | limiter | family FIRST COUNT | calculix [SECONDS] | memory [UNKNOWNS ...]
+"""
 
 import math
 import sys
@@ -12,6 +15,7 @@ import clutchfea
 
 from .against_calculix import apart, ours, settings, theirs
 from .families import member
+from .memory import LIBRARIES, runs
 from .problems import PROBLEMS, press_fit
 
 
@@ -74,12 +78,13 @@ def family(first: str, count: str) -> bool:
     return tally["solved"] >= 0.98 * int(count) and tally["held"] >= 0.95 * tally["bands"]
 
 
+def ball_and_fit() -> dict[str, clutchfea.Case]:
+    fit = press_fit(4e5).case.set("mesh.size", "5 mm")
+    return {"ball": clutchfea.load("ball_on_seat"), "fit with friction": fit}
+
+
 def calculix(limit: str = "600") -> bool:
-    quarter = clutchfea.load("ball_on_seat")
-    for name, case in {
-        "ball": quarter,
-        "fit with friction": press_fit(4e5).case.set("mesh.size", "5 mm"),
-    }.items():
+    for name, case in ball_and_fit().items():
         with tempfile.TemporaryDirectory() as made:
             assembly, own, seconds = ours(case, folder := Path(made))
             print(f"{name}, {assembly.mesh.unknowns:,} DOF: {seconds:.1f} s of CPU", flush=True)
@@ -91,8 +96,22 @@ def calculix(limit: str = "600") -> bool:
     return True
 
 
+def memory(*sizes: str) -> bool:
+    is_good = True
+    for name, case in ball_and_fit().items():
+        for unknowns, run in runs(case, [int(each) for each in sizes] or [110_000, 260_000, 540_000]):
+            each = (run.peak_bytes - LIBRARIES) / unknowns
+            is_good &= not run.fault and each <= 2500
+            said = (
+                run.fault
+                or f"{each / 1e3:.2f} kB each beyond the libraries; {float(run.output):.0f} s of CPU"
+            )
+            print(f"{name}, {unknowns:,} DOF: {run.peak_bytes / 1e6:,.0f} MB, {said}", flush=True)
+    return is_good
+
+
 if __name__ == "__main__":
-    commands = {"known": known, "limiter": limiter, "family": family, "calculix": calculix}
+    commands = {"known": known, "limiter": limiter, "family": family, "calculix": calculix, "memory": memory}
     if sys.argv[1:2] and sys.argv[1] in commands:
         sys.exit(not commands[sys.argv[1]](*sys.argv[2:]))
     sys.exit(__doc__)

@@ -4,33 +4,46 @@ import os
 import re
 import subprocess
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import clutchfea
-from clutchfea.fem import Assembly, path_of, stages_of, write_contact_deck
+from clutchfea.core.mesh.mesh import Mesh
+from clutchfea.fem import Assembly, write_contact_deck
 from clutchfea.fem.contact.steps import setting_of
 from clutchfea.study.analysis.contact.first_mesh import first_assembly
 from clutchfea.study.analysis.part_study import PartStudy
 from clutchfea.study.case.reader import read_model
 from clutchfea.study.progress import silent
 
+from .one_mesh import solved
+
+
+@contextmanager
+def seeded_study(case: clutchfea.Case) -> Iterator[tuple[PartStudy, Assembly]]:
+    model = read_model(case)
+    (part,) = model.parts
+    with part.mesher() as mesher:
+        yield first_assembly(PartStudy(model, part, mesher, mesher.first(part.mesh.size), 0, silent, False))
+
+
+def arguments_on(study: PartStudy, first: Assembly, mesh: Mesh) -> tuple[Any, ...]:
+    """Those of `solved`."""
+    pairs, loading = [mortar.pair for mortar in first.mortars], study.part.load_cases[0]
+    return (mesh, study.materials, study.part.supports, pairs), dict(loading.loads), dict(loading.factors)
+
 
 def ours(case: clutchfea.Case, folder: Path) -> tuple[Assembly, np.ndarray, float]:
     """Writes job.inp. The last displacement, and the CPU seconds from the first mesh to its stresses."""
-    model = read_model(case)
-    (part,), loading = model.parts, model.parts[0].load_cases[0]
-    with part.mesher() as mesher:
-        study, first = first_assembly(
-            PartStudy(model, part, mesher, mesher.first(part.mesh.size), 0, silent, False)
-        )
-    write_contact_deck(folder / "job.inp", case.name, first, loading.loads, loading.factors)
-    started, assembly = time.process_time(), study.structure_on(first.mesh)
-    assert isinstance(assembly, Assembly)
-    state = path_of(assembly, stages_of(assembly, loading.loads, loading.factors), 4, silent).states[-1]
-    solution = assembly.solution_at(state, assembly.touches(state), {v: n for n, v in loading.loads.items()})
-    assert solution.stress.any()
+    with seeded_study(case) as (study, first):
+        solids, loads, factors = arguments_on(study, first, first.mesh)
+    write_contact_deck(folder / "job.inp", case.name, first, loads, factors)
+    started = time.process_time()
+    assembly, solution = solved(solids, loads, factors)
     return assembly, solution.displacement, time.process_time() - started
 
 
