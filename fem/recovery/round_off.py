@@ -12,9 +12,9 @@ from ..model.solution import Solution
 _ROUND_OFF = 2e-6
 
 
-def without_round_off(solution: Solution, materials: Sequence[Material]) -> Solution:
-    """For a solution that no force loads."""
-    strain = np.abs(solution.displacement).max() / solution.mesh.diagonal
+def without_round_off(solution: Solution, materials: Sequence[Material], moved: float = 0.0) -> Solution:
+    """For a solution that no force loads. `moved` is a motion that may since have been taken back."""
+    strain = np.abs(solution.displacement).max(initial=moved) / solution.mesh.diagonal
     if np.abs(solution.split_stress).max() > _ROUND_OFF * strain * min(m.youngs_modulus for m in materials):
         return solution
     fields = ("stress", "split_stress", "split_jump", "element_error", "reaction_forces")

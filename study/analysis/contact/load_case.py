@@ -193,7 +193,8 @@ class FollowedCase:
         study, case, touches = self._study, self.case, assembly.touches(state)
         solution = assembly.solution_at(state, touches, self._labels)
         if not any(touch.normal_force for touch in touches) and not state.amounts @ assembly.loading.sizes:
-            solution = without_round_off(solution, study.materials)
+            moves = (np.abs(move).max() for move in assembly.moves.values())
+            solution = without_round_off(solution, study.materials, float(max(moves, default=0.0)))
         contacts = read_contacts(assembly, state, touches, solution.displacement, notches.edges)
         for each in contacts if assembly.mesh is study.first_mesh else ():
             refuse_sharp_points(each, study.model.units)

@@ -155,6 +155,14 @@ def test_a_strut_beyond_its_euler_load_does_not_pass(shape):
     assert 0.3 * euler < 1000 * strength.at_least < euler
 
 
+def test_a_motion_that_is_taken_back_leaves_no_stress_and_is_judged():
+    moves = [held("displacement", "top", z="-0.01 mm"), held("displacement", "top", z="0.01 mm", step=2)]
+    case = blocks(support=[held("fixed", "base"), *moves], load=[], material=STEEL | {"poisson_ratio": 0})
+    result = clutchfea.run(case)
+    # It had a uniform 210 MPa. One mesh counts as up to a tenth higher.
+    assert result.governing.value == 0 and result.strength.at_least == pytest.approx(2000 / 210, rel=0.1)
+
+
 def test_a_strut_is_screened_in_a_step_that_a_later_one_eases():
     moves = [held("displacement", "top", z="-0.4 mm"), held("displacement", "top", z="0.39 mm", step=2)]
     case = blocks(support=[held("fixed", "base"), *moves], load=[])
