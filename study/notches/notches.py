@@ -17,7 +17,8 @@ from ...fem import Solution, with_smoothed_jump
 from ...geometry import Mesher
 from ...verify.strength.allowable import StrengthCriterion
 from ..case.tables import Corner
-from ..peaks.singular_edges import ContactEdge, find_singular_edges
+from ..peaks.edge_search import find_singular_edges
+from ..peaks.singular_edges import ContactEdge
 from ..peaks.stress_state import MATTERS, StressState, stress_state
 from ..peaks.zones import Zones
 from .fillet_loops import FINEST_ACCURACY, fillet_loop

@@ -1,24 +1,15 @@
-"""Where the geometry, the supports and the loads leave elasticity with no finite stress.
+"""An edge at which elasticity has no finite stress: the zone round it, and the lines beside it."""
 
-The angles follow Williams' wedge solutions: free faces are singular over 180 degrees, a clamp beside a free
-face from about 60, and a plane of symmetry, which mirrors the wedge, over 90.
-"""
-
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from ...core.mesh.mesh import Mesh
-from ...core.mesh.surface import unit_normals
 from ...core.mesh.topology import components, groups
-from ...core.tables.loads import Load, OneSidedLoad, PressureLoad, SurfaceLoad, TorqueLoad
-from ...core.tables.materials import Material
-from ...core.tables.supports import Bearing, Cylindrical, Displacement, Elastic, Fixed, Support
-from ...fem import Solid, region_triangles, surface_patch
 from ...verify.strength.governing import EdgeKind
-from .creases import KINK, Creases, creases_of, hollow_radii, points_along, wall_lines, wall_lines_apart
+from .creases import KINK, Creases, points_along, wall_lines, wall_lines_apart
 
 ZONE_SHARE: Mapping[str, float] = {
     "support_rim": 0.5,
@@ -43,7 +34,7 @@ PIECES_PER_SIDE = 6
 
 _ASKEW = 20.0
 _MAX_LINES = 96
-_FREE, _SLIDING, _SHEARED, _CLAMPED = range(4)
+FREE, SLIDING, SHEARED, CLAMPED = range(4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +94,7 @@ class ContactEdge:
 
 
 @dataclass(frozen=True, eq=False)
-class _Surface:
+class Surface:
     mesh: Mesh
     creases: Creases
     normals: np.ndarray
@@ -114,164 +105,7 @@ class _Surface:
     has_contact: bool
 
 
-def find_singular_edges(
-    mesh: Mesh,
-    materials: Sequence[Material],
-    supports: Sequence[Support],
-    loads: Sequence[Load],
-    has_radius: np.ndarray | bool = False,
-    of_contacts: Sequence[ContactEdge] | None = None,
-) -> tuple[SingularEdge, ...]:
-    """`has_radius` masks the creases whose real radius is known. It does not count where materials meet."""
-    normals = unit_normals(mesh.points[mesh.triangles])
-    rigid = [support for support in supports if not isinstance(support, Elastic | Bearing)]
-    hold = np.zeros(len(mesh.triangles), int)
-    for support in rigid:
-        triangles = region_triangles(mesh, support.on)
-        hold[triangles] |= _hold_of(support, normals[triangles])
-    hollow = np.where(hold == _FREE, hollow_radii(mesh), np.inf)
-    surface = _Surface(mesh, creases_of(mesh), normals, hold, hollow, of_contacts is not None)
-    spread = [load for load in loads if isinstance(load, SurfaceLoad)]
-    laws = Solid(mesh, materials).material_groups()[mesh.triangle_tet[surface.creases.triangles]]
-    is_joint = laws[:, 0] != laws[:, 1]
-    return (
-        *_sharp_corners(surface, has_radius & ~is_joint),
-        *_support_rims(surface, rigid),
-        *_lines(surface, "line_support", [support.on for support in rigid]),
-        *_lines(surface, "line_load", [load.on for load in spread]),
-        *_load_rims(surface, [load for load in spread if not isinstance(load, OneSidedLoad)]),
-        *_material_joints(surface, is_joint),
-        *(
-            replace(
-                _edge(surface, "contact_edge", each.name, each.sides, width=each.width), bodies=each.bodies
-            )
-            for each in of_contacts or ()
-        ),
-    )
-
-
-def _hold_of(support: Support, normals: np.ndarray) -> np.ndarray | int:
-    if isinstance(support, Fixed):
-        return _CLAMPED
-    if isinstance(support, Cylindrical):
-        return _SLIDING * support.radial | _SHEARED * (support.axial or support.tangential)
-    if not isinstance(support, Displacement):
-        return _SLIDING
-    axes = np.array(support.held_axes)
-    across = normals**2 @ axes
-    return _SLIDING * (across > 0.01) | _SHEARED * (axes.sum() - across > 0.01)
-
-
-def _sharp_corners(surface: _Surface, has_radius: np.ndarray) -> Iterator[SingularEdge]:
-    """A corner is still the part's own if one of its faces is held, or if a plane of symmetry halves it."""
-    mesh, creases = surface.mesh, surface.creases
-    faces, hold = mesh.triangle_face[creases.triangles], surface.hold[creases.triangles]
-    is_open = (hold == _FREE).any(axis=1) & (faces[:, 0] != faces[:, 1])
-    on_mirror = ((hold == _SLIDING) & _flat_faces(surface)[faces]).any(axis=1)
-    is_halved = on_mirror & (creases.angle > 90 + creases.kink / 2) & (creases.angle < 180 - creases.kink / 4)
-    for is_corner in (creases.angle > 180 + creases.kink, is_halved):
-        kinds = (np.flatnonzero(is_open & is_corner & each) for each in (has_radius, ~has_radius))
-        for chain in (chain for sides in kinds for chain in _chains(creases, sides)):
-            met = creases.triangles[chain].ravel()
-            names = [name for name, region in mesh.regions.items() if np.isin(met, region.triangles).any()]
-            if is_corner is is_halved:
-                names = ["the notch that a roller mirrors" + (f" ({', '.join(names[:3])})" if names else "")]
-            edge = _edge(surface, "sharp_corner", " and ".join(names[:3]), chain)
-            yield replace(edge, is_rounded=bool(has_radius[chain].all()))
-
-
-def _flat_faces(surface: _Surface) -> np.ndarray:
-    """A mask over the face numbers."""
-    faces = surface.mesh.triangle_face
-    one_normal = np.zeros((faces.max() + 1, 3))
-    one_normal[faces] = surface.normals
-    is_bent = (surface.normals * one_normal[faces]).sum(axis=1) < 1 - 1e-6
-    return np.bincount(faces, is_bent) == 0
-
-
-def _support_rims(surface: _Surface, supports: Sequence[Support]) -> Iterator[SingularEdge]:
-    creases, angle = surface.creases, surface.creases.angle
-    low, high = np.sort(surface.hold[creases.triangles], axis=1).T
-    faces = surface.mesh.triangle_face[creases.triangles]
-    is_kinked = (faces[:, 0] != faces[:, 1]) & (np.abs(angle - 180) > KINK)
-    singular = np.select(
-        [(low == _FREE) & (high == _CLAMPED), low != high, high == _CLAMPED, high != _FREE],
-        [angle > 50, angle > 90 + KINK, is_kinked & (angle > 180), is_kinked & (angle > 90 + KINK)],
-        False,
-    )
-    for region in dict.fromkeys(support.on for support in supports):
-        triangles = region_triangles(surface.mesh, region)
-        is_own = np.isin(creases.triangles, triangles) & (surface.hold[creases.triangles] == high[:, None])
-        sides = np.flatnonzero(singular & is_own.any(axis=1))
-        singular[sides] = False
-        if len(sides):
-            yield _edge(surface, "support_rim", region, sides, _end_face(surface, triangles))
-
-
-def _end_face(surface: _Surface, triangles: np.ndarray) -> np.ndarray | None:
-    normal = surface.normals[triangles[0]]
-    heights = surface.mesh.points[surface.mesh.triangles[triangles]] @ normal
-    is_flat = (
-        np.ptp(heights) < 1e-6 * surface.mesh.diagonal and (surface.normals[triangles] @ normal > 0).all()
-    )
-    return normal if is_flat else None
-
-
-def _lines(surface: _Surface, kind: EdgeKind, regions: Sequence[str]) -> Iterator[SingularEdge]:
-    mesh, creases = surface.mesh, surface.creases
-    for region in dict.fromkeys(regions):
-        on_faces = mesh.triangles[region_triangles(mesh, region)]
-        loose = np.isin(creases.nodes, np.setdiff1d(mesh.region_nodes(region), on_faces))
-        whole = loose.all(axis=1)
-        sides = np.flatnonzero(whole if whole.any() else loose.any(axis=1))
-        if len(sides):
-            yield _edge(surface, kind, region, sides)
-
-
-def _load_rims(surface: _Surface, loads: Sequence[SurfaceLoad]) -> Iterator[SingularEdge]:
-    """Shear that is spread up to the rim of a face meets none on the next one, so the stress jumps there.
-
-    Under pressure it does so where the surface runs on smoothly and nothing else presses on it.
-    """
-    mesh, creases = surface.mesh, surface.creases
-    sheared = {load.on for load in loads if not isinstance(load, PressureLoad)}
-    is_bare = surface.hold == _FREE
-    for load in loads:
-        is_bare[region_triangles(mesh, load.on)] = False
-    runs_on = (np.abs(creases.angle - 180) < KINK) & is_bare[creases.triangles].any(axis=1)
-    for region in dict.fromkeys(load.on for load in loads):
-        triangles = region_triangles(mesh, region)
-        is_loaded = np.isin(creases.triangles, triangles)
-        rim = is_loaded[:, 0] != is_loaded[:, 1]
-        sides = np.flatnonzero(rim if region in sheared else rim & runs_on)
-        if len(sides):
-            # The bearing stress under a small pad is real, so the zone must leave most of the pad clear.
-            perimeter = np.linalg.norm(np.diff(mesh.points[creases.nodes[rim, :2]], axis=1), axis=-1).sum()
-            width = 4 * surface_patch(mesh, triangles).size / float(perimeter)
-            # A torque on a square end is not spread as the bar carries it, but it is the same further in.
-            is_twisted = all(isinstance(load, TorqueLoad) for load in loads if load.on == region)
-            is_end = is_twisted and (np.abs(creases.angle[sides] - 90) < 3).all()
-            share = ZONE_SHARE["load_rim"]
-            if is_end:
-                depths = np.linalg.norm(np.subtract(*wall_lines(mesh, triangles, 0 * triangles)), axis=1)
-                share = min(
-                    ZONE_SHARE["twisted_end"], 0.4 * float(depths[depths > 0].min(initial=np.inf)) / width
-                )
-            yield _edge(surface, "load_rim", region, sides, width=width, share=share)
-
-
-def _material_joints(surface: _Surface, is_joint: np.ndarray) -> Iterator[SingularEdge]:
-    mesh = surface.mesh
-    bodies = mesh.tet_body[mesh.triangle_tet[surface.creases.triangles]]
-    # In a plane of symmetry a joint has no edge: it runs on into its image.
-    is_mirror = (surface.hold == _SLIDING) & _flat_faces(surface)[mesh.triangle_face]
-    runs_on = is_mirror[surface.creases.triangles].all(axis=1) & (np.abs(surface.creases.angle - 180) < KINK)
-    for chain in _chains(surface.creases, np.flatnonzero(is_joint & ~runs_on)):
-        names = " and ".join(mesh.bodies[body] for body in np.unique(bodies[chain]))
-        yield _edge(surface, "material_joint", names, chain)
-
-
-def _chains(creases: Creases, sides: np.ndarray) -> list[np.ndarray]:
+def chains_of(creases: Creases, sides: np.ndarray) -> list[np.ndarray]:
     """`sides`, split into those that hang together."""
     if not len(sides):
         return []
@@ -280,8 +114,8 @@ def _chains(creases: Creases, sides: np.ndarray) -> list[np.ndarray]:
     return [sides[members] for members in groups(labels)]
 
 
-def _edge(
-    surface: _Surface,
+def edge_along(
+    surface: Surface,
     kind: EdgeKind,
     region: str,
     sides: np.ndarray,
@@ -291,7 +125,7 @@ def _edge(
 ) -> SingularEdge:
     share = share or ZONE_SHARE[kind]
     mesh, creases = surface.mesh, surface.creases
-    chains = _chains(creases, sides)
+    chains = chains_of(creases, sides)
     samples, radii, walls = [], [], []
     lines, pairs = [np.empty((2, 0, 3))], [np.empty((2, 2, 0, 3))]
     is_square = end_face is not None and bool((np.abs(creases.angle[sides] - 90) < _ASKEW).all())
@@ -301,7 +135,7 @@ def _edge(
         triangles = creases.triangles[few].ravel()
         start, end = wall_lines(mesh, triangles, creases.positions[few].ravel(), end_face=end_face)
         length = np.linalg.norm(end - start, axis=1)
-        is_free = (surface.hold[triangles] == _FREE) | (surface.hold[triangles] != _FREE).all()
+        is_free = (surface.hold[triangles] == FREE) | (surface.hold[triangles] != FREE).all()
         if kind == "sharp_corner":
             # In an inside corner a line from the held face does cross the wall, as through a journal.
             is_free |= creases.angle[few].repeat(2) > 180
@@ -354,7 +188,7 @@ def _edge(
 
 
 def _lines_beside(
-    surface: _Surface, sides: np.ndarray, is_used: np.ndarray, from_edge: np.ndarray, radius: float
+    surface: Surface, sides: np.ndarray, is_used: np.ndarray, from_edge: np.ndarray, radius: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """(2, lines, 3): starts and ends, at the edge and at its zone's border; and `SingularEdge.pairs`.
 
@@ -387,7 +221,7 @@ def _thickness(lengths: np.ndarray, mesh: Mesh) -> float:
     return float(np.quantile(found, 0.15, method="nearest")) if len(found) else 0.01 * mesh.diagonal
 
 
-def _room(surface: _Surface, kind: EdgeKind, chain: np.ndarray) -> float:
+def _room(surface: Surface, kind: EdgeKind, chain: np.ndarray) -> float:
     """A zone must not swallow a real stress raiser, so it stops half way to the nearest fillet or hole."""
     mesh = surface.mesh
     rim = np.unique(surface.creases.nodes[chain])

@@ -20,7 +20,7 @@ from clutchfea.geometry.parts.stepped_shaft import SteppedShaft
 from clutchfea.geometry.parts.tube import Tube
 from clutchfea.study.case.tables import HandCheck
 from clutchfea.study.hand.hand_check import plan_hand_check
-from clutchfea.study.peaks.singular_edges import find_singular_edges
+from clutchfea.study.peaks.edge_search import find_singular_edges
 from clutchfea.verify.beam_check.beam_section import analysed, closed_form
 from clutchfea.verify.formulas import sections
 from clutchfea.verify.statics.loaded_part import LoadedPart
