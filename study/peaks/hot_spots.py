@@ -1,17 +1,14 @@
-"""The highest stresses on one mesh: clear of the singular edges, and linearised beside each of them."""
+"""The highest stresses on one mesh that are clear of the singular edges."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...core.mesh.element import lattice, shape_values
-from ...core.stress import StressMeasure, as_matrices, stress_measure
-from ...fem import Solution, linearise, locate, split_triangles, with_inner_fit, with_ridge_fit
+from ...core.stress import StressMeasure, stress_measure
+from ...fem import Solution, split_triangles, with_inner_fit, with_ridge_fit
 from ...verify.convergence import JUMP_FACTOR
-from ...verify.strength.allowable import StrengthCriterion
 from ...verify.strength.governing import HotSpot
-from .singular_edges import SingularEdge
-from .support_stress import linearised_on_support
 from .zones import Zones
 
 _STEPS = 6
@@ -37,23 +34,9 @@ def clear_spot(
     elements = np.flatnonzero(np.isin(mesh.tet_body, bodies))
     triangles = np.flatnonzero(np.isin(mesh.tet_body[mesh.triangle_tet], bodies))
     solution = with_ridge_fit(solution, measure, triangles, excluded=zones.mask())
-    values, is_own = stress_measure(solution.split_stress, measure), np.zeros(len(split_nodes.nodes), bool)
+    is_own = np.zeros(len(split_nodes.nodes), bool)
     is_own[split_nodes.tets[elements]] = True
-    is_clear = is_own & ~zones.mask()[split_nodes.nodes]
-    is_inner = is_own & ~zones.covered[split_nodes.nodes]
-    is_inner[split_triangles(solution)] = False
-    for _ in range(_FITS):
-        on_top = values[is_clear & ~is_inner].max(initial=0.0)
-        if values[is_clear & is_inner].max(initial=0.0) <= (1 + accuracy) * on_top:
-            break
-        rivals = np.flatnonzero(is_inner & (values > _INNER_RIVAL * values[is_clear].max()))
-        rivals = rivals[
-            np.argsort(zones.mask()[split_nodes.nodes[rivals]] - values[rivals] / values.max())[:_MAX_FITTED]
-        ]
-        solution = with_inner_fit(solution, rivals, np.flatnonzero(is_own), zones.materials[bodies[0]])
-        values[rivals], is_inner[rivals] = stress_measure(solution.split_stress[rivals], measure), False
-    in_doubt = np.flatnonzero(is_own & ~is_clear & (values > _RIVAL * values[is_clear].max(initial=0.0)))
-    is_clear[zones.exposed(solution, measure, _thinned(in_doubt, values))] = True
+    solution, values, is_clear = _cleared(solution, zones, measure, is_own, bodies[0], accuracy)
     jumps, high = solution.split_jump.copy(), values > _RIVAL * values[is_clear].max(initial=0.0)
     jumps[is_clear & high] *= 1 + _IN_A_ZONE * zones.depths(split_nodes.nodes[is_clear & high])
     if not is_clear.any():
@@ -111,6 +94,29 @@ def clear_spot(
     )
 
 
+def _cleared(
+    solution: Solution, zones: Zones, measure: StressMeasure, is_own: np.ndarray, body: int, accuracy: float
+) -> tuple[Solution, np.ndarray, np.ndarray]:
+    """With any peak below the surface fitted. Then each split node's stress, and whether that counts."""
+    split_nodes, values = solution.split_nodes, stress_measure(solution.split_stress, measure)
+    is_clear = is_own & ~zones.mask()[split_nodes.nodes]
+    is_inner = is_own & ~zones.covered[split_nodes.nodes]
+    is_inner[split_triangles(solution)] = False
+    for _ in range(_FITS):
+        on_top = values[is_clear & ~is_inner].max(initial=0.0)
+        if values[is_clear & is_inner].max(initial=0.0) <= (1 + accuracy) * on_top:
+            break
+        rivals = np.flatnonzero(is_inner & (values > _INNER_RIVAL * values[is_clear].max()))
+        rivals = rivals[
+            np.argsort(zones.mask()[split_nodes.nodes[rivals]] - values[rivals] / values.max())[:_MAX_FITTED]
+        ]
+        solution = with_inner_fit(solution, rivals, np.flatnonzero(is_own), zones.materials[body])
+        values[rivals], is_inner[rivals] = stress_measure(solution.split_stress[rivals], measure), False
+    in_doubt = np.flatnonzero(is_own & ~is_clear & (values > _RIVAL * values[is_clear].max(initial=0.0)))
+    is_clear[zones.exposed(solution, measure, _thinned(in_doubt, values))] = True
+    return solution, values, is_clear
+
+
 def _thinned(nodes: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Evenly over their values, since the highest are all at the edges."""
     return nodes[np.argsort(-values[nodes])[:: len(nodes) // _MAX_SEARCHED + 1]]
@@ -132,83 +138,3 @@ def _clear_samples(
     samples = np.concatenate([samples, borders], axis=1)
     samples[np.concatenate([margin < 0, ~crosses], axis=1), :3] = np.nan
     return samples[..., :3], samples[..., 3:]
-
-
-def spot_beside(
-    solution: Solution, zones: Zones, edge: SingularEdge, criterion: StrengthCriterion
-) -> HotSpot | None:
-    """The highest linearised stress along an edge; None if no line beside it lies in the part."""
-    spots = [_spot_on_lines(solution, zones, edge, criterion)]
-    if edge.end_face is not None:
-        spots.append(_spot_on_support(solution, zones, edge, criterion))
-    return max((spot for spot in spots if spot), key=lambda spot: spot.value, default=None)
-
-
-def _spot_on_support(
-    solution: Solution, zones: Zones, edge: SingularEdge, criterion: StrengthCriterion
-) -> HotSpot:
-    mesh, shared = solution.mesh, zones.shared_nodes(edge.region)
-    ratios = np.array([material.poisson_ratio for material in zones.materials])
-    terms = solution.envelope.terms if solution.envelope else (solution,)
-    found = [linearised_on_support(mesh, term.reaction_forces, edge, shared, ratios) for term in terms]
-    points, tensors, windows = found[0]
-    bodies = mesh.tet_body[locate(mesh, points, is_near=True).elements]
-    if solution.envelope:
-        tensors = solution.envelope.of(np.hstack([each[1] for each in found]), bodies)
-    values = criterion.weighted(tensors, bodies)
-    at, window = points[best := int(values.argmax())], windows[values.argmax()]
-    distances = np.linalg.norm(mesh.points[mesh.tets] - at, axis=-1).min(axis=1) if window else None
-    elements = None if distances is None else np.flatnonzero(distances <= window)
-    return HotSpot(float(values[best]), tuple(at.tolist()), tensors[best], int(bodies[best]), 0.0, elements)
-
-
-def _spot_on_lines(
-    solution: Solution, zones: Zones, edge: SingularEdge, criterion: StrengthCriterion
-) -> HotSpot | None:
-    mesh, (starts, ends) = solution.mesh, edge.lines
-    if not len(starts):
-        return None
-    tensors = np.add(*linearise(solution, starts, ends))
-    places, lines = starts, np.array([(starts, ends)] * 2)
-    if edge.pairs.size:
-        feet, at_edge = _extrapolated(solution, edge)
-        places, tensors = np.concatenate([places, feet]), np.concatenate([tensors, at_edge])
-        lines = np.concatenate([lines, edge.pairs], axis=2)
-    starts, ends = lines[:, 0], lines[:, 1]
-    is_inside = np.isfinite(tensors).all(axis=1)
-    if not is_inside.any():
-        return None
-    bodies = mesh.tet_body[locate(mesh, starts[0]).elements]
-    values = np.where(is_inside, criterion.weighted(np.nan_to_num(tensors), bodies), -np.inf)
-    best = int(values.argmax())
-    rivals = np.flatnonzero(values >= 0.97 * values[best])
-    along = np.linspace(0, 1, 12)[:, None, None, None]
-    elements = np.unique(
-        locate(mesh, (starts[:, rivals] + along * (ends - starts)[:, rivals]).reshape(-1, 3)).elements
-    )
-    path = np.linspace(starts[0, best], ends[0, best], 25)
-    lines = [other for other in zones.edges if other.kind in ("line_support", "line_load")]
-    is_refinable = all(line.nearness(path).min() > 0.25 for line in lines)
-    at, body = tuple(places[best].tolist()), int(bodies[best])
-    return HotSpot(float(values[best]), at, tensors[best], body, 0.0, elements, is_refinable=is_refinable)
-
-
-def _extrapolated(solution: Solution, edge: SingularEdge) -> tuple[np.ndarray, np.ndarray]:
-    """Points on the edge, and the linearised stress that each pair of lines leads to there.
-
-    A bending moment goes on rising through the zone, but a line at the edge is too disturbed to show it.
-    """
-    first, second = (np.add(*linearise(solution, *lines)) for lines in edge.pairs)
-    (near, far), feet = edge.samples.query(edge.pairs[:, 0])
-    # Between two edges the second line may be no further from both than the first.
-    reach = np.where(far > 1.4 * near, near / np.maximum(far - near, 1e-300), 0.0)
-    return edge.samples.data[feet[0]], first + reach[:, None] * (first - second)
-
-
-def is_only_twisted(solution: Solution, edge: SingularEdge, nodes: np.ndarray) -> bool:
-    """Whether a clamp carries no normal stress, as on a round shaft in torsion. It is then not singular."""
-    if edge.end_face is None or not edge.is_square or not len(nodes):
-        return False
-    stress = solution.stress[nodes]
-    normal = np.abs(as_matrices(stress) @ edge.end_face @ edge.end_face).max()
-    return bool(normal <= 0.05 * stress_measure(stress, "von_mises").max())

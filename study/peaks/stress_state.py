@@ -12,7 +12,8 @@ from ...fem import Solution
 from ...verify.strength.allowable import StrengthCriterion
 from ...verify.strength.governing import BesideEdge, EdgePeak, HotSpot, InCorner, InNotch, Peak, Stresses
 from ..tracking import Tracked, TrackedValue, energy_error
-from .hot_spots import clear_spot, is_only_twisted, spot_beside
+from .beside_edges import is_only_twisted, spot_beside
+from .hot_spots import clear_spot
 from .singular_edges import SingularEdge
 from .zones import Zones
 
