@@ -9,6 +9,7 @@ from ...core.errors import ComputeError
 from ...core.quantities import kinds as k
 from ...core.quantities.display import DisplayUnits, significant
 from ...geometry import Mesher, Shape
+from ..peaks.creases import KINK
 from .sites import Site
 from .surroundings import Surroundings
 
@@ -38,16 +39,27 @@ def name_of(site: Site, at: np.ndarray, mesher: Mesher, around: Surroundings, un
         pass
     # The peak moves with the mesh and the load, and a name should not.
     middle = (site.points.min(axis=0) + site.points.max(axis=0)) / 2
-    middle = np.round(middle, 3 - int(np.log10(around.mesh.diagonal)))
+    middle = np.round(middle, digits := 3 - int(np.log10(around.mesh.diagonal)))
     mean_normal = np.linalg.norm(site.normals.mean(axis=(0, 1)))
     is_round = not site.key and np.linalg.eigvalsh(np.cov(site.normals[:, 0].T))[0] < 1e-4
     if keyway := _keyway(site, mesher, around):
         part = "corner" if site.key else "end" if site.radius > 0.45 * keyway[1] else "fillet"
         place, width = _station(keyway[0].axis, middle, units), units.text(keyway[1], k.LENGTH)
         return f"keyway {part} at {place}, {width} wide"
-    if is_round and mean_normal < 0.3:
+    if is_round and (mean_normal < 0.3 or _is_mirrored_hole(site, around)):
+        if mean_normal >= 0.3:
+            bore = mesher.shape(int(site.faces[0]))
+            middle = np.round(bore.origin + ((middle - bore.origin) @ bore.axis) * bore.axis, digits)
         return f"hole of {units.text(2 * site.radius, k.LENGTH)} at {units.point(middle)}"
     return f"{'corner' if site.key else 'fillet'} at {units.point(middle)}"
+
+
+def _is_mirrored_hole(site: Site, around: Surroundings) -> bool:
+    """Whether it ends on a plane of symmetry and, unlike a fillet, runs smoothly into no other face."""
+    faces = around.mesh.triangle_face[around.creases.triangles]
+    is_rim = np.isin(faces, site.faces).sum(axis=1) == 1
+    is_smooth = np.abs(around.creases.angle[is_rim] - 180) < KINK
+    return bool(np.isin(faces[is_rim], list(around.mirrors)).any() and not is_smooth.any())
 
 
 def _station(axis: np.ndarray, point: np.ndarray, units: DisplayUnits) -> str:

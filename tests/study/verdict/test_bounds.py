@@ -186,3 +186,14 @@ def test_the_bound_of_a_case_is_the_least_of_its_load_cases():
     result = clutchfea.run(shaft(rod(), loads[0]).set("load", loads).set("mesh.refine", False))
     assert result.strength.at_least == min(each.strength.at_least for each in result.load_cases.values())
     assert result.governing.value == max(each.governing.value for each in result.load_cases.values())
+
+
+def quarter_plate():
+    occ.cut([(3, occ.addBox(0, 0, 0, 40, 20, 2))], [(3, occ.addCylinder(0, 0, 0, 0, 0, 2, 4))])
+
+
+def test_a_quarter_of_a_hole_is_called_a_hole():
+    regions = {axis: plane(axis, "min") for axis in "xyz"} | {"end": plane("x", "max")}
+    pull = {"kind": "force", "on": "end", "value": ["1 kN", "0 N", "0 N"]}
+    result = run(quarter_plate, regions, dict.fromkeys("xyz", "roller"), pull, mesh={"refine": False})
+    assert [notch.name for notch in result.notches] == ["hole of 8 mm at (0, 0, 1) mm"]
