@@ -40,10 +40,13 @@ _ALIKE, _TOLERANCE, _MOST_STEPS = 1.5, 1e-3, 50
 
 
 class SectionSolid:
-    """Nodal fields are (..., nodes, 3). `holds` (nodes, 3, 3) projects onto the directions that are held."""
+    """Nodal fields are (..., nodes, 3). `holds` (nodes, 3, 3) projects onto the directions that are held,
+    and `at_cut` onto those where the section is cut off from the rest of the part."""
 
-    def __init__(self, mesh: SectionMesh, curvature: float, material: Material, holds: np.ndarray) -> None:
-        self.mesh, self.curvature, self.material, self._holds = mesh, curvature, material, holds
+    def __init__(
+        self, mesh: SectionMesh, curvature: float, material: Material, holds: np.ndarray, at_cut: np.ndarray
+    ) -> None:
+        self.mesh, self.curvature, self.material, self._holds = mesh, curvature, material, (holds, at_cut)
         lame, self._shear = lame_constants(
             np.array(material.youngs_modulus), np.array(material.poisson_ratio)
         )
@@ -80,12 +83,15 @@ class SectionSolid:
         self._mixed, self._along = mixed - mixed.T, blocks(2, 2, _G[2], _G[2])
 
     @cached_property
-    def _springs(self) -> Any:
-        held = sp.block_array(
-            [[sp.diags_array(each) for each in row] for row in self._holds.transpose(1, 2, 0)]
+    def _sprung(self) -> tuple[Any, Any]:
+        """The plane part of the stiffness with the cut free, and with it held."""
+        held, at_cut = (
+            sp.block_array([[sp.diags_array(each) for each in row] for row in holds.transpose(1, 2, 0)])
+            for holds in self._holds
         )
         bedding = sp.kron(np.eye(3), self._mass) / self._mass.sum()
-        return self._shear * (_STIFF * held + _SOFT * bedding)
+        free = self._plane + self._shear * (_STIFF * held + _SOFT * bedding)
+        return free, free + self._shear * _STIFF * at_cut
 
     def forces(self, u: np.ndarray, rate: np.ndarray, second_rate: np.ndarray) -> np.ndarray:
         """The nodal forces that hold a displacement with these rates along the sweep."""
@@ -112,17 +118,22 @@ class SectionSolid:
         thermal = np.stack([x + self.curvature * hoop, y, -rate], axis=-1)
         return thermal + np.stack([(self._mass @ force[..., i].T).T for i in range(3)], axis=-1)
 
-    def solve(self, waves: np.ndarray, forces: np.ndarray) -> np.ndarray:
-        """The terms exp(i wave s) under their nodal forces, with the held directions at rest."""
+    def solve(self, waves: np.ndarray, forces: np.ndarray, is_ring: bool) -> np.ndarray:
+        """The terms exp(i wave s) under their nodal forces, with the held directions at rest.
+
+        A ring's terms that carry a resultant are free at the cut. Held, they would take load off a notch
+        that is softer than the 3D mesh shows, which statics forbids in most parts.
+        """
         phase = np.repeat(_PHASE, len(self.mesh.points))
         loads, found = phase.conj()[:, None] * _stacked(forces), np.zeros((len(phase), len(waves)), complex)
-        plane, mixed = self._plane + self._springs, self._phased_mixed
+        (free, held), mixed = self._sprung, self._phased_mixed
 
         def solve_alike(terms: np.ndarray) -> tuple[float, Any]:
             def product(u: np.ndarray) -> np.ndarray:
                 return plane @ u + own * (mixed @ u) + own**2 * (self._along @ u)
 
             wave, own = float(waves[terms[len(terms) // 2]]), np.tile(waves[terms], 2)
+            plane = free if is_ring and len(self.rigid_motions(wave)) else held
             if len(self._factors) >= _OWN_FACTORS and wave not in self._factors:
                 near = (kept for kept in self._factors if own[-1] / _ALIKE <= kept <= own[0] * _ALIKE)
                 wave = next(near, wave)

@@ -2,8 +2,8 @@
 
 The correction is the section's response to what the 3D solution leaves out of balance there, faded out by a
 window towards the submodel's reach (a local defect correction: Hackbusch, 1984). The section itself goes on
-well beyond, so the correction meets about the stiffness that the part has. A cut driven by displacement
-alone would be too stiff, and one driven by traction too soft.
+well beyond, so the correction meets about the stiffness that the part has. A near cut that is driven by
+displacement would be too stiff, and one driven by traction too soft.
 """
 
 from collections.abc import Callable, Sequence
@@ -66,9 +66,11 @@ class Submodel:
         # Two sides differ a little on the normal of the node that they share, which would lock it.
         is_new = np.roll(mesh.side_curve, -1) != mesh.side_curve
         triads[~is_new, 1] = 0
-        np.add.at(projectors, mesh.sides, triads.swapaxes(2, 3) @ triads)
+        of_sides, is_cut = triads.swapaxes(2, 3) @ triads, mesh.side_face == CUT
+        np.add.at(projectors, mesh.sides[~is_cut], of_sides[~is_cut])
+        np.add.at(at_cut := np.zeros_like(projectors), mesh.sides[is_cut], of_sides[is_cut])
         self._held = np.linalg.pinv(projectors, rtol=1e-3, hermitian=True) @ projectors
-        self.solid = SectionSolid(mesh, curvature, material, projectors)
+        self.solid = SectionSolid(mesh, curvature, material, projectors, at_cut)
         self._sides = np.flatnonzero(self._window[mesh.sides].any(axis=1) & (mesh.side_face >= 0))
 
     @property
@@ -232,7 +234,7 @@ class Submodel:
         defect = self._window[:, None] * (loads - solid.forces(u, rates[..., :3], second_rates[..., :3]))
         if is_ring:
             defect = np.array([self._balanced(*term) for term in zip(waves.tolist(), defect, strict=True)])
-        correction = solid.solve(waves, defect)
+        correction = solid.solve(waves, defect, is_ring)
         rate = rates[..., :3] + 1j * waves[:, None, None] * correction
         every = SectionField(self, frame, waves, u + correction, rate, pressure, tractions)
         return [every.of_terms(np.arange(index, len(waves), count)) for index in range(count)]

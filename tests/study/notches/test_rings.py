@@ -184,3 +184,9 @@ def test_the_coarsest_section_resolves_a_radius_that_is_a_thousandth_of_the_shaf
     exact = 100 * reference(whole_section.shoulder, 2.07, 0.025 / 20)["tension"].von_mises
     # What an assumed radius promises. A fan of slivers at the fillet would read 4 % low.
     assert notch.stress.value == pytest.approx(exact, rel=0.01)
+
+
+def test_a_deep_groove_keeps_its_load_though_the_first_mesh_is_far_too_stiff_there():
+    (notch,) = run(groove(1.8, 0.04, "bending"), probe=[], mesh={"max_unknowns": 90_000}).notches
+    exact = 100 * reference(whole_section.u_groove, 1.8, 0.04)["bending"].von_mises
+    assert notch.stress.value == pytest.approx(exact, rel=CLOSE)
