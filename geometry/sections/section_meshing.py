@@ -17,7 +17,7 @@ from .triangulation import Focus
 Triangulate = Callable[[list[np.ndarray], Focus | None], tuple[np.ndarray, np.ndarray]]
 
 # At a fineness of 1: the turn along a side on the notch and elsewhere, and the growth of size with distance.
-_NOTCH_TURN, _TURN, _GRADATION = np.radians(12), np.radians(35), 0.6
+_NOTCH_TURN, _TURN, _GRADATION = np.radians(10), np.radians(35), 0.6
 # The fewest sides on the notch. Its stress rises steeply from the toe, however little it turns.
 _ACROSS = 9
 # The size in another inside corner, over its distance from the notch. Only its stiffness counts.

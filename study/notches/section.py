@@ -18,7 +18,7 @@ from ..peaks.singular_edges import BESIDE_LOAD, BESIDE_SUPPORT
 from .sites import Radii, Site
 from .surroundings import Surroundings
 
-FINENESS = (1.25, 2.5, 5.0, 10.0)
+FINENESS = (1.25, 2.8, 5.6, 11.2)
 """Of each level's mesh."""
 
 # The section is cut off this many reaches away, and no nearer than so many radii.
