@@ -41,6 +41,8 @@ _GENTLEST_STEP = 0.75
 _STRONGEST_STEP = 0.33
 # A band that is so many times too wide needs more than the strongest step.
 _TWO_STEPS = 1 / _STRONGEST_STEP**2
+# What a submodel takes from a first mesh errs with the cube of the size at least, not the square.
+_SUBMODEL_POWER = 2 / 3
 # A band this near its goal is refined along with the others, or the next remeshing may push it over.
 _NEARLY_OPEN = 0.85
 # Fine elements in a coarse surround read 2 % high at a fillet, however fine they are. So sizes grow slowly
@@ -221,7 +223,8 @@ def _next_step(state: Refinement) -> tuple[np.ndarray, np.ndarray]:
         whole_mesh_is_open |= needed > 1
         if tracked.elements is not None:
             # The error of a stress goes with the square of the size.
-            cut = (aim / excess) ** (0.5 if is_halfway else 1.0)
+            power = _SUBMODEL_POWER if is_first and tracked.is_resolved_apart else 1.0
+            cut = (aim / excess) ** (0.5 if is_halfway else power)
             wanted = min(cut, _GENTLEST_STEP**2) / np.maximum(tracked.shares, 1e-9)
             own = np.broadcast_to(np.clip(np.sqrt(wanted), least, 1.0), tracked.elements.shape)
             np.minimum.at(factors, tracked.elements, own)
