@@ -34,6 +34,7 @@ CORE, _FADED = 0.35, 0.8
 # Strain along a quadratic side is most accurate at these two points (Barlow, 1976).
 _ALONG, _WEIGHTS = quadrature(1, 3)
 _READINGS_A_SIDE = 6
+_SMOOTH = np.cos(np.radians(1))
 # What lies along the sweep changes its sign in a mirror.
 _MIRRORED = np.array([1, 1, -1, 1, 1, -1, 1])
 
@@ -259,10 +260,14 @@ class Submodel:
         mesh, found = self.mesh, []
         sides = np.flatnonzero((self._window[mesh.sides] == 1).any(axis=1) & (mesh.side_face >= 0))
         along = np.linspace(0, 1, _READINGS_A_SIDE + 1)[:, None]
-        # A curve may leave the core and come back to it.
-        runs = np.cumsum(
-            (np.diff(sides, prepend=-2) > 1) | (np.diff(mesh.side_curve[sides], prepend=-1) != 0)
+        # The curves of a notch meet where its stress is highest, and to extrapolate there would add noise.
+        starts, ends = self._normals(along[[0, -1]]).swapaxes(0, 1)
+        is_plain, cosines = mesh.on_notch & ~self._is_held, (starts * np.roll(ends, 1, axis=0)).sum(axis=1)
+        runs_on = (np.diff(mesh.side_curve, prepend=-1) == 0) | (
+            is_plain & np.roll(is_plain, 1) & (cosines > _SMOOTH)
         )
+        # A curve may leave the core and come back to it.
+        runs = np.cumsum((np.diff(sides, prepend=-2) > 1) | ~runs_on[sides])
         for members in groups(runs):
             nodes = mesh.points[mesh.sides[sides[members]]]
             borders = arc_lengths(np.concatenate([nodes[:1, 0], nodes[:, 1]]))

@@ -190,3 +190,10 @@ def test_a_deep_groove_keeps_its_load_though_the_first_mesh_is_far_too_stiff_the
     (notch,) = run(groove(1.8, 0.04, "bending"), probe=[], mesh={"max_unknowns": 90_000}).notches
     exact = 100 * reference(whole_section.u_groove, 1.8, 0.04)["bending"].von_mises
     assert notch.stress.value == pytest.approx(exact, rel=CLOSE)
+
+
+def test_the_seam_at_the_bottom_of_a_groove_adds_no_stress():
+    tables = groove(1.2, 0.02, "tension")
+    (notch,) = run(tables, part={**tables["part"], "length": "300 mm"}, probe=[]).notches
+    exact = 100 * reference(whole_section.u_groove, 1.2, 0.02)["tension"].von_mises
+    assert notch.stress.value == pytest.approx(exact, rel=CLOSE)
