@@ -11,7 +11,7 @@ from ...contact.seeding import seeded
 from ..part_study import PartStudy
 
 _MOST_UNKNOWNS = 250_000
-"""In place of the default of mesh.max_unknowns: a factor's cost grows with the square of their number."""
+"""In place of the default of mesh.max_unknowns: a factor's time grows with the square of their number."""
 
 
 @dataclass(frozen=True, eq=False)
