@@ -6,7 +6,7 @@ A u + (B - B^T) u' - C u'' = f on the section. For u ~ exp(i k s) that is one Fo
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations_with_replacement, islice
 from typing import Any
 
@@ -46,7 +46,8 @@ class SectionSolid:
     def __init__(
         self, mesh: SectionMesh, curvature: float, material: Material, holds: np.ndarray, at_cut: np.ndarray
     ) -> None:
-        self.mesh, self.curvature, self.material, self._holds = mesh, curvature, material, (holds, at_cut)
+        self.mesh, self.curvature, self.material = mesh, curvature, material
+        self._holds, self._at_cut = holds, at_cut
         lame, self._shear = lame_constants(
             np.array(material.youngs_modulus), np.array(material.poisson_ratio)
         )
@@ -82,16 +83,12 @@ class SectionSolid:
         mixed: Any = sum(blocks(a, 2, _G[2], self._strains[a]) for a in range(3))
         self._mixed, self._along = mixed - mixed.T, blocks(2, 2, _G[2], _G[2])
 
-    @cached_property
-    def _sprung(self) -> tuple[Any, Any]:
-        """The plane part of the stiffness with the cut free, and with it held."""
-        held, at_cut = (
-            sp.block_array([[sp.diags_array(each) for each in row] for row in holds.transpose(1, 2, 0)])
-            for holds in self._holds
-        )
+    def _sprung(self, is_cut_held: bool) -> Any:
+        """The plane part of the stiffness, with its springs."""
+        holds = self._holds + is_cut_held * self._at_cut
+        held = sp.block_array([[sp.diags_array(each) for each in row] for row in holds.transpose(1, 2, 0)])
         bedding = sp.kron(np.eye(3), self._mass) / self._mass.sum()
-        free = self._plane + self._shear * (_STIFF * held + _SOFT * bedding)
-        return free, free + self._shear * _STIFF * at_cut
+        return self._plane + self._shear * (_STIFF * held + _SOFT * bedding)
 
     def forces(self, u: np.ndarray, rate: np.ndarray, second_rate: np.ndarray) -> np.ndarray:
         """The nodal forces that hold a displacement with these rates along the sweep."""
@@ -126,19 +123,21 @@ class SectionSolid:
         """
         phase = np.repeat(_PHASE, len(self.mesh.points))
         loads, found = phase.conj()[:, None] * _stacked(forces), np.zeros((len(phase), len(waves)), complex)
-        (free, held), mixed = self._sprung, self._phased_mixed
+        # A part may have a hundred sections, so each keeps its factors and no more.
+        sprung, mixed = cache(self._sprung), cache(self._phased_mixed)
 
         def solve_alike(terms: np.ndarray) -> tuple[float, Any]:
             def product(u: np.ndarray) -> np.ndarray:
-                return plane @ u + own * (mixed @ u) + own**2 * (self._along @ u)
+                return sprung(is_cut_held) @ u + own * (mixed() @ u) + own**2 * (self._along @ u)
 
             wave, own = float(waves[terms[len(terms) // 2]]), np.tile(waves[terms], 2)
-            plane = free if is_ring and len(self.rigid_motions(wave)) else held
+            is_cut_held = not (is_ring and len(self.rigid_motions(wave)))
             if len(self._factors) >= _OWN_FACTORS and wave not in self._factors:
                 near = (kept for kept in self._factors if own[-1] / _ALIKE <= kept <= own[0] * _ALIKE)
                 wave = next(near, wave)
             if (factor := self._factors.get(wave)) is None:
-                matrix = plane + wave * mixed + wave**2 * self._along if wave else plane
+                plane = sprung(is_cut_held)
+                matrix = plane + wave * mixed() + wave**2 * self._along if wave else plane
                 factor = splu(sp.csc_array(matrix), "MMD_AT_PLUS_A", 0.0, 1, 1, {"SymmetricMode": True})
             load = np.hstack([np.real(loads[:, terms]), np.imag(loads[:, terms])])
             real, imaginary = np.hsplit(
@@ -153,7 +152,6 @@ class SectionSolid:
         self._factors = dict(islice((self._factors | used).items(), room))
         return _unstacked(phase[:, None] * found)
 
-    @cached_property
     def _phased_mixed(self) -> Any:
         phase = np.repeat(_PHASE, len(self.mesh.points))
         mixed = sp.coo_array(self._mixed)
