@@ -57,10 +57,13 @@ class Structure:
         allow_free: bool = False,
         engine: EngineChoice = "auto",
         masses: Sequence[PointMass] = (),
+        solves: int = 1,
     ) -> None:
+        """`solves` is how many loads it is likely to be solved for."""
         by_support = nodal_constraints(mesh, supports)
         self.mesh = mesh
         self._engine: EngineChoice = engine
+        self._solves = solves
         self.solid = Solid(mesh, materials)
         self.bearings = Bearings(mesh, supports, float(self.solid.youngs_modulus.max()))
         self.free_motions, held = self._holding(supports, by_support, allow_free)
@@ -101,6 +104,7 @@ class Structure:
             self.free_motions.fields if self.free_motions.words else None,
             self._engine,
             MeanHolds(bearings.nodes, bearings.rows, bearings.compliances, loose) if bearings.holds else None,
+            self._solves,
         )
 
     def mass_product(self, density: np.ndarray, field: np.ndarray) -> np.ndarray:

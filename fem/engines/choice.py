@@ -17,13 +17,13 @@ MOST_ASSEMBLED = 120_000
 
 
 def engine_for(
-    mesh: Mesh, youngs_modulus: np.ndarray, poisson_ratio: np.ndarray, choice: EngineChoice
+    mesh: Mesh, youngs_modulus: np.ndarray, poisson_ratio: np.ndarray, choice: EngineChoice, solves: int = 1
 ) -> Engine:
     """Refuses a mesh that would not fit in the memory."""
     check_memory(mesh.unknowns, bytes_per_unknown(choice))
     elements = Elements.of(mesh, youngs_modulus, poisson_ratio)
     may_assemble = choice == "auto" and mesh.unknowns <= affordable_unknowns("scikit-fem")
-    if choice == "scikit-fem" or (may_assemble and mesh.unknowns <= MOST_ASSEMBLED):
+    if choice == "scikit-fem" or (may_assemble and solves * mesh.unknowns <= MOST_ASSEMBLED):
         return ScikitFemEngine(elements)
     is_collecting, is_starting = gc.isenabled(), "numba" not in sys.modules
     gc.disable()  # numba's start makes so many objects that the collector would add a third to its time.

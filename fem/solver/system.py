@@ -53,10 +53,11 @@ class ElasticSystem:
         free_motions: np.ndarray | None = None,
         engine: EngineChoice = "auto",
         means: MeanHolds | None = None,
+        solves: int = 1,
     ) -> None:
         motions = np.empty((0, *mesh.points.shape)) if free_motions is None else free_motions
         with serial_blas():
-            self.engine = engine_for(mesh, youngs_modulus, poisson_ratio, engine)
+            self.engine = engine_for(mesh, youngs_modulus, poisson_ratio, engine, solves)
             loose = motions if means is None else means.loose_motions
             nodal = Equations(self.engine, held.nodes, held.projectors, springs, loose)
             self._equations = nodal if means is None else MeanHeldEquations(nodal, means, motions)

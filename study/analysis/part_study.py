@@ -35,8 +35,11 @@ class PartStudy:
     def structure_on(self, mesh: Mesh) -> Structure:
         analysis = self.model.analysis
         allow_free = analysis.free_body if isinstance(analysis, SteadyAnalysis) else analysis.kind == "modal"
-        part = self.part
-        return Structure(mesh, self.materials, part.supports, allow_free, analysis.engine, part.masses)
+        # A part that turns has a steady term, a cosine and a sine.
+        part, solves = self.part, 3 if self.model.fatigue and self.model.fatigue.rotating else 1
+        return Structure(
+            mesh, self.materials, part.supports, allow_free, analysis.engine, part.masses, solves
+        )
 
     def expectations(self, case: LoadCase) -> dict[str, Expectation]:
         """By probe. They are worked out before anything is solved."""
