@@ -13,6 +13,7 @@ SLOW = (
     "cases/nafems_le10.toml",
     "cases/spring_ball_contact.toml",
     "tests/cases/test_countershaft.py",
+    "test_a_pads_own_stress",
     "test_a_page_can_be_followed[design-studies.md]",
     "test_a_roller_that_rolls_does_not_slip",
     "test_a_sharp_shoulder_is_singular_though_its_journal_is_held",

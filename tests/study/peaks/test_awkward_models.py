@@ -27,3 +27,9 @@ def test_a_weak_layer_that_yields_is_not_excused_by_the_clamp_that_it_does_not_t
     found = trial("weak_layer", 20200)
     # The default accuracy.
     assert found.safety_factor == pytest.approx(found.true, rel=0.01)
+
+
+def test_a_pads_own_stress_is_not_taken_for_one_that_the_clamp_relieves():
+    found = trial("pad_by_clamp", 1)
+    # The default accuracy, twice: for the value and for its band.
+    assert found.at_least == pytest.approx(found.true, rel=0.02)
