@@ -1,7 +1,7 @@
 """The strength verdict against the true factors of awkward models: `python benchmarks/verdicts.py`.
 
 It exits with 1 unless every model has an `at_least`, none is over the true factor by more than 1 %, their
-median is within 5 % of it, and 97 % of the bands hold. Seeds from 30000 are kept out of development, for the
+median is within 5 % of it, and 97 % of the bands hold. Seeds from 40000 are kept out of development, for the
 published figure.
 """
 
