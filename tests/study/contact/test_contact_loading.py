@@ -211,23 +211,20 @@ def test_two_leaves_that_just_touch_share_their_load():
     assert clutchfea.run(case).probes["sinking"].value == pytest.approx(-bent, rel=5e-3)
 
 
-def test_a_roller_that_rolls_does_not_slip():
-    cut = [plane("y", "min"), plane("y", "max")]
-    case = case_of(
+def pushed_roller(thickness, travel, weight):
+    return case_of(
         "roller",
-        {"radius": 5, "thickness": 0.4, "width": 6, "depth": 3, "halved": False},
-        regions=REGIONS | {"cut": cut},
+        {"radius": 5, "thickness": thickness, "width": 6, "depth": 3, "halved": False},
+        regions=REGIONS | {"cut": [plane("y", "min"), plane("y", "max")]},
         contact=[contact("roller", "block", friction=0.5)],
-        support=[
-            held("fixed", "base"),
-            held("roller", "cut"),
-            held("displacement", "top", x="0.4 mm", step=2),
-        ],
-        load=[force("top", 0, 0, -6000)],
-        mesh={
-            "refine": False,
-        },
+        support=[held("fixed", "base"), held("roller", "cut"), held("displacement", "top", x=travel, step=2)],
+        load=[force("top", 0, 0, -weight)],
+        mesh={"refine": False},
     )
+
+
+def test_a_roller_that_rolls_does_not_slip():
+    case = pushed_roller(0.4, "0.4 mm", 6000)
     rolling = clutchfea.run(case)
     assert rolling.loading.limit is None and abs(rolling.reactions["top"].force[0]) < 0.01 * 6000
     sliding = clutchfea.run(case.set("support", [*case.to_dict()["support"], held("guide", "top")]))
@@ -235,19 +232,7 @@ def test_a_roller_that_rolls_does_not_slip():
 
 
 def test_a_roller_that_has_rolled_a_little_is_not_said_to_sink_in():
-    case = case_of(
-        "roller",
-        {"radius": 5, "thickness": 0.2, "width": 6, "depth": 3, "halved": False},
-        regions=REGIONS | {"cut": [plane("y", "min"), plane("y", "max")]},
-        contact=[contact("roller", "block", friction=0.5)],
-        support=[
-            held("fixed", "base"),
-            held("roller", "cut"),
-            held("displacement", "top", x="0.2 mm", step=2),
-        ],
-        load=[force("top", 0, 0, -1500)],
-        mesh={"refine": False},
-    )
+    case = pushed_roller(0.2, "0.2 mm", 1500)
     result, hertz = clutchfea.run(case), math.sqrt(1500 / 0.2 * 115_385 / (math.pi * 5))
     # The block is only five half-widths deep, which Hertz leaves out.
     assert result.contacts["c"].peak_pressure.value == pytest.approx(hertz, rel=0.03)
