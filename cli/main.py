@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from ..core.errors import ClutchfeaError
-from ..core.machine.child_process import ONE_THREAD, started_ahead
+from ..core.machine.child_process import ONE_BLAS_THREAD, ONE_THREAD, started_ahead
 from .arguments import read_arguments
 
 INTERRUPTED = 130
@@ -63,7 +63,7 @@ def _children_of(command: str, arguments: Namespace) -> dict[str, dict[str, str]
     if command in ("run", "faces", "new"):
         children[f"{package}.geometry.worker"] = ONE_THREAD
     if command == "faces" or (command == "run" and not arguments.no_html):
-        children[f"{package}.report.render.worker"] = {"OPENBLAS_NUM_THREADS": "1"}
+        children[f"{package}.report.render.worker"] = ONE_BLAS_THREAD
     return children
 
 

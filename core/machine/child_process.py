@@ -27,6 +27,7 @@ OnLine = Callable[[str], None]
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 ONE_THREAD: dict[str, str] = dict.fromkeys(_THREAD_LIMITS, "1")
+ONE_BLAS_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 
 _spares: dict[str, tuple["subprocess.Popen[bytes]", IO[bytes]]] = {}
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any, Literal, Self
 
 from ...core.errors import ComputeError
-from ...core.machine.child_process import ChildProcess, Failures, OnLine
+from ...core.machine.child_process import ONE_BLAS_THREAD, ChildProcess, Failures, OnLine
 from ..scene.primitives import Shot
 
 Role = Literal["report", "screenshot", "window"]
@@ -35,7 +35,7 @@ class Renderer:
 
     def __init__(self, time_limit: float = 120.0, role: Role = "report") -> None:
         self._time_limit, self._lock = time_limit, threading.Lock()
-        self._child = ChildProcess(f"{__package__}.worker", role, _FAILURES, {"OPENBLAS_NUM_THREADS": "1"})
+        self._child = ChildProcess(f"{__package__}.worker", role, _FAILURES, ONE_BLAS_THREAD)
 
     def __enter__(self) -> Self:
         with suppress(ComputeError):  # It is tried again, and reported, when a picture is asked for.
