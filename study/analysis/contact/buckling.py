@@ -100,9 +100,9 @@ def _backed_shares(
         elements = mesh.triangle_tet[mortar.triangles]
         thickness = walls[of_tet[elements]]
         bending = moduli[elements] * thickness**3
+        curvatures = [np.linalg.eigvalsh(assembly.surface.curvatures_of(each)) for each in mortar.triangles]
         for side in range(1 if mortar.pair.is_rigid else 2):
-            bends = np.linalg.eigvalsh(assembly.surface.curvatures_of(mortar.triangles[side]))[:, -1]
-            hollow = np.linalg.eigvalsh(assembly.surface.curvatures_of(mortar.triangles[1 - side]))[:, 0]
+            bends, hollow = curvatures[side][:, -1], curvatures[1 - side][:, 0]
             is_firm = (bending[1 - side] > _FIRM * bending[side]) & (-hollow > 0.9 * bends)
             ratios = (bends * thickness[side]).clip(1e-9)
             hoop = touch.pressure / ratios
