@@ -20,6 +20,11 @@ def as_matrices(stress: np.ndarray) -> np.ndarray:
     return stress[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
 
 
+def as_components(matrices: np.ndarray) -> np.ndarray:
+    """The inverse of `as_matrices`."""
+    return matrices[..., [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]]
+
+
 def principal_stresses(stress: np.ndarray) -> np.ndarray:
     """(..., 3), from the least to the greatest."""
     return np.linalg.eigvalsh(as_matrices(stress))

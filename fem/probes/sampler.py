@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.arrays import perpendicular, unit
 from ...core.mesh.mesh import Mesh
-from ...core.stress import as_matrices, stress_measure
+from ...core.stress import as_components, as_matrices, stress_measure
 from ...core.tables.probes import LINEARISED, POLAR, STRESS_COMPONENTS, Z_AXIS, Axis, Place
 from ..model.boundary import polar_tensor
 from ..model.solution import Overlay, SplitNodes
@@ -65,7 +65,7 @@ class Sampler:
         frames = np.stack([np.cross(hoop, axis), hoop, np.broadcast_to(axis, hoop.shape)], axis=-2)
         if not self.is_stress:
             return np.einsum("...ij,...j->...i", frames, values)
-        return (frames @ as_matrices(values) @ frames.mT)[..., [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]]
+        return as_components(frames @ as_matrices(values) @ frames.mT)
 
     def _overlaid(self, samples: Samples, stress: np.ndarray) -> np.ndarray:
         if self.overlay is None:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...core.arrays import chunks
-from ...core.stress import von_mises
+from ...core.stress import as_components, von_mises
 from ...core.tables.materials import Material
 from ..model.solid import lame_constants
 from ..model.solution import Solution
@@ -52,7 +52,7 @@ def with_inner_fit(solution: Solution, nodes: np.ndarray, among: np.ndarray, mat
         moves = solution.displacement[near] - solution.displacement[centres, None]
         normal = terms.swapaxes(1, 2) @ terms + 1e-10 * np.eye(len(_POWERS))
         gradient = np.linalg.solve(normal, terms.swapaxes(1, 2) @ moves)[:, 1:4] / reach
-        strain = (gradient + gradient.swapaxes(1, 2))[:, [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]] / 2
+        strain = as_components(gradient + gradient.swapaxes(1, 2)) / 2
         if solution.load.temperature is not None:
             strain[:, :3] -= (material.thermal_expansion or 0.0) * solution.load.temperature[centres, None]
         stress[nodes[part]] = 2 * shear * strain + lame * np.outer(

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from ...core.arrays import unit
 from ...core.mesh.mesh import Mesh
 from ...core.mesh.topology import components
+from ...core.stress import as_components
 from ...fem import Patch, region_triangles, surface_patch
 from .singular_edges import PIECES_PER_SIDE, SingularEdge
 
@@ -127,4 +128,4 @@ class _Fit:
 def _tensor(normal: np.ndarray, stress: np.ndarray, shear: np.ndarray) -> np.ndarray:
     mixed = shear[:, :, None] * normal
     matrices = stress[:, None, None] * np.outer(normal, normal) + mixed + mixed.transpose(0, 2, 1)
-    return matrices[:, [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]]
+    return as_components(matrices)

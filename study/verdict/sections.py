@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.mesh.element import TRIANGLE_NODES
-from ...core.stress import as_matrices
+from ...core.stress import as_components, as_matrices
 from ...fem import linearise
 from ...verify.strength.governing import HotSpot
 from ..peaks.creases import lines_from
@@ -42,7 +42,7 @@ def unrelieved_stress(state: StressState) -> float:
 def _crossing(tensors: np.ndarray, normal: np.ndarray) -> np.ndarray:
     """The stresses without their parts in the plane of a section."""
     matrices, in_plane = as_matrices(tensors), np.eye(3) - np.outer(normal, normal)
-    return (matrices - in_plane @ matrices @ in_plane)[..., [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]]
+    return as_components(matrices - in_plane @ matrices @ in_plane)
 
 
 def _through_the_wall(state: StressState, spots: Sequence[HotSpot]) -> tuple[np.ndarray, np.ndarray]:
