@@ -13,6 +13,7 @@ from importlib import import_module
 
 from ..core.errors import ClutchfeaError
 from ..core.machine.child_process import ONE_BLAS_THREAD, ONE_THREAD, started_ahead
+from ..core.machine.loading import loading
 from .arguments import read_arguments
 
 INTERRUPTED = 130
@@ -35,7 +36,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Each command's module loads only when it is called, which keeps --help quick.
         module, function = arguments.handler.split(":")
         with started_ahead(_children_of(function, arguments)):
-            code: int = getattr(import_module(f".{module}", __package__), function)(arguments)
+            with loading():
+                command = getattr(import_module(f".{module}", __package__), function)
+            code: int = command(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
         print("Interrupted. Earlier results are untouched.", file=sys.stderr)

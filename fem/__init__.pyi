@@ -27,6 +27,7 @@ from .dynamics.transient import respond as respond
 from .dynamics.whirl import Whirl as Whirl
 from .dynamics.whirl import axis_of_rotation as axis_of_rotation
 from .dynamics.whirl import find_whirl as find_whirl
+from .engines.choice import load_engine as load_engine
 from .line_supports import on_narrower_supports as on_narrower_supports
 from .model.boundary import Patch as Patch
 from .model.boundary import region_patch as region_patch

@@ -11,7 +11,7 @@ import psutil
 
 from ..core.cad_section import CadSection
 from ..core.errors import ComputeError, InputError
-from ..core.machine.child_process import ONE_THREAD, ChildDiedError, ChildProcess, Failures
+from ..core.machine.child_process import ONE_THREAD, ChildDiedError, ChildProcess, Failures, Meanwhile
 from ..core.mesh.mesh import Mesh
 from ..core.mesh.section import Frame, SectionMesh
 from ..core.tables.schema import Vector
@@ -81,9 +81,9 @@ class Mesher:
         """What was done to the user's model that they should know of. Read it after meshing."""
         return (self._first.notes if self._first else self._surface_notes) + self._refinement_notes
 
-    def first(self, size: float | None = None) -> Mesh:
+    def first(self, size: float | None = None, meanwhile: Meanwhile = None) -> Mesh:
         """A coarse but sound mesh. `size` is its largest element size."""
-        self._first = self._with_regions(self._mesh("first", size))
+        self._first = self._with_regions(self._mesh("first", size, meanwhile))
         return self._first.mesh
 
     def surface(self) -> tuple[Mesh, tuple[FaceInfo, ...]]:
@@ -99,7 +99,13 @@ class Mesher:
         regions = select_regions(FaceSurvey(first.mesh, first.whole), self._selectors, first.bands)
         return replace(first, mesh=replace(first.mesh, regions=regions))
 
-    def refine(self, mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = None) -> Mesh:
+    def refine(
+        self,
+        mesh: Mesh,
+        factors: np.ndarray,
+        gradations: np.ndarray | None = None,
+        meanwhile: Meanwhile = None,
+    ) -> Mesh:
         """A new mesh from the CAD model. `factors` is wanted over present size, by element or by corner."""
         if not self.can_refine:
             raise ComputeError("A mesh file cannot be refined: there is no CAD model behind it")
@@ -107,7 +113,7 @@ class Mesher:
             raise ComputeError(
                 f"The finer mesh would pass the limit of {element_sizes.MAX_ELEMENTS:,} elements"
             )
-        return self._remeshed(element_sizes.size_field(mesh, factors, gradations))
+        return self._remeshed(element_sizes.size_field(mesh, factors, gradations), meanwhile)
 
     def seeded(self, seeds: Sequence[element_sizes.Seed]) -> Mesh:
         """The first mesh again, with small elements at `seeds`. Every later mesh keeps them."""
@@ -115,9 +121,9 @@ class Mesher:
         assert asked is not None
         return self._remeshed(asked.first)
 
-    def _remeshed(self, sizes: float | element_sizes.SizeField) -> Mesh:
+    def _remeshed(self, sizes: float | element_sizes.SizeField, meanwhile: Meanwhile = None) -> Mesh:
         first = self._surveyed().mesh
-        finer, self._refinement_notes = self._mesh("refine", (sizes, self._seeds))
+        finer, self._refinement_notes = self._mesh("refine", (sizes, self._seeds), meanwhile)
         return replace(finer, regions=carry_regions(first, finer))
 
     def predict_unknowns(self, mesh: Mesh, factors: np.ndarray, gradations: np.ndarray | None = None) -> int:
@@ -167,16 +173,16 @@ class Mesher:
         assert self._first is not None
         return self._first
 
-    def _mesh(self, method: str, sizes: object) -> Any:
+    def _mesh(self, method: str, sizes: object, meanwhile: Meanwhile = None) -> Any:
         """After a crash, a new child tries again: a little finer, and by other algorithms."""
         for attempt in (0, 1):
             try:
-                return self._call(method, sizes, attempt)
+                return self._call(method, sizes, attempt, meanwhile=meanwhile)
             except ChildDiedError:
                 continue
         return self._call(method, sizes, 2)
 
-    def _call(self, method: str, *arguments: object) -> Any:
+    def _call(self, method: str, *arguments: object, meanwhile: Meanwhile = None) -> Any:
         memory = MEMORY_SHARE * psutil.virtual_memory().total
         with self._turn:
-            return self._child.ask((method, *arguments), self._time_limit, memory)
+            return self._child.ask((method, *arguments), self._time_limit, memory, meanwhile=meanwhile)

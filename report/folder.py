@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..core.errors import ComputeError
 from ..core.io.files import bears, checking_folder, refuse_foreign, write_error
@@ -14,11 +15,12 @@ from .files.file_set import KEYSTONE, replace_set, settled
 from .files.json_result import json_text
 from .files.saved import view_data
 from .html.markup import PAGE_MARK
-from .html.page import report_html
-from .html.pictures import Pictures, take_pictures
 from .render.renderer import Renderer
 from .scene.scene import Scene
 from .summary.contents import Solved, solved
+
+if TYPE_CHECKING:
+    from .html.pictures import Pictures
 
 _JSON_MARK = b'"generator": "clutchfea"'
 _NAMES = (KEYSTONE, "result.vtu", "report.html")
@@ -58,6 +60,8 @@ def _numbers(result: Result) -> dict[str, bytes]:
 
 
 def _page(result: Result, renderer: Renderer | None, warnings: list[str]) -> dict[str, bytes]:
+    from .html.page import report_html  # Slow to import, and not every run has a page.
+
     try:
         return {"report.html": report_html(result, _pictures(result, renderer, warnings)).encode()}
     except Exception as error:  # Whatever is wrong with the page, the numbers must be kept.
@@ -65,7 +69,9 @@ def _page(result: Result, renderer: Renderer | None, warnings: list[str]) -> dic
         return {}
 
 
-def _pictures(result: Result, renderer: Renderer | None, warnings: list[str]) -> Pictures:
+def _pictures(result: Result, renderer: Renderer | None, warnings: list[str]) -> "Pictures":
+    from .html.pictures import Pictures, take_pictures
+
     if not solved(result):
         return Pictures()
     try:

@@ -20,10 +20,13 @@ from queue import Empty, SimpleQueue
 from typing import IO, Any, Generic, NoReturn, TypeVar
 
 from ..errors import ClutchfeaError, ComputeError
+from .loading import loading
 
 Request = TypeVar("Request")
 Reply = TypeVar("Reply")
 OnLine = Callable[[str], None]
+Meanwhile = Callable[[], object] | None
+"""Short work for the parent while the child is busy. It must not ask that child."""
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 ONE_THREAD: dict[str, str] = dict.fromkeys(_THREAD_LIMITS, "1")
@@ -94,12 +97,19 @@ class ChildProcess(Generic[Request, Reply]):
         self.stop()
 
     def ask(
-        self, request: Request, seconds: float = math.inf, memory: float = math.inf, on_line: OnLine = print
+        self,
+        request: Request,
+        seconds: float = math.inf,
+        memory: float = math.inf,
+        on_line: OnLine = print,
+        meanwhile: Meanwhile = None,
     ) -> Reply:
         """Raises the error that the child answers with. Any other failure, or Ctrl-C, stops the child."""
         process = self.start()
         self._requests.put(pickle.dumps(request, pickle.HIGHEST_PROTOCOL))
         try:
+            if meanwhile:
+                meanwhile()
             reply = self._wait(process, seconds, memory, on_line)
         except BaseException:
             self.stop()
@@ -226,7 +236,7 @@ def serve(
             return explain(error)
 
     for name in libraries:
-        with suppress(Exception):  # `prepare` reports it, if it needs the library.
+        with suppress(Exception), loading():  # `prepare` reports it, if it needs the library.
             if requests.empty():
                 import_module(name)
     answer = attempt(prepare, pickle.loads(requests.get()), lambda line: send("line", line))

@@ -1,12 +1,13 @@
 """Which engine solves a mesh."""
 
-import gc
-import sys
+from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
 from ...core.engines import EngineChoice
 from ...core.errors import ComputeError
+from ...core.machine.loading import loading
 from ...core.machine.memory import affordable_unknowns, bytes_per_unknown, check_memory
 from ...core.mesh.mesh import Mesh
 from .engine import Elements, Engine
@@ -22,23 +23,34 @@ def engine_for(
     """Refuses a mesh that would not fit in the memory."""
     check_memory(mesh.unknowns, bytes_per_unknown(choice))
     elements = Elements.of(mesh, youngs_modulus, poisson_ratio)
-    may_assemble = choice == "auto" and mesh.unknowns <= affordable_unknowns("scikit-fem")
-    if choice == "scikit-fem" or (may_assemble and solves * mesh.unknowns <= MOST_ASSEMBLED):
+    if _is_assembled(mesh.unknowns, choice, solves):
         return ScikitFemEngine(elements)
-    is_collecting, is_starting = gc.isenabled(), "numba" not in sys.modules
-    gc.disable()  # numba's start makes so many objects that the collector would add a third to its time.
     try:
-        from .matrix_free import MatrixFreeEngine
-
-        return MatrixFreeEngine(elements)
+        return _matrix_free()(elements)
     except (ImportError, OSError) as error:  # numba does not suit this numpy, or may not run its code here.
-        if may_assemble:
+        if choice == "auto" and mesh.unknowns <= affordable_unknowns("scikit-fem"):
             return ScikitFemEngine(elements)
         remedy = 'Set analysis.engine = "scikit-fem", or install numba again'
         raise ComputeError(f"The matrix-free engine cannot start ({error})", remedy) from None
-    finally:
-        if is_starting and not gc.get_freeze_count():
-            gc.freeze()  # With the next line, ages those objects at once, or each generation would walk them.
-            gc.unfreeze()
-        if is_collecting:
-            gc.enable()
+
+
+def load_engine(unknowns: int, choice: EngineChoice, solves: int = 1) -> None:
+    """Ahead of a mesh of that size. A fault is left for `engine_for` to report."""
+    if not _is_assembled(unknowns, choice, solves):
+        with suppress(ImportError, OSError):
+            _matrix_free()
+
+
+def _is_assembled(unknowns: int, choice: EngineChoice, solves: int) -> bool:
+    if choice != "auto":
+        return choice == "scikit-fem"
+    return solves * unknowns <= MOST_ASSEMBLED and unknowns <= affordable_unknowns("scikit-fem")
+
+
+@loading()
+def _matrix_free() -> Callable[[Elements], Engine]:
+    from .kernels import compiled_kernels
+    from .matrix_free import MatrixFreeEngine
+
+    compiled_kernels()
+    return MatrixFreeEngine

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Self, TypeVar
 
 import numpy as np
@@ -187,7 +188,8 @@ def refine(
             return solved, state.stop(reason if step is None else f"{MAX_MESHES} meshes were solved")
         try:
             progress(f"making mesh {len(state.unknowns) + 1}")
-            finer = mesher.refine(state.mesh, *step)
+            factors, gradations, likely = step
+            finer = mesher.refine(state.mesh, factors, gradations, partial(study.prepare_for, likely))
             meshed = time.perf_counter()
             state.mesh_time += meshed - now
             if finer.unknowns > min(settings.max_unknowns, affordable_unknowns(study.model.analysis.engine)):
@@ -244,13 +246,13 @@ def _next_step(state: Refinement) -> tuple[np.ndarray, np.ndarray]:
 
 def _within_budget(
     mesher: Mesher, mesh: Mesh, factors: np.ndarray, gradations: np.ndarray, unknowns: float
-) -> tuple[np.ndarray, np.ndarray] | None:
-    """The step, softened until the mesh fits; None if what fits would be too small a step to learn from."""
+) -> tuple[np.ndarray, np.ndarray, int] | None:
+    """The step, softened until the mesh fits, and its likely unknowns. None if too small to learn from."""
     for strength in (1.0, 0.85, 0.7, 0.55, 0.4):
         rounded = 2 ** (np.round(strength * np.log2(factors) * _STEPS_AN_OCTAVE) / _STEPS_AN_OCTAVE)
         step = rounded, gradations / strength**0.5
         if step[0].min() > 0.85 and strength < 1:
             break
-        if mesher.predict_unknowns(mesh, *step) * 1.15 <= unknowns:
-            return step
+        if (likely := mesher.predict_unknowns(mesh, *step)) * 1.15 <= unknowns:
+            return *step, likely
     return None

@@ -1,13 +1,14 @@
 """The way of a case: read, mesh, solve and refine, judge, and gather one frozen result."""
 
 import time
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import replace
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from ...core.errors import ComputeError, InputError, Problem, suggestion
+from ...core.machine.loading import loading
 from ..case.case import Case, located
 from ..case.model import CaseModel, PartModel
 from ..case.reader import read_model
@@ -18,6 +19,7 @@ from .pieces import SolvedLoadCase
 
 if TYPE_CHECKING:
     from ...geometry import Mesher
+    from .part_study import PartStudy
 
 
 def run_case(case: Case) -> Result:
@@ -73,33 +75,36 @@ def study_part(
     model: CaseModel, part: PartModel, mesher: "Mesher", progress: Progress, to_view: bool
 ) -> dict[str, SolvedLoadCase]:
     """By load case. The only one of a part is called ""."""
-    # Imported only now, so that fem loads while the meshers do.
-    from . import modal, static, transient
-    from .part_study import PartStudy
-    from .rotor import study_whirl
-
-    analyses = {
-        "static": static.study_static,
-        "buckling": static.study_static,
-        "critical_speed": static.study_static if part.is_loaded else study_whirl,
-        "modal": modal.study_modal,
-        "transient": transient.study_transient,
-    }
     progress("making mesh 1")
     started = time.perf_counter()
     try:
-        first = mesher.first(part.mesh.size)
+        first = mesher.first(part.mesh.size, meanwhile=lambda: _analysis(model, part))
+        from .part_study import PartStudy
+
         study = PartStudy(model, part, mesher, first, time.perf_counter() - started, progress, to_view)
         check_regions(part, first.regions)
-        if part.has_contact:
-            from .contact.study import study_contact
-
-            analyses["static"] = study_contact
-        solved = analyses[model.analysis.kind](study)
+        solved = _analysis(model, part)(study)
     except InputError as error:
         raise _under_part(error, part.name) from None
     names = [case.name for case in part.load_cases] if len(solved) > 1 else [""]
     return dict(zip(names, solved, strict=True))
+
+
+@loading()
+def _analysis(model: CaseModel, part: PartModel) -> Callable[["PartStudy"], list[SolvedLoadCase]]:
+    """Imported only now, so that fem loads while the first mesh is made."""
+    match model.analysis.kind:
+        case "modal":
+            from .modal import study_modal as analysis
+        case "transient":
+            from .transient import study_transient as analysis
+        case "critical_speed" if not part.is_loaded:
+            from .rotor import study_whirl as analysis
+        case "static" if part.has_contact:
+            from .contact.study import study_contact as analysis
+        case _:
+            from .static import study_static as analysis
+    return analysis
 
 
 def check_regions(part: PartModel, regions: Mapping[str, object]) -> None:

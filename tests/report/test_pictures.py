@@ -204,7 +204,7 @@ def test_without_opengl_the_numbers_and_the_report_are_written(tmp_path, monkeyp
 
 def test_the_numbers_are_written_even_if_the_page_fails(tmp_path, monkeypatch):
     folder.write_results(clutch_alone(), tmp_path)
-    monkeypatch.setattr(folder, "report_html", lambda *_: 1 / 0)
+    monkeypatch.setattr("clutchfea.report.html.page.report_html", lambda *_: 1 / 0)
     (warning,) = folder.write_results(clutch_alone("new"), tmp_path)
     assert "No report.html" in warning
     assert [path.name for path in tmp_path.iterdir()] == ["result.json"]
