@@ -50,10 +50,10 @@ def block_diagonal(blocks: np.ndarray, nodes: np.ndarray, count: int) -> Any:
     return sp.bsr_array((blocks, nodes, starts), shape=(3 * count, 3 * count))
 
 
-def block_pattern(tets: np.ndarray) -> Any:
-    """(n, n): for two nodes that share an element, the number of their block."""
+def block_pattern(tets: np.ndarray, count: int) -> Any:
+    """(count, count): for two nodes that share an element, the number of their block."""
     rows = np.arange(0, tets.size + 1, 10, dtype=np.int32)
-    nodes_of_element = sp.csr_array((np.ones(tets.size, bool), tets.ravel(), rows))
+    nodes_of_element = sp.csr_array((np.ones(tets.size, bool), tets.ravel(), rows), (len(tets), count))
     pattern: Any = (nodes_of_element.T @ nodes_of_element).tocsr()
     pattern.data = np.arange(pattern.nnz, dtype=np.int32)
     return pattern

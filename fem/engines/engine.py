@@ -67,8 +67,8 @@ class Engine(Protocol):
         """The product with another matrix of 3 x 3 blocks, in single precision, for the multigrid."""
         ...
 
-    def matrix(self) -> Any:
-        """K in 3 x 3 blocks."""
+    def matrix(self, nodes: np.ndarray | None = None) -> Any:
+        """K in 3 x 3 blocks. With a mask of `nodes`, only their rows are complete."""
         ...
 
     def mass(self, density: np.ndarray) -> Any:

@@ -84,20 +84,21 @@ class MatrixFreeEngine:
 
         return product
 
-    def matrix(self) -> Any:
+    def matrix(self, nodes: np.ndarray | None = None) -> Any:
         """Only a factorisation asks for it, which takes far longer than this, and is short of memory."""
-        tets, pattern = self.elements.tets, block_pattern(self.elements.tets)
+        tets, count = self.elements.tets, len(self.elements.points)
+        taken = np.arange(len(tets)) if nodes is None else np.flatnonzero(nodes[tets].any(axis=1))
+        pattern = block_pattern(tets[taken], count)
         blocks = np.zeros((pattern.nnz, 3, 3))
-        for batches in chunks(len(self._geometry), _CHUNK):
-            nodes = tets[LANES * batches.start : LANES * batches.stop]
-            geometry = self._geometry[batches].swapaxes(1, 2).reshape(-1, 37)[: len(nodes)]
+        for part in chunks(len(taken), _CHUNK * LANES):
+            own, geometry = tets[taken[part]], self._geometry[taken[part] // LANES, :, taken[part] % LANES]
             gradients = GAUSS_GRADIENTS.swapaxes(1, 2) @ geometry[:, :36].reshape(-1, 4, 3, 3).swapaxes(2, 3)
             pairs = np.einsum("eqai,eqbj->eabij", gradients, gradients, optimize=True)
             local = geometry[:, 36, None, None, None, None] * pairs + pairs.swapaxes(3, 4)
             local += np.einsum("eabkk->eab", pairs)[..., None, None] * np.eye(3)
-            slots = pattern[nodes.repeat(10), np.tile(nodes, 10).ravel()].astype(np.intp)
+            slots = pattern[own.repeat(10), np.tile(own, 10).ravel()].astype(np.intp)
             np.add.at(blocks.ravel(), (9 * slots[:, None] + np.arange(9)).ravel(), local.ravel())
-        return sp.bsr_array((blocks, pattern.indices, pattern.indptr))
+        return sp.bsr_array((blocks, pattern.indices, pattern.indptr), shape=(3 * count, 3 * count))
 
     def mass(self, density: np.ndarray) -> Any:
         points, tets = self.elements.points, self.elements.tets

@@ -17,7 +17,7 @@ from skfem.helpers import dot
 from ...core.engines import EngineName
 from ...core.machine.threads import in_parallel
 from ..model.quadrature import MASS_ORDER, STIFFNESS_ORDER
-from .blocks import FieldMatrix, block_pattern, diagonal_blocks
+from .blocks import FieldMatrix, block_pattern, block_rows, diagonal_blocks
 from .engine import Elements, Map
 
 _UPPER = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
@@ -79,7 +79,7 @@ class ScikitFemEngine:
 
     def _assembled(self) -> Any:
         """The six forms share one sparsity pattern, so their entries need no sorting."""
-        pattern = block_pattern(self.elements.tets)
+        pattern = block_pattern(self.elements.tets, len(self.elements.points))
         blocks = np.zeros((pattern.nnz, 3, 3))
 
         def slots_of(basis: Any) -> np.ndarray:
@@ -119,8 +119,12 @@ class ScikitFemEngine:
     def multiplier(self, matrix: Any) -> Map:
         return FieldMatrix(matrix)
 
-    def matrix(self) -> Any:
-        return self._stiffness.copy()
+    def matrix(self, nodes: np.ndarray | None = None) -> Any:
+        whole = self._stiffness
+        if nodes is None:
+            return whole.copy()
+        kept, starts = nodes[block_rows(whole)], np.append(0, np.cumsum(nodes * np.diff(whole.indptr)))
+        return sp.bsr_array((whole.data[kept], whole.indices[kept], starts), shape=whole.shape)
 
     def mass(self, density: np.ndarray) -> Any:
         def of_batch(batch: np.ndarray) -> Any:

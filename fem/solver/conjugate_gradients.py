@@ -83,7 +83,9 @@ def pcg(
                 and _is_negligible(length / least * direction, u)
             ):
                 break
-            if too_slow(iterations):
+            # With half of the digits found, the rest will most likely cost less than another solver.
+            is_half_way = not exact and error * ENERGY_TOLERANCE < allowed
+            if too_slow(iterations // 2 if is_half_way else iterations):
                 return False, iterations
 
         # The residual above was only ever updated. This is the true one.

@@ -108,9 +108,12 @@ class Equations:
         pinned = np.unique(np.flatnonzero(springs) // 3)
         return block_diagonal(springs.reshape(-1, 3)[pinned, :, None] * np.eye(3), pinned, len(nodes))
 
-    def matrix(self) -> Any:
-        """Positive definite, in 3 x 3 blocks. The held directions are cut loose from the others."""
-        matrix, count = self.engine.matrix(), len(self.diagonal)
+    def matrix(self, nodes: np.ndarray | None = None) -> Any:
+        """Positive definite, in 3 x 3 blocks. The held directions are cut loose from the others.
+
+        With a mask of `nodes`, only their rows are complete.
+        """
+        matrix, count = self.engine.matrix(nodes), len(self.diagonal)
         if self.springs is not None:
             matrix = matrix + self.springs.tobsr((3, 3))
         if len(self.motions):

@@ -1,5 +1,6 @@
 """Which solver to use: the cheapest first, then stronger ones if it converges slowly."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +19,7 @@ from .equations import Equations
 from .flexibility import Flexibility
 from .multigrid import Smoother, cluster_cycle, fine_cycle, fine_smoother
 from .ordering import dissect
+from .slivers import round_slivers
 from .triangle import Triangle
 
 THREE_LEVEL, TWO_LEVEL, DIRECT = "three-level conjugate gradients", "two-level conjugate gradients", "direct"
@@ -81,8 +83,10 @@ class SolverStrategy:
         if self.method == DIRECT:
             return self.direct_solver
         if self._preconditioner is None:
-            solve_corners, smoother = together(self._corner_solver, lambda: self._smoother)
-            cycle = fine_cycle(self._equations.nodal, smoother, self._corners, solve_corners)
+            solve_corners, smoother, mended = together(
+                self._corner_solver, lambda: self._smoother, lambda: self._round_slivers
+            )
+            cycle = mended(fine_cycle(self._equations.nodal, smoother, self._corners, solve_corners))
             self._preconditioner = self._equations.completed(cycle)
         return self._preconditioner
 
@@ -191,6 +195,10 @@ class SolverStrategy:
     @cached_property
     def _smoother(self) -> Smoother:
         return fine_smoother(self._equations.nodal)
+
+    @cached_property
+    def _round_slivers(self) -> Callable[[Map], Map]:
+        return round_slivers(self._equations.nodal)
 
     @cached_property
     def _corners(self) -> CornerProblem:

@@ -210,9 +210,41 @@ def test_a_load_that_slanted_rollers_take_whole_moves_nothing(first_method):
     assert np.abs(u).max() < 1e-15  # Round-off in a deflection that would be 0.01 mm.
 
 
+def with_a_sliver_layer():
+    """One layer in twenty is a hundredth as thick as the others."""
+    planes = np.append(np.linspace(0, 20, 11), np.linspace(20.02, 40, 10))
+
+    def squeezed(points):
+        return np.column_stack([np.interp(points[:, 0], np.linspace(0, 40, 21), planes), points[:, 1:]])
+
+    return block((40, 8, 8), (20, 4, 4), squeezed)
+
+
+def test_slivers_cost_few_iterations(first_method):
+    mesh = with_a_sliver_layer()
+    flawed, even = (
+        assert_as_superlu(each, steel(each), clamp(each, at_root), tip_load(each))
+        for each in (mesh, block((40, 8, 8), (20, 4, 4)))
+    )
+    # Left to the smoother, they take over four times as many.
+    assert flawed.method == first_method and flawed.iterations <= 1.5 * even.iterations
+
+
+def test_slivers_in_a_free_body_on_rollers(first_method):
+    mesh = with_a_sliver_layer()
+    nodes = np.flatnonzero(mesh.points[:, 1] == 0)
+    held = ConstrainedNodes(nodes, np.tile(np.diag([0, 1.0, 0]), (len(nodes), 1, 1)))
+    motions = rigid_motions(mesh.points)[[0, 2, 4]]
+    exact, rows = np.sin(mesh.points[:, [1, 2, 0]] / 9) * mesh.points / 1e3, motions.reshape(3, -1)
+    exact -= (np.linalg.lstsq(rows.T, exact.ravel())[0] @ rows).reshape(-1, 3)
+    system = ElasticSystem(mesh, *steel(mesh), held, None, motions)
+    assert difference(system.solve(system.internal_forces(exact)), exact) < PROMISED
+    assert system.method == first_method
+
+
 def test_a_slow_solver_gives_way_unless_memory_forbids(monkeypatch):
     mesh = block((40, 10, 10), (12, 4, 4))
-    problem = (mesh, steel(mesh, 0.499), clamp(mesh, at_root), tip_load(mesh))
+    problem = (mesh, steel(mesh, 0.4999), clamp(mesh, at_root), tip_load(mesh))
     assert assert_as_superlu(*problem).method == strategy.DIRECT
     monkeypatch.setattr(strategy, "available_memory", lambda: 10**6)
     assert assert_as_superlu(*problem).method == strategy.TWO_LEVEL
