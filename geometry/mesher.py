@@ -160,9 +160,14 @@ class Mesher:
         return profile_of(self._surveyed().mesh, frame, size, partial(self._call, "snapped"))
 
     def section_mesh(
-        self, loops: Sequence[Loop], notch: Sequence[Curve], fine_points: np.ndarray, fineness: float
+        self,
+        loops: Sequence[Loop],
+        notch: Sequence[Curve],
+        fine_points: np.ndarray,
+        fineness: float,
+        reach: float,
     ) -> SectionMesh:
-        return section_mesh(loops, notch, fine_points, fineness, partial(self._call, "triangulated"))
+        return section_mesh(loops, notch, fine_points, fineness, reach, partial(self._call, "triangulated"))
 
     def polygon_mesh(self, rings: Sequence[np.ndarray], max_corners: int) -> tuple[np.ndarray, np.ndarray]:
         return polygon_mesh(rings, max_corners, partial(self._call, "triangulated"))

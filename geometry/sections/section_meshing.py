@@ -31,14 +31,21 @@ def section_mesh(
     notch: Sequence[Curve],
     fine_points: np.ndarray,
     fineness: float,
+    reach: float,
     triangulate: Triangulate,
 ) -> SectionMesh:
-    """`fine_points` (n, 3) ask for a size at a place each. All sizes are divided by `fineness`."""
+    """`fine_points` (n, 3) ask for a size at a place each.
+
+    Sizes are divided by `fineness`, but for those of fillets and corners beyond `reach` from the notch, of
+    which only the stiffness counts.
+    """
     import shapely
 
     curves = [curve for loop in loops for curve in loop]
     sources = np.concatenate([fine_points, *_sources(loops, notch)])
-    stations = [_stations(curve, sources, fineness) for curve in curves]
+    gaps = sources[:, None, :2] - np.concatenate([curve.points for curve in notch])
+    finenesses = np.where(np.linalg.norm(gaps, axis=-1).min(axis=1) > reach, 1.0, fineness)
+    stations = [_stations(curve, sources, finenesses) for curve in curves]
     nodes = [curve.at(along) for curve, along in zip(curves, stations, strict=True)]
     counts = [len(each) // 2 for each in nodes]
     starts, middles = (np.concatenate([each[first:-1:2] for each in nodes]) for first in (0, 1))
@@ -96,11 +103,12 @@ def _sources(loops: Sequence[Loop], notch: Sequence[Curve]) -> list[np.ndarray]:
     return sources
 
 
-def _stations(curve: Curve, sources: np.ndarray, fineness: float) -> np.ndarray:
+def _stations(curve: Curve, sources: np.ndarray, finenesses: np.ndarray) -> np.ndarray:
     """The lengths along a curve at which its sides' ends and middles lie."""
     along = _SAMPLES * curve.length
     x, y = curve.at(along).T[..., None]
-    sizes = (sources[:, 2] + _GRADATION * np.hypot(x - sources[:, 0], y - sources[:, 1])).min(axis=1)
+    sizes = sources[:, 2] + _GRADATION * np.hypot(x - sources[:, 0], y - sources[:, 1])
+    sizes = (sizes / finenesses).min(axis=1)
     counts = np.cumsum(np.append(0, np.diff(along) * 2 / (sizes[1:] + sizes[:-1])))
-    ends = np.interp(np.linspace(0, counts[-1], int(np.ceil(fineness * counts[-1])) + 1), counts, along)
+    ends = np.interp(np.linspace(0, counts[-1], int(np.ceil(counts[-1])) + 1), counts, along)
     return np.interp(np.arange(2 * len(ends) - 1) / 2, np.arange(len(ends)), ends)

@@ -95,7 +95,9 @@ class Section:
             rims, on_notch = self._rims, KDTree(np.concatenate([curve.points for curve in self._notch]))
             sizes = BESIDE_SUPPORT * self.radius + 0.2 * np.ravel(on_notch.query(rims[:, :2])[0])
             fine_points = np.column_stack([rims[:, :2], sizes])
-            mesh = self._cutter.mesher.section_mesh(self._loops, self._notch, fine_points, FINENESS[level])
+            mesh = self._cutter.mesher.section_mesh(
+                self._loops, self._notch, fine_points, FINENESS[level], self.reach
+            )
             material, shares = self._cutter.around.materials[self._site.bodies[0]], self._load_shares(mesh)
             self._models[level] = Submodel(mesh, self._curvature, self.reach, material, self._holds, shares)
         return self._models[level]
