@@ -43,6 +43,7 @@ from .model.solution import Solution as Solution
 from .probes.as_beam import section_forces as section_forces
 from .probes.as_beam import section_motion as section_motion
 from .probes.cells import surface_cells as surface_cells
+from .probes.locate import bodies_at as bodies_at
 from .probes.locate import locate as locate
 from .probes.readings import Reading as Reading
 from .probes.readings import linearise as linearise

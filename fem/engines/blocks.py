@@ -50,13 +50,23 @@ def block_diagonal(blocks: np.ndarray, nodes: np.ndarray, count: int) -> Any:
     return sp.bsr_array((blocks, nodes, starts), shape=(3 * count, 3 * count))
 
 
-def block_pattern(tets: np.ndarray, count: int) -> Any:
+def block_pattern(elements: np.ndarray, count: int) -> Any:
     """(count, count): for two nodes that share an element, the number of their block."""
-    rows = np.arange(0, tets.size + 1, 10, dtype=np.int32)
-    nodes_of_element = sp.csr_array((np.ones(tets.size, bool), tets.ravel(), rows), (len(tets), count))
+    rows = np.arange(0, elements.size + 1, elements.shape[1], dtype=np.int32)
+    nodes_of_element = sp.csr_array(
+        (np.ones(elements.size, bool), elements.ravel(), rows), (len(elements), count)
+    )
     pattern: Any = (nodes_of_element.T @ nodes_of_element).tocsr()
     pattern.data = np.arange(pattern.nnz, dtype=np.int32)
     return pattern
+
+
+def entry_slots(pattern: Any, nodes: np.ndarray) -> np.ndarray:
+    """The block of each entry of a form in scikit-fem: by trial function, test function and element.
+
+    `nodes` has a column for each element.
+    """
+    return pattern[np.tile(nodes, (len(nodes), 1)).ravel(), np.repeat(nodes, len(nodes), axis=0).ravel()]
 
 
 def block_rows(matrix: Any) -> np.ndarray:

@@ -17,7 +17,7 @@ from skfem.helpers import dot
 from ...core.engines import EngineName
 from ...core.machine.threads import in_parallel
 from ..model.quadrature import MASS_ORDER, STIFFNESS_ORDER
-from .blocks import FieldMatrix, block_pattern, block_rows, diagonal_blocks
+from .blocks import FieldMatrix, block_pattern, block_rows, diagonal_blocks, entry_slots
 from .engine import Elements, Map
 
 _UPPER = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
@@ -82,11 +82,6 @@ class ScikitFemEngine:
         pattern = block_pattern(self.elements.tets, len(self.elements.points))
         blocks = np.zeros((pattern.nnz, 3, 3))
 
-        def slots_of(basis: Any) -> np.ndarray:
-            """In the order of a form's entries: by trial function, test function and element."""
-            nodes = basis.element_dofs
-            return pattern[np.tile(nodes, (10, 1)).ravel(), np.repeat(nodes, 10, axis=0).ravel()]
-
         def add(axes: tuple[int, int]) -> None:
             i, j = axes
             entries = np.zeros(pattern.nnz)
@@ -96,7 +91,8 @@ class ScikitFemEngine:
             if i != j:
                 blocks[:, j, i] = entries.take(mirrored)
 
-        slots, mirrored = in_parallel(slots_of, self._bases), pattern.tocsc().data
+        slots = in_parallel(lambda basis: entry_slots(pattern, basis.element_dofs), self._bases)
+        mirrored = pattern.tocsc().data
         in_parallel(add, _UPPER)
         return sp.bsr_array((blocks, pattern.indices, pattern.indptr))
 

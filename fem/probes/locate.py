@@ -81,6 +81,13 @@ def locate(mesh: Mesh, points: np.ndarray, is_near: bool = False) -> Located:
     return Located(elements, local, inside)
 
 
+def bodies_at(mesh: Mesh, points: np.ndarray) -> np.ndarray:
+    """The solid that holds each of the points (p, 3), or else one near it."""
+    if len(mesh.bodies) == 1:
+        return np.zeros(len(points), int)
+    return mesh.tet_body[locate(mesh, points).elements]
+
+
 def _build_index(mesh: Mesh) -> _Index:
     sizes, centres = mesh.element_sizes(), mesh.points[mesh.tets[:, :4]].mean(axis=1)
     grade = np.floor(np.log(sizes.max() / sizes) / np.log(3))

@@ -9,7 +9,7 @@ from ...core.tables.probes import LINEARISED, Z_AXIS, Axis, Place
 from ...core.tables.schema import Vector
 from ..model.solution import Solution
 from .cells import Samples
-from .locate import Located, locate
+from .locate import Located, bodies_at, locate
 from .sampler import Sampler, linear_parts
 from .section import Cut
 
@@ -84,7 +84,7 @@ def linearise(solution: Solution, starts: np.ndarray, ends: np.ndarray) -> tuple
     membrane, bending = linear_parts(stress, along, weights)
     if solution.envelope is None:
         return membrane, bending
-    bodies = solution.mesh.tet_body[locate(solution.mesh, points[:, 0]).elements]
+    bodies = bodies_at(solution.mesh, points[:, 0])
     start, end = (solution.envelope.of((membrane + sign * bending)[:, 6:], bodies) for sign in (1, -1))
     return (start + end) / 2, (start - end) / 2
 

@@ -21,6 +21,7 @@ from ...core.machine.threads import in_parallel, serial_blas
 from ...core.mesh.element import barycentric, shape_gradients, shape_values
 from ...core.mesh.section import SectionMesh
 from ...core.tables.materials import Material
+from ..engines.blocks import block_diagonal, block_pattern, block_rows, entry_slots
 from ..model.solid import lame_constants
 
 Operator = Callable[[np.ndarray], np.ndarray]
@@ -37,6 +38,8 @@ _STIFF, _SOFT = 1e7, 1e-6
 _OWN_FACTORS, _KEPT_NODES = 3, 30_000
 # Later terms whose waves lie within this ratio share one factor, and are iterated to this relative error.
 _ALIKE, _TOLERANCE, _MOST_STEPS = 1.5, 1e-3, 50
+# A term far below the greatest gets that one's absolute error, but this relative error at most.
+_SLIGHT_TOLERANCE = 0.02
 
 
 class SectionSolid:
@@ -55,46 +58,56 @@ class SectionSolid:
         self._hooke[:3, :3] += lame
         self._strains = (_G[0], _G[1], curvature * _G[2] @ _J)
         self._factors: dict[float, Any] = {}
+        self._ranks = _elimination_ranks(mesh.triangles, len(mesh.points))
+        self._order = np.argsort(self._ranks)
         self._assemble()
 
     def _assemble(self) -> None:
-        mesh = self.mesh
+        mesh, count = self.mesh, len(self.mesh.points)
         basis: Any = Basis(
             MeshTri2(mesh.points.T.copy(), mesh.triangles.T.copy()), ElementTriP2(), intorder=4
         )
-        own = np.empty(len(mesh.points), dtype=int)
-        own[mesh.triangles.T] = basis.element_dofs
         h = 1 + self.curvature * np.asarray(basis.global_coordinates())[0]
         rates = (lambda u: u.grad[0], lambda u: u.grad[1], lambda u: u / h)
+        pattern = block_pattern(triangles := self._ranks[mesh.triangles], count)
+        slots, mirrored = entry_slots(pattern, triangles.T), pattern.tocsc().data
 
-        def matrix(work: Any) -> Any:
-            return sp.csr_array(BilinearForm(lambda u, v, _: work(u, v) * h).assemble(basis))[own][:, own]
+        def entries(work: Any) -> np.ndarray:
+            return np.bincount(slots, BilinearForm(lambda u, v, _: work(u, v) * h).elemental(basis).data)
 
-        self._mass = matrix(lambda u, v: u * v)
-        self._pairs: dict[tuple[int, int], Any] = {}
+        pairs: dict[tuple[int, int], np.ndarray] = {}
         for a, b in combinations_with_replacement(range(3), 2):
-            self._pairs[a, b] = matrix(lambda u, v, a=a, b=b: rates[a](v) * rates[b](u))
-        self._pairs |= {(b, a): pair.T for (a, b), pair in self._pairs.items() if a != b}
+            pairs[a, b] = entries(lambda u, v, a=a, b=b: rates[a](v) * rates[b](u))
+            pairs[b, a] = pairs[a, b][mirrored]
 
-        def blocks(a: int, b: int, right: np.ndarray, left: np.ndarray) -> Any:
-            return sp.kron(left.T @ self._hooke @ right, self._pairs[a, b], format="csr")
+        def scalar(values: np.ndarray) -> Any:
+            return sp.csr_array((values, pattern.indices, pattern.indptr))
 
-        self._plane: Any = sum(blocks(a, b, self._strains[b], self._strains[a]) for a, b in self._pairs)
-        mixed: Any = sum(blocks(a, 2, _G[2], self._strains[a]) for a in range(3))
-        self._mixed, self._along = mixed - mixed.T, blocks(2, 2, _G[2], _G[2])
+        def matrix(terms: dict[tuple[int, int], np.ndarray]) -> Any:
+            """The sum of some pairs, each times a 3 x 3 matrix."""
+            blocks = np.transpose([pairs[each] for each in terms]) @ np.reshape([*terms.values()], (-1, 9))
+            found = sp.bsr_array((blocks.reshape(-1, 3, 3), pattern.indices, pattern.indptr)).tocsr()
+            found.eliminate_zeros()
+            return found.copy()
+
+        self._mass = scalar(entries(lambda u, v: u * v))
+        self._dilations = [scalar(pairs[a, 2]) for a in range(3)]
+        strains, along = self._strains, self._hooke @ _G[2]
+        self._plane = matrix({(a, b): strains[a].T @ self._hooke @ strains[b] for a, b in pairs})
+        mixed = matrix({(a, 2): strains[a].T @ along for a in range(3)})
+        self._mixed, self._along = mixed - mixed.T, matrix({(2, 2): _G[2].T @ along})
 
     def _sprung(self, is_cut_held: bool) -> Any:
         """The plane part of the stiffness, with its springs."""
-        holds = self._holds + is_cut_held * self._at_cut
-        held = sp.block_array([[sp.diags_array(each) for each in row] for row in holds.transpose(1, 2, 0)])
-        bedding = sp.kron(np.eye(3), self._mass) / self._mass.sum()
-        return self._plane + self._shear * (_STIFF * held + _SOFT * bedding)
+        holds, count = (self._holds + is_cut_held * self._at_cut)[self._order], len(self._order)
+        areas = self._mass.diagonal()
+        springs = _STIFF * holds + _SOFT * (areas / areas.sum())[:, None, None] * np.eye(3)
+        return self._plane + block_diagonal(self._shear * springs, np.arange(count), count).tocsr()
 
     def forces(self, u: np.ndarray, rate: np.ndarray, second_rate: np.ndarray) -> np.ndarray:
         """The nodal forces that hold a displacement with these rates along the sweep."""
-        return _unstacked(
-            self._plane @ _stacked(u) + self._mixed @ _stacked(rate) - self._along @ _stacked(second_rate)
-        )
+        first, second, third = map(self._stacked, (u, rate, second_rate))
+        return self._unstacked(self._plane @ first + self._mixed @ second - self._along @ third)
 
     def rigid_motions(self, wave: float) -> np.ndarray:
         """(motions, nodes, 3), of the term exp(i wave s) round an axis. Only the first two have any."""
@@ -109,11 +122,14 @@ class SectionSolid:
 
     def body_forces(self, force: np.ndarray, pressure: np.ndarray, pressure_rate: np.ndarray) -> np.ndarray:
         """Of a force on a unit of volume, and of the pressure (..., nodes) that would stop heat's strain."""
-        scaled = (pressure * (1 + self.curvature * self.mesh.points[:, 0])).T
-        x, y, hoop = ((self._pairs[a, 2] @ scaled).T for a in range(3))
-        rate = (self._pairs[2, 2] @ (pressure_rate * (1 + self.curvature * self.mesh.points[:, 0])).T).T
-        thermal = np.stack([x + self.curvature * hoop, y, -rate], axis=-1)
-        return thermal + np.stack([(self._mass @ force[..., i].T).T for i in range(3)], axis=-1)
+        h = 1 + self.curvature * self.mesh.points[:, 0]
+
+        def times(matrix: Any, values: np.ndarray) -> np.ndarray:
+            return (matrix @ values.T[self._order])[self._ranks].T
+
+        x, y, hoop = (times(each, h * pressure) for each in self._dilations)
+        thermal = np.stack([x + self.curvature * hoop, y, -times(self._dilations[2], h * pressure_rate)], -1)
+        return thermal + np.stack([times(self._mass, force[..., i]) for i in range(3)], axis=-1)
 
     def solve(self, waves: np.ndarray, forces: np.ndarray, is_ring: bool) -> np.ndarray:
         """The terms exp(i wave s) under their nodal forces, with the held directions at rest.
@@ -121,8 +137,9 @@ class SectionSolid:
         A ring's terms that carry a resultant are free at the cut. Held, they would take load off a notch
         that is softer than the 3D mesh shows, which statics forbids in most parts.
         """
-        phase = np.repeat(_PHASE, len(self.mesh.points))
-        loads, found = phase.conj()[:, None] * _stacked(forces), np.zeros((len(phase), len(waves)), complex)
+        loads = self._stacked(_PHASE.conj() * forces)
+        found, sizes = np.zeros_like(loads), np.linalg.norm(loads, axis=0)
+        tolerances = np.minimum(_TOLERANCE * sizes.max() / (sizes + 1e-300), _SLIGHT_TOLERANCE)
         # A part may have a hundred sections, so each keeps its factors and no more.
         sprung, mixed = cache(self._sprung), cache(self._phased_mixed)
 
@@ -138,11 +155,11 @@ class SectionSolid:
             if (factor := self._factors.get(wave)) is None:
                 plane = sprung(is_cut_held)
                 matrix = plane + wave * mixed() + wave**2 * self._along if wave else plane
-                factor = splu(sp.csc_array(matrix), "MMD_AT_PLUS_A", 0.0, 1, 1, {"SymmetricMode": True})
+                factor = splu(matrix.T, "NATURAL", 0.0, 1, 1, {"SymmetricMode": True})
             load = np.hstack([np.real(loads[:, terms]), np.imag(loads[:, terms])])
-            real, imaginary = np.hsplit(
-                factor.solve(load) if (own == wave).all() else _iterated(product, factor.solve, load), 2
-            )
+            is_own, allowed = (own == wave).all(), np.tile(tolerances[terms], 2)
+            solved = factor.solve(load) if is_own else _iterated(product, factor.solve, load, allowed)
+            real, imaginary = np.hsplit(solved, 2)
             found[:, terms] = real + 1j * imaginary
             return wave, factor
 
@@ -150,14 +167,19 @@ class SectionSolid:
             used = dict(in_parallel(solve_alike, _alike(waves)))
         room = max(_KEPT_NODES // len(self.mesh.points), _OWN_FACTORS)
         self._factors = dict(islice((self._factors | used).items(), room))
-        return _unstacked(phase[:, None] * found)
+        return _PHASE * self._unstacked(found)
+
+    def _stacked(self, field: np.ndarray) -> np.ndarray:
+        """(3 nodes, terms), in the order of the matrices."""
+        return field.transpose(1, 2, 0)[self._order].reshape(-1, len(field))
+
+    def _unstacked(self, columns: np.ndarray) -> np.ndarray:
+        return columns.reshape(-1, 3, columns.shape[1])[self._ranks].transpose(2, 0, 1)
 
     def _phased_mixed(self) -> Any:
-        phase = np.repeat(_PHASE, len(self.mesh.points))
-        mixed = sp.coo_array(self._mixed)
-        return sp.csr_array(
-            ((1j * phase.conj()[mixed.row] * mixed.data * phase[mixed.col]).real, mixed.coords), mixed.shape
-        )
+        mixed, signs = self._mixed, (1j * np.outer(_PHASE.conj(), _PHASE)).real
+        values = signs[block_rows(mixed) % 3, mixed.indices % 3] * mixed.data
+        return sp.csr_array((values, mixed.indices, mixed.indptr), mixed.shape)
 
     def stress(self, elements: np.ndarray, local: np.ndarray, u: np.ndarray, rate: np.ndarray) -> np.ndarray:
         """(terms, p, 6), by Hooke's law in each point's own element."""
@@ -197,7 +219,9 @@ def _alike(waves: np.ndarray) -> list[np.ndarray]:
     return np.split(np.arange(len(waves)), starts[1:])
 
 
-def _iterated(product: Operator, nearly_inverse: Operator, loads: np.ndarray) -> np.ndarray:
+def _iterated(
+    product: Operator, nearly_inverse: Operator, loads: np.ndarray, tolerances: np.ndarray
+) -> np.ndarray:
     """Conjugate gradients on every column at once."""
     found, residual, direction = np.zeros_like(loads), loads, nearly_inverse(loads)
     first = energy = (residual * direction).sum(axis=0)
@@ -207,16 +231,14 @@ def _iterated(product: Operator, nearly_inverse: Operator, loads: np.ndarray) ->
         found, residual = found + length * direction, residual - length * forces
         step = nearly_inverse(residual)
         before, energy = energy, (residual * step).sum(axis=0)
-        if (energy <= _TOLERANCE**2 * first).all():
+        if (energy <= tolerances**2 * first).all():
             return found + step
         direction = step + energy / (before + 1e-300) * direction
     raise ComputeError("The section's equations did not converge")
 
 
-def _stacked(field: np.ndarray) -> np.ndarray:
-    """(3 nodes, terms), a component at a time."""
-    return field.T.reshape(-1, len(field))
-
-
-def _unstacked(columns: np.ndarray) -> np.ndarray:
-    return columns.reshape(3, -1, columns.shape[1]).T
+def _elimination_ranks(triangles: np.ndarray, count: int) -> np.ndarray:
+    """By least degree. Found once on the nodes, it saves a third of each factor's time."""
+    links = block_pattern(triangles, count)
+    links.data = np.where(block_rows(links) == links.indices, float(count), 1.0)
+    return splu(links.T, "MMD_AT_PLUS_A", 0.0, 1, 1, {"SymmetricMode": True}).perm_c.copy()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.stress import as_matrices, stress_measure
-from ...fem import Solution, linearise, locate
+from ...fem import Solution, bodies_at, linearise, locate
 from ...verify.strength.allowable import StrengthCriterion
 from ...verify.strength.governing import HotSpot
 from .singular_edges import SingularEdge
@@ -29,7 +29,7 @@ def _spot_on_support(
     terms = solution.envelope.terms if solution.envelope else (solution,)
     found = [linearised_on_support(mesh, term.reaction_forces, edge, shared, ratios) for term in terms]
     points, tensors, windows = found[0]
-    bodies = mesh.tet_body[locate(mesh, points, is_near=True).elements]
+    bodies = bodies_at(mesh, points)
     if solution.envelope:
         tensors = solution.envelope.of(np.hstack([each[1] for each in found]), bodies)
     values = criterion.weighted(tensors, bodies)
@@ -55,19 +55,19 @@ def _spot_on_lines(
     is_inside = np.isfinite(tensors).all(axis=1)
     if not is_inside.any():
         return None
-    bodies = mesh.tet_body[locate(mesh, starts[0]).elements]
+    bodies = bodies_at(mesh, starts[0])
     values = np.where(is_inside, criterion.weighted(np.nan_to_num(tensors), bodies), -np.inf)
     best = int(values.argmax())
     rivals = np.flatnonzero(values >= 0.97 * values[best])
     along = np.linspace(0, 1, 12)[:, None, None, None]
-    elements = np.unique(
-        locate(mesh, (starts[:, rivals] + along * (ends - starts)[:, rivals]).reshape(-1, 3)).elements
-    )
+    crossed = locate(mesh, starts[:, rivals] + along * (ends - starts)[:, rivals], is_near=True).elements
     path = np.linspace(starts[0, best], ends[0, best], 25)
     lines = [other for other in zones.edges if other.kind in ("line_support", "line_load")]
     is_refinable = all(line.nearness(path).min() > 0.25 for line in lines)
     at, body = tuple(places[best].tolist()), int(bodies[best])
-    return HotSpot(float(values[best]), at, tensors[best], body, 0.0, elements, is_refinable=is_refinable)
+    return HotSpot(
+        float(values[best]), at, tensors[best], body, 0.0, np.unique(crossed), is_refinable=is_refinable
+    )
 
 
 def _extrapolated(solution: Solution, edge: SingularEdge) -> tuple[np.ndarray, np.ndarray]:
