@@ -176,6 +176,8 @@ def _add_limits(size: float, limits: Mapping[int, float]) -> list[int]:
 def _clear() -> None:
     gmsh.model.mesh.clear()
     remove_strip_nodes()
+    # gmsh makes no element larger than the model that it last synchronised, which may be a small section.
+    gmsh.model.occ.synchronize()
     for tag in gmsh.model.mesh.field.list():
         gmsh.model.mesh.field.remove(tag)
     for tag in gmsh.view.getTags():

@@ -39,6 +39,14 @@ def shaft():
         yield open_mesher, open_mesher.first()
 
 
+def test_a_small_section_leaves_later_meshes_as_they_were(shaft):
+    open_mesher, first = shaft
+    factors = np.full(len(first.tets), 0.9)
+    before = open_mesher.refine(first, factors)
+    open_mesher.polygon_mesh([np.array([(0, 0), (1, 0), (1, 1), (0, 1.0)])], 50)
+    assert np.array_equal(open_mesher.refine(first, factors).points, before.points)
+
+
 def side_length(mesh, name):
     corners = mesh.points[mesh.triangles[mesh.regions[name].triangles, :3]]
     return np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).mean()
