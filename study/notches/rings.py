@@ -31,7 +31,7 @@ _LEAST_IN_RING = 0.1
 # See `drive_of`. Fitted on benchmarks/corners.py.
 _DRIVE = 0.2
 # The terms that are left out may move the peak by this share of the accuracy.
-_LEFT_OUT = 0.3
+_LEFT_OUT = 0.05
 _LEAST_TERMS = 12
 # A term under this share of the peak is as likely to be the 3D mesh's noise as real. But a finer mesh has
 # less noise: all of it is under so many times the drive's jump.
