@@ -177,7 +177,8 @@ def _clear() -> None:
     gmsh.model.mesh.clear()
     remove_strip_nodes()
     # gmsh makes no element larger than the model that it last synchronised, which may be a small section.
-    gmsh.model.occ.synchronize()
+    # The kernel of the solids would bring back the entities that were left out.
+    gmsh.model.geo.synchronize()
     for tag in gmsh.model.mesh.field.list():
         gmsh.model.mesh.field.remove(tag)
     for tag in gmsh.view.getTags():
