@@ -172,7 +172,7 @@ def child_environment(**variables: str) -> dict[str, str]:
     script = getattr(sys.modules.get("__main__"), "__file__", None)
     own = {os.path.realpath(Path(script).parent)} if script else set()
     own.add(os.path.realpath(os.curdir))
-    folders = [os.path.realpath(folder) for folder in sys.path if folder]
+    folders = [os.path.realpath(folder) for folder in sys.path]
     folders.sort(key=lambda folder: folder in own)
     return {**os.environ, **variables, "PYTHONPATH": os.pathsep.join(folders)}
 

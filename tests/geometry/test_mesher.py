@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+from importlib import import_module
 from math import pi
 
 import geometry_support as support
@@ -15,6 +16,7 @@ from clutchfea.core.errors import ComputeError, InputError
 from clutchfea.core.mesh.mesh import TET_EDGES
 from clutchfea.core.mesh.topology import number_edges, outer_surface
 from clutchfea.geometry.mesher import Mesher
+from clutchfea.geometry.parts.script import ScriptPart
 from clutchfea.geometry.quality.jacobian import scaled_jacobians, volumes
 from clutchfea.geometry.quality.repair import repaired_mesh
 
@@ -45,6 +47,16 @@ def test_a_small_section_leaves_later_meshes_as_they_were(shaft):
     before = open_mesher.refine(first, factors)
     open_mesher.polygon_mesh([np.array([(0, 0), (1, 0), (1, 1), (0, 1.0)])], 50)
     assert np.array_equal(open_mesher.refine(first, factors).points, before.points)
+
+
+def test_the_mesher_finds_a_module_in_the_working_folder_of_a_notebook(tmp_path, monkeypatch):
+    (tmp_path / "my_block.py").write_text(
+        "import gmsh\ndef build(): gmsh.model.occ.addBox(0, 0, 0, 3, 2, 1)", "utf-8"
+    )
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend("")
+    mesh = mesh_of(ScriptPart(function=import_module("my_block").build))
+    assert volume(mesh) == pytest.approx(6)
 
 
 def side_length(mesh, name):
