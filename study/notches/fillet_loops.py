@@ -28,7 +28,7 @@ _LEAST_ANGLE, _GREATEST_ANGLE = 240.0, 285.0
 def fillet_loop(cutter: Cutter, site: Site, probes: Sequence[Probe]) -> Stations | None:
     """None unless a fillet of one radius runs smoothly round a loop, and nothing acts on it or reads it."""
     around = cutter.around
-    if site.key or site.axis is not None or site.is_uneven or len(site.bodies) > 1 or around.is_heated:
+    if site.key or site.axis is not None or site.is_uneven or len(site.bodies) > 1 or around.heats:
         return None
     faces = around.mesh.triangle_face[around.creases.triangles]
     sides = np.flatnonzero(np.isin(faces, site.faces).sum(axis=1) == 1)

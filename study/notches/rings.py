@@ -16,14 +16,13 @@ from ...fem import SectionField, Solution
 from ...verify.convergence import JUMP_FACTOR
 from ..peaks.creases import wall_thickness
 from .drive import Drive, drive_of
+from .ring_breaks import LEAST_TERMS, ring_breaks, sector_of
 from .section import EXTENT, Cutter, NotchPeak, Section, SectionPeak, refined_peak, section_peak
 from .sites import Site
 
 _COVER = 0.3
 """In reaches: the submodel's stress stands for that of the 3D mesh this far from the notch."""
 
-# CAD faces that are turned about one axis are true to far less than this, in radians.
-_SLANT = 0.005
 # The reach is at most so many radii of the ring, and so many walls.
 _REACH_IN_RING, _REACH_IN_WALLS = 1.5, 6.0
 # With a lesser reach, the 3D elements would have to be small all round the ring.
@@ -32,14 +31,13 @@ _LEAST_IN_RING = 0.1
 _DRIVE = 0.2
 # The terms that are left out may move the peak by this share of the accuracy.
 _LEFT_OUT = 0.05
-_LEAST_TERMS = 12
 # A term under this share of the peak is as likely to be the 3D mesh's noise as real. But a finer mesh has
 # less noise: all of it is under so many times the drive's jump.
 _NOISE, _MOST_NOISE = 0.005, 1.5
 
 
 def ring_at(cutter: Cutter, site: Site, others: Sequence[Site]) -> "Ring | None":
-    """None where a keyway, a hole, a support or a load breaks the ring."""
+    """None where a keyway, a hole, a support, a load or a hot spot breaks the ring."""
     if site.axis is None:
         return None
     normals = site.normals.mean(axis=1)
@@ -53,15 +51,15 @@ def ring_at(cutter: Cutter, site: Site, others: Sequence[Site]) -> "Ring | None"
     span = most + np.abs(own).max()
     high = np.array([span, EXTENT * span, radius + span])
     low = -high - [2 * radius, 0, 0]
-    mirrors = cutter.around.mirrors_through(*site.axis)
-    breaks = frame.swept(cutter.around.breaks(frame, low, high, _SLANT, site.bodies[0], mirrors))
+    sector, mirrors = sector_of(cutter.around, site, frame)
+    breaks = ring_breaks(cutter.around, site, frame, wall, (low, high), sector, mirrors)
     tree = KDTree(np.unique(np.round(own / site.radius, 2), axis=0) * site.radius)
     distances = np.ravel(tree.query(breaks[:, :2])[0])
     reach = float(distances.min(initial=most))
     if reach < min(max(site.least_reach, _LEAST_IN_RING * radius), 0.99 * most):
         return None
     # The section should miss the keyways and holes that lie further off.
-    start, turn = _sector(frame.swept(site.points)[:, 2] / radius) if mirrors else (0.0, 2 * np.pi)
+    start, turn = sector or (0.0, 2 * np.pi)
     angles = start + (np.arange(2, 22) + 0.37) / 24 * turn
     crowding = (np.cos(breaks[:, 2, None] / radius - angles).clip(0) ** 8 / distances[:, None] ** 2).sum(
         axis=0
@@ -70,15 +68,8 @@ def ring_at(cutter: Cutter, site: Site, others: Sequence[Site]) -> "Ring | None"
     rivals = frame.swept(np.concatenate([np.empty((0, 3)), *(other.points for other in others)]))[:, :2]
     rivals = rivals[np.abs(rivals).max(axis=1) < span]
     before = float(start - angles[crowding.argmin()])
-    sector = (radius * before, radius * (before + turn)) if mirrors else None
-    return Ring(cutter, site, frame, reach, tree, KDTree(rivals), sector)
-
-
-def _sector(angles: np.ndarray) -> tuple[float, float]:
-    """Where it starts and how far it turns, from the widest gap between them."""
-    angles = np.sort(angles)
-    gaps = np.diff(angles, prepend=angles[-1] - 2 * np.pi)
-    return float(angles[gaps.argmax()]), float(2 * np.pi - gaps.max())
+    ends = (radius * before, radius * (before + turn)) if sector else None
+    return Ring(cutter, site, frame, reach, tree, KDTree(rivals), ends)
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,11 +142,11 @@ class Ring:
             return is_clear(places) & (self.nearness(places) < 1)
 
         period = 2 * (self.sector[1] - self.sector[0]) if self.sector else 2 * np.pi / frame.curvature
-        angles = 2 * int(np.clip(2 * period / self.reach, _LEAST_TERMS, 128))
+        angles = 2 * int(np.clip(2 * period / self.reach, LEAST_TERMS, 128))
         # What breaks the ring lies a reach away, so waves shorter than that have died out at the notch.
-        count, traction = max(angles // 4, _LEAST_TERMS), solution.load.traction
+        count, traction = max(angles // 4, LEAST_TERMS), solution.load.traction
         if traction is not None and traction[self.covered(solution.mesh)[solution.mesh.triangles]].any():
-            angles = max(angles, 4 * _LEAST_TERMS)
+            angles = max(angles, 4 * LEAST_TERMS)
             count = angles // 2
         whole = section.model(0).round_ring(solution, frame, angles, np.arange(count), self.sector)
         rows = section.judged(whole.submodel, counts)

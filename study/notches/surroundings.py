@@ -27,10 +27,10 @@ class Surroundings:
         self.mesh, self.materials = mesh, materials
         self.nodes, self.normals = mesh.points[mesh.triangles], surface_normals(mesh)
         self.creases = creases_of(mesh)
-        self.is_heated = any(
-            isinstance(each, TemperatureLoad) and not each.value.is_uniform for each in loads
-        )
-        """Unevenly."""
+        self.heats = [
+            each.value for each in loads if isinstance(each, TemperatureLoad) and not each.value.is_uniform
+        ]
+        """The temperatures that are uneven."""
         self._holds = np.zeros((*self.normals.shape, 3))
         self._is_sprung = np.zeros(len(mesh.triangles), bool)
         for support in supports:
