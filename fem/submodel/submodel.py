@@ -52,7 +52,7 @@ class Submodel:
         holds: np.ndarray,
         load_shares: np.ndarray,
     ) -> None:
-        self.mesh, self._load_shares = mesh, load_shares
+        self.mesh, self.reach, self._load_shares = mesh, reach, load_shares
         self.distance = KDTree(mesh.points[mesh.sides[mesh.on_notch].ravel()]).query(mesh.points)[0]
         share = np.clip((_FADED - self.distance / reach) / (_FADED - CORE), 0, 1)
         self._window = share**2 * (3 - 2 * share)

@@ -19,6 +19,10 @@ from .part_study import PartStudy
 
 _PICTURES = 3
 _AT_END = "The peak is at an end of the edge, where it is estimated on the safe side."
+_STIFFENED = (
+    "Its band includes {:.2g} % for the stiffness of other assumed fillets, which the 3D model lacks. "
+    "Draw them in CAD for a closer value."
+)
 _UNREFINED = "It does not govern, so the mesh was not refined for it. A probe on it would narrow its band."
 
 
@@ -54,7 +58,10 @@ def list_notches(
         is_shown = study.to_view and len(listed) < _PICTURES
         if index in stresses.notches:
             found = state.peaks[index]
-            method, note = "ring" if found.course is None else "plane_sections", _AT_END * found.is_at_end
+            method, stiffened = "ring" if found.course is None else "plane_sections", found.stiffening
+            note = (
+                f"{_AT_END * found.is_at_end} {_STIFFENED.format(100 * stiffened) * bool(stiffened)}".strip()
+            )
             gradient = gradient_on_section(found.peak, site.radius, measure)
             section = picture_of_section(solution, found.peak, site.radius, measure) if is_shown else None
         else:

@@ -98,6 +98,9 @@ def assess_stress(
     bands, criterion = estimates.__getitem__, stresses.criterion
     findings = stress_findings(stresses, bands, stop_reason, nominal, place_of, model.units, time)
     findings = findings.reaching(unrelieved_stress(state))
+    if state.stiffening:
+        of_mesh = (spot.value for spot in stresses.candidates().values() if not spot.submodel)
+        findings = findings.reaching((1 + state.stiffening) * max(of_mesh))
     listed = list_notches(study, notches, state, estimates, fatigue.notches if fatigue else {})
     doubts = doubts_of(solution, part.supports, model.units)
     strength = strength_of(findings, model.strength, criterion, part)
@@ -136,7 +139,7 @@ def assess_stress(
             *radial_force_warnings(solution, part, model.units),
             *default_axis_warnings(part, case.probes, model.units),
         ),
-        notes=(*notches.notes(), *stress_notes(findings, state.zones, model.units)),
+        notes=(*notches.notes(state), *stress_notes(findings, state.zones, model.units)),
     )
 
 

@@ -29,6 +29,7 @@ from .sharp_corners import SharpCorners
 from .sites import EVERY_CORNER, Site, corner_sites, drawn_sites, given_radii
 from .solid_notches import greatest_stress, spot_on_faces, with_unresolved_jump
 from .stations import Stations
+from .stiffening import stiffening
 from .surroundings import Surroundings
 
 # In a submodel's nearness: a point so far off is well outside it, with the element that it lies in.
@@ -42,6 +43,8 @@ class NotchState(StressState):
     overlay: NotchOverlay
     at_corners: Solution
     """Behind `stresses.corners`. In a transient analysis it can be that of another instant."""
+    stiffening: float = 0.0
+    """The share by which the assumed fillets may raise the stresses that no submodel gives."""
 
 
 class Notches:
@@ -90,7 +93,7 @@ class Notches:
                 except ComputeError as error:
                     self._give_up(index, error)
 
-    def notes(self) -> list[str]:
+    def notes(self, state: NotchState) -> list[str]:
         rounded = [each for each in self.submodels.values() if each.site.key]
         radii = {each.site.key: self._units.text(each.site.radius, k.LENGTH) for each in rounded}
         notes = [
@@ -100,6 +103,11 @@ class Notches:
             notes.append(
                 "A rounded corner that is no ring is solved on plane sections, which read slightly high. "
                 "Near its ends, and where corners meet, its stress is an estimate on the safe side."
+            )
+        if state.stiffening:
+            notes.append(
+                f"These fillets would raise the loads by about {100 * state.stiffening:.2g} %, since the "
+                "part is strained by a set amount. The 3D model lacks them, so the verdict allows for that."
             )
         return notes
 
@@ -174,6 +182,11 @@ class Notches:
                 notches={**stresses.notches, index: peaks[index].spot(body).times(criterion.weights[body])},
                 clear_von_mises=max(stresses.clear_von_mises, by_von_mises, key=lambda spot: spot.value),
             )
+        stiffer, lacked = stiffening(self.submodels, peaks, solution)
+        overlay.stiffen(lacked)
+        peaks = {index: overlay.peak(index) for index in peaks}
+        spots = {i: peaks[i].spot(bodies[i]).times(criterion.weights[bodies[i]]) for i in peaks}
+        stresses = replace(stresses, notches=spots)
         for index in (i for i, spot in stresses.notches.items() if spot.value > MATTERS * stresses.value):
             self._check_fit(self.sites[index], self.submodels[index].section.radius)
         solid = (i for i, site in enumerate(self.sites) if i not in self.submodels and not site.key)
@@ -189,6 +202,7 @@ class Notches:
             solid_notches={i: spot for i in solid if (spot := spot_on_faces(state, self.sites[i]))},
             mended=overlay.elements() | self.sharp.covered(solution, list(corners)),
             peaks=peaks,
+            stiffening=stiffer,
             overlay=overlay,
             at_corners=smooth,
         )

@@ -57,6 +57,12 @@ class NotchOverlay(Overlay):
         with serial_blas():
             in_parallel(attempt, indices)
 
+    def stiffen(self, shares: Mapping[int, float]) -> None:
+        """Widens the bands of those that are solved: see `stiffening`."""
+        self._peaks |= {
+            key: each.stiffened(shares[key[0]]) for key, each in self._peaks.items() if key[0] in shares
+        }
+
     def for_pictures(self, shares: np.ndarray | None = None) -> np.ndarray:
         """The nodal stress, with the solved submodels'. Of an envelope, the sum of its terms by `shares`."""
         mesh, solved = (

@@ -1,7 +1,7 @@
 """The section of one notch with its true radius, on finer and finer meshes, and the peak that it shows."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -47,7 +47,7 @@ class Cutter:
 
         def radius_at(corner: np.ndarray, *faces: int) -> float:
             own = self.rounded_sides[(pairs == sorted(faces)).all(axis=1)]
-            if not len(own) or np.linalg.norm(corner) > reach + 4 * site.radius:
+            if not len(own) or np.linalg.norm(corner) > rounded_within(site, reach):
                 return 0.0
             gaps = mesh.points[creases.nodes[own, 2]] - frame.placed(corner[None], np.zeros(1))[0]
             return float(self.radii.values[own[np.linalg.norm(gaps, axis=1).argmin()]])
@@ -71,6 +71,14 @@ class Cutter:
         if not notch:
             raise ComputeError("The section misses its notch")
         return loops, notch, radius
+
+
+def rounded_within(site: Site, reach: float) -> float:
+    """The distance up to which other corners get their radius too: in the core, or if they may need its room.
+
+    A fillet in the window's ramp would get only a part of the large forces that make it fit the 3D solution.
+    """
+    return max(CORE * reach, 4 * site.radius)
 
 
 class Section:
@@ -227,6 +235,14 @@ class NotchPeak:
     is_at_end: bool = False
     course: tuple[np.ndarray, np.ndarray] | None = None
     """Points along a corner that is no ring, and the worst stress tensor at each."""
+    stiffening: float = 0.0
+    """The share in its band for the assumed fillets that it lacks."""
+
+    def stiffened(self, share: float) -> "NotchPeak":
+        band, doubt = self.submodel, share * self.peak.value
+        # A mesh need not be far truer than the model, so the band may widen by a little more.
+        band = replace(band, own_error=band.own_error + doubt, leeway=band.leeway + 1.3 * doubt)
+        return replace(self, submodel=band, stiffening=share)
 
     def spot(self, body: int) -> HotSpot:
         peak, at = self.peak, tuple(self.peak.at.tolist())
