@@ -50,7 +50,7 @@ def stiffening(
 def _released(site: Site, found: NotchPeak) -> float:
     """Twice the energy, by Griffith's balance: a growing fillet releases that of the surface it sweeps.
 
-    Its stress is taken to fall with its radius as the corner's singular field does: up to about half the wall.
+    Its stress is taken to fall with the radius as in the singular field, which holds to about half the wall.
     """
     field, half = found.peak.field, math.radians(min(site.angle - 180, _MOST_TURN)) / 2
     model = field.submodel
