@@ -22,6 +22,8 @@ _NOTCH_TURN, _TURN, _GRADATION = np.radians(10), np.radians(35), 0.6
 _ACROSS = 9
 # The size in another inside corner, over its distance from the notch. Only its stiffness counts.
 _IN_CORNER = 0.06
+# Longer elements than so many walls are too stiff in bending, by percents. But a wedge runs out to no wall.
+_IN_WALLS, _LEAST_IN_A_WEDGE = 1.0, 0.05
 # Dense at both ends of a curve, where sizes change most.
 _SAMPLES = np.unique([*np.linspace(0, 1, 41), *(ends := np.geomspace(1e-5, 0.025, 22)), *(1 - ends)])
 
@@ -43,9 +45,22 @@ def section_mesh(
 
     curves = [curve for loop in loops for curve in loop]
     sources = np.concatenate([fine_points, *_sources(loops, notch)])
-    gaps = sources[:, None, :2] - np.concatenate([curve.points for curve in notch])
-    finenesses = np.where(np.linalg.norm(gaps, axis=-1).min(axis=1) > reach, 1.0, fineness)
-    stations = [_stations(curve, sources, finenesses) for curve in curves]
+    on_notch = np.concatenate([curve.points for curve in notch])
+    faces = np.concatenate([np.stack([c.points[:-1], c.points[1:]], axis=1) for c in curves if c.face >= 0])
+
+    def is_near(points: np.ndarray) -> np.ndarray:
+        return np.linalg.norm(points[:, None] - on_notch, axis=-1).min(axis=1) <= reach
+
+    finenesses = np.where(is_near(sources[:, :2]), fineness, 1.0)
+
+    def sizes_on(points: np.ndarray) -> np.ndarray:
+        x, y = points.T[..., None]
+        sizes = sources[:, 2] + _GRADATION * np.hypot(x - sources[:, 0], y - sources[:, 1])
+        sizes = (sizes / finenesses).min(axis=1)
+        walls = np.where(is_near(points), _walls(points, faces), np.inf)
+        return np.clip(_IN_WALLS * walls / fineness, _LEAST_IN_A_WEDGE * sizes, sizes)
+
+    stations = [_stations(curve, sizes_on) for curve in curves]
     nodes = [curve.at(along) for curve, along in zip(curves, stations, strict=True)]
     counts = [len(each) // 2 for each in nodes]
     starts, middles = (np.concatenate([each[first:-1:2] for each in nodes]) for first in (0, 1))
@@ -75,10 +90,8 @@ def section_mesh(
     # A sliver between two curves that touch cannot follow them. Near the notch sizes are too small for that.
     is_folded = np.linalg.det(shape_gradients(TRIANGLE_NODES) @ points[triangles][:, None]).min(axis=1) <= 0
     points[sides[is_folded[rows // 3], 2]] = chords[is_folded[rows // 3]]
-    faces, is_added, on_notch = zip(*((c.face, c.is_added, c in notch) for c in curves), strict=True)
-    return SectionMesh(
-        points, triangles, sides, owner, *(np.take(x, owner) for x in (faces, is_added, on_notch))
-    )
+    labels = zip(*((c.face, c.is_added, c in notch) for c in curves), strict=True)
+    return SectionMesh(points, triangles, sides, owner, *(np.take(each, owner) for each in labels))
 
 
 def _sources(loops: Sequence[Loop], notch: Sequence[Curve]) -> list[np.ndarray]:
@@ -103,12 +116,24 @@ def _sources(loops: Sequence[Loop], notch: Sequence[Curve]) -> list[np.ndarray]:
     return sources
 
 
-def _stations(curve: Curve, sources: np.ndarray, finenesses: np.ndarray) -> np.ndarray:
+def _walls(points: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    """The thickness at each point of a curve, up to those of the segments `faces` that look the other way."""
+    steps = np.gradient(points, axis=0)
+    inward, offsets = unit(steps[:, ::-1] * [-1, 1])[:, None], faces[:, 0] - points[:, None]
+    sides = faces[:, 1] - faces[:, 0]
+
+    def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+    facing = np.where((facing := cross(inward, sides)) > 0, facing, np.nan)
+    runs, shares = cross(offsets, sides) / facing, cross(offsets, inward) / facing
+    return np.where((runs > 0) & (shares >= 0) & (shares <= 1), runs, np.inf).min(axis=1)
+
+
+def _stations(curve: Curve, sizes_on: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
     """The lengths along a curve at which its sides' ends and middles lie."""
     along = _SAMPLES * curve.length
-    x, y = curve.at(along).T[..., None]
-    sizes = sources[:, 2] + _GRADATION * np.hypot(x - sources[:, 0], y - sources[:, 1])
-    sizes = (sizes / finenesses).min(axis=1)
+    sizes = sizes_on(curve.at(along))
     counts = np.cumsum(np.append(0, np.diff(along) * 2 / (sizes[1:] + sizes[:-1])))
     ends = np.interp(np.linspace(0, counts[-1], int(np.ceil(counts[-1])) + 1), counts, along)
     return np.interp(np.arange(2 * len(ends) - 1) / 2, np.arange(len(ends)), ends)
