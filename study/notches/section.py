@@ -47,7 +47,7 @@ class Cutter:
 
         def radius_at(corner: np.ndarray, *faces: int) -> float:
             own = self.rounded_sides[(pairs == sorted(faces)).all(axis=1)]
-            if not len(own) or np.linalg.norm(corner) > rounded_within(site, reach):
+            if not len(own) or np.linalg.norm(corner) > _rounded_within(site, reach):
                 return 0.0
             gaps = mesh.points[creases.nodes[own, 2]] - frame.placed(corner[None], np.zeros(1))[0]
             return float(self.radii.values[own[np.linalg.norm(gaps, axis=1).argmin()]])
@@ -73,7 +73,7 @@ class Cutter:
         return loops, notch, radius
 
 
-def rounded_within(site: Site, reach: float) -> float:
+def _rounded_within(site: Site, reach: float) -> float:
     """The distance up to which other corners get their radius too: in the core, or if they may need its room.
 
     A fillet in the window's ramp would get only a part of the large forces that make it fit the 3D solution.
