@@ -7,11 +7,11 @@ from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import splu
 
 from ...core.mesh.mesh import TET_EDGES
 from ..engines.engine import Elements, Map
 from .equations import Equations
+from .superlu import SuperLU
 
 # In shapes, of which a regular tetrahedron has 1. Where all elements are flat, as in a sheet, a few of them
 # solved apart gain nothing. The time on CAD parts with slender blends changes little from 0.1 to 0.2.
@@ -29,7 +29,7 @@ def round_slivers(equations: Equations) -> Callable[[Map], Map]:
         return lambda cycle: cycle
     own = np.flatnonzero(is_taken.repeat(3))
     rows = sp.csr_array(equations.matrix(is_taken))[own]
-    factor = splu(sp.csc_array(rows[:, own]), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    factor = SuperLU(sp.csc_array(rows[:, own]), "MMD_AT_PLUS_A")
     columns = rows.T
 
     def wrapped(cycle: Map, residual: np.ndarray) -> np.ndarray:

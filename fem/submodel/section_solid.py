@@ -23,6 +23,7 @@ from ...core.mesh.section import SectionMesh
 from ...core.tables.materials import Material
 from ..engines.blocks import block_diagonal, block_pattern, block_rows, entry_slots
 from ..model.solid import lame_constants
+from ..solver.superlu import SuperLU
 
 Operator = Callable[[np.ndarray], np.ndarray]
 
@@ -155,7 +156,7 @@ class SectionSolid:
             if (factor := self._factors.get(wave)) is None:
                 plane = sprung(is_cut_held)
                 matrix = plane + wave * mixed() + wave**2 * self._along if wave else plane
-                factor = splu(matrix.T, "NATURAL", 0.0, 1, 1, {"SymmetricMode": True})
+                factor = SuperLU(matrix.T, "NATURAL", relax=1, panel_size=1)
             load = np.hstack([np.real(loads[:, terms]), np.imag(loads[:, terms])])
             is_own, allowed = (own == wave).all(), np.tile(tolerances[terms], 2)
             solved = factor.solve(load) if is_own else _iterated(product, factor.solve, load, allowed)
@@ -198,11 +199,16 @@ class SectionSolid:
     def locate(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The element that holds each point, or comes nearest to it, and the local coordinates there."""
         nodes, rows = self.mesh.points[self.mesh.triangles], np.arange(len(points))
-        near = np.reshape(self._centres.query(points, min(8, len(nodes)))[1], (len(points), -1))
-        inverses = np.linalg.inv(nodes[near, 1:3] - nodes[near, :1])
-        local = np.einsum("pei,peij->pej", points[:, None] - nodes[near, 0], inverses)
-        best = barycentric(local).min(axis=2).argmax(axis=1)
-        elements, local, nodes = near[rows, best], local[rows, best], nodes[near[rows, best]]
+        elements, local = np.zeros(len(points), int), np.zeros((len(points), 2))
+        # In a graded mesh many small elements can be nearer than the large one that holds a point.
+        for count in (8, 96):
+            near = self._centres.query(points[rows], np.arange(min(count, len(nodes))) + 1)[1]
+            inverses = np.linalg.inv(nodes[near, 1:3] - nodes[near, :1])
+            tried = np.einsum("pei,peij->pej", points[rows, None] - nodes[near, 0], inverses)
+            best = np.arange(len(rows)), barycentric(tried).min(axis=2).argmax(axis=1)
+            elements[rows], local[rows] = near[best], tried[best]
+            rows = rows[barycentric(local[rows]).min(axis=1) < -1e-6]
+        nodes = nodes[elements]
         for _ in range(3):
             miss = np.einsum("pa,pai->pi", shape_values(local), nodes) - points
             local = local - np.einsum("pi,pij->pj", miss, np.linalg.inv(shape_gradients(local) @ nodes))
