@@ -32,10 +32,12 @@ class Surroundings:
         ]
         """The temperatures that are uneven."""
         self._holds = np.zeros((*self.normals.shape, 3))
-        self._is_sprung = np.zeros(len(mesh.triangles), bool)
+        self._is_sprung, self._is_moved = np.zeros((2, len(mesh.triangles)), bool)
         for support in supports:
             triangles = region_triangles(mesh, support.on)
             self._is_sprung[triangles] |= isinstance(support, Elastic)
+            if isinstance(support, Displacement):
+                self._is_moved[triangles] |= any((*support.translations, *support.rotations))
             for face in np.unique(mesh.triangle_face[triangles]):
                 own = triangles[mesh.triangle_face[triangles] == face]
                 self._holds[own] += _projectors(support, self.normals[own])
@@ -67,8 +69,9 @@ class Surroundings:
         return found
 
     def mirrors_through(self, centre: np.ndarray, axis: np.ndarray) -> list[int]:
-        """The planes of symmetry that hold an axis."""
+        """The planes of symmetry that hold an axis. One that is moved would part from its own image."""
         first = {face: int((self.mesh.triangle_face == face).argmax()) for face in self.mirrors}
+        first = {face: triangle for face, triangle in first.items() if not self._is_moved[triangle]}
         ends = centre + np.outer([0, self.mesh.diagonal], axis)
         gaps = {
             face: np.abs((ends - self.nodes[i, 0]) @ self.normals[i, 0]).max() for face, i in first.items()

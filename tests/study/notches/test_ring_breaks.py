@@ -1,32 +1,14 @@
-"""What only looks like a ring, and what the 3D model lacks of an assumed radius."""
+"""What only looks like a ring."""
 
 import math
 
 import gmsh
 import pytest
 import whole_section
+from notch_support import ENDS, STEEL, run
 from shoulders import shoulder
 
-import clutchfea
-
-ENDS = {"root": {"plane": "z", "at": "min"}, "tip": {"plane": "z", "at": "max"}}
 ONE_MESH = {"refine": False}
-STEEL = {
-    "youngs_modulus": "210 GPa",
-    "poisson_ratio": 0.3,
-    "thermal_expansion": "1.2e-5 1/K",
-    "yield_strength": "1000 MPa",
-}
-
-
-def run(tables, build=None, arguments=None, **more):
-    if build:
-        more = {
-            "part": {"kind": "script", "function": build, "arguments": arguments or {}},
-            "probe": [],
-            **more,
-        }
-    return clutchfea.run(clutchfea.Case({**tables, **more}, allow_code=True), allow_code=True)
 
 
 def grooved_tube(offset):
@@ -106,38 +88,24 @@ def test_the_foot_of_a_jaw_with_rollers_on_its_flanks_is_no_sector_of_a_ring():
     assert [notch.method for notch in result.notches] == ["plane_sections"]
 
 
-def hub_web_and_rim():
-    occ, turn = gmsh.model.occ, math.radians(30)
-    rim, _ = occ.cut(
-        [(3, occ.addCylinder(0, 0, -6, 0, 0, 14, 38, angle=turn))],
-        [(3, occ.addCylinder(0, 0, -6, 0, 0, 14, 30))],
-    )
-    hub, web = (
-        occ.addCylinder(0, 0, -6, 0, 0, 14, 10, angle=turn),
-        occ.addCylinder(0, 0, 0, 0, 0, 2, 34, angle=turn),
-    )
-    occ.fuse([(3, hub)], [(3, web), *rim])
+def half_a_grooved_ring():
+    occ = gmsh.model.occ
+    hollows = [occ.addCylinder(0, 0, 0, 0, 0, 8, 14), occ.addTorus(0, 0, 4, 20, 1)]
+    occ.cut([(3, occ.addCylinder(0, 0, 0, 0, 0, 8, 20, angle=math.pi))], [(3, tag) for tag in hollows])
 
 
-def test_the_band_covers_the_stiffness_of_the_other_assumed_fillets_under_a_given_motion():
-    sides = [{"plane": "y", "at": "0 mm"}, {"plane": [-0.5, math.sqrt(0.75), 0], "at": "0 mm"}]
+@pytest.mark.parametrize(("opening", "method"), [(0.0, "ring"), (0.05, "3d")])
+def test_a_cut_face_that_is_moved_is_no_plane_of_symmetry(opening, method):
+    cuts = {name: {"near": [f"{x} mm", "0 mm", "4 mm"]} for name, x in (("held", 17), ("moved", -17))}
     result = run(
-        {"material": STEEL, "strength": {"corner_radius": "1 mm", "required_safety_factor": 4.45}},
-        hub_web_and_rim,
-        regions={
-            "rim": {"cylinder": "z", "diameter": "76 mm"},
-            "hub": {"near": ["5 mm", "1 mm", "8 mm"]},
-            "sides": sides,
-        },
+        {"material": STEEL, "load": [{"kind": "pressure", "on": "tip", "value": "50 MPa"}]},
+        half_a_grooved_ring,
+        regions={**ENDS, **cuts, "edge": {"edges": True, "near": ["14 mm", "0 mm", "4 mm"]}},
         support=[
-            {"kind": "fixed", "on": "rim"},
-            {"kind": "displacement", "on": "hub", "z": "0.05 mm"},
-            {"kind": "roller", "on": "sides"},
+            *({"kind": "roller", "on": name} for name in ("held", "root")),
+            {"kind": "displacement", "on": "moved", "y": f"{opening} mm"},
+            {"kind": "displacement", "on": "edge", "x": "0 mm"},
         ],
+        mesh=ONE_MESH,
     )
-    # From a model of the whole section with its fillets, in cubic triangles. The sharp web gives 3 % less.
-    exact, notch = 228.5, result.notches[0]
-    assert abs(notch.stress.value - exact) <= notch.stress.error <= 0.1 * exact
-    assert result.strength.at_least <= 1000 / exact and result.strength.verdict != "pass"
-    assert "stiffness of other assumed fillets" in notch.note
-    assert any("would raise the loads" in note for note in result.notes)
+    assert result.notches[0].method == method
