@@ -195,6 +195,14 @@ class Structure:
             return self.system.solve(forces, prescribed if prescribed.any() else None)
         return self._without_drift(self.system.solve(forces - self._rigid_inertia(forces), prescribed))
 
+    @serial_blas()
+    def answer_to(self, motion: np.ndarray, is_inner: np.ndarray) -> np.ndarray:
+        """What the part adds to a `motion` that some nodes would make if nothing held the rest.
+
+        The motion must be known on every element of these nodes. Its stress between them is of no account.
+        """
+        return self.deflect(is_inner[:, None] * self.system.internal_forces(motion)) - motion
+
     def without_free_motion(self, stiffness: Map) -> Map:
         """A further stiffness as a free part feels it, with no mean motion and its imbalance on inertia."""
 

@@ -62,6 +62,8 @@ class TrackedValue:
     singular: bool = False
     extra_error: float = 0.0
     """What no mesh can reduce, such as the modes left out of a transient analysis."""
+    uplift: float = 0.0
+    """The part of that and of the goal by which the value may be high on purpose."""
     is_resolved_apart: bool = False
     """Whether a submodel gives it, for which the 3D elements need neither a fine surround nor the radius."""
 

@@ -79,6 +79,11 @@ class Submodel:
         """A mask of the elements whose stress holds. Beyond them there is only the correction's own."""
         return np.asarray(self._window[self.mesh.triangles].all(axis=1))
 
+    @property
+    def in_core(self) -> np.ndarray:
+        """A mask of the elements that touch it."""
+        return np.asarray((self._window[self.mesh.triangles] == 1).any(axis=1))
+
     def _normals(self, along: np.ndarray) -> np.ndarray:
         """(sides, q, 2), outward."""
         return unit(self._tangents(along))[..., ::-1] * [1, -1]
@@ -237,7 +242,7 @@ class Submodel:
             defect = np.array([self._balanced(*term) for term in zip(waves.tolist(), defect, strict=True)])
         correction = solid.solve(waves, defect, is_ring)
         rate = rates[..., :3] + 1j * waves[:, None, None] * correction
-        every = SectionField(self, frame, waves, u + correction, rate, pressure, tractions)
+        every = SectionField(self, frame, waves, u + correction, correction, rate, pressure, tractions)
         return [every.of_terms(np.arange(index, len(waves), count)) for index in range(count)]
 
     def _balanced(self, wave: float, defect: np.ndarray) -> np.ndarray:
@@ -322,6 +327,8 @@ class SectionField:
     frame: Frame
     waves: np.ndarray
     displacement: np.ndarray
+    correction: np.ndarray
+    """What the section adds to the 3D displacement, outside the core."""
     rate: np.ndarray
     pressure: np.ndarray
     tractions: np.ndarray
@@ -329,8 +336,19 @@ class SectionField:
     """The stretch of s that it stands for."""
 
     def of_terms(self, kept: np.ndarray) -> "SectionField":
-        names = ("waves", "displacement", "rate", "pressure", "tractions")
+        names = ("waves", "displacement", "correction", "rate", "pressure", "tractions")
         return replace(self, **{name: getattr(self, name)[kept] for name in names})
+
+    def correction_at(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(p, 3) in the part's axes, at swept `places`; and which of them lie in the core, where it is 0."""
+        model, (start, end) = self.submodel, self.span
+        elements, local = model.solid.locate(places[:, :2])
+        nodes, in_core = model.mesh.triangles[elements], model.in_core[elements]
+        terms = np.einsum("pa,tpai->tpi", shape_values(local), self.correction[:, nodes])
+        turn = 2 * np.pi / self.frame.curvature
+        s = places[:, 2] - turn * np.round((places[:, 2] - (start + end) / 2) / turn)
+        own = np.real(np.einsum("pt,tpi->pi", np.exp(1j * np.outer(s, self.waves)), terms))
+        return np.einsum("pi,pij->pj", own * ~in_core[:, None], self.frame.axes_at(s)), in_core
 
     def stress_in(self, elements: np.ndarray, local: np.ndarray) -> np.ndarray:
         stress = self.submodel.solid.stress(elements, local, self.displacement, self.rate)

@@ -12,6 +12,7 @@ from ...verify.strength.notch import Notch
 from ..notches.below_peak import gradient_in_solid, gradient_on_section, picture_of_section, picture_of_solid
 from ..notches.names import name_of
 from ..notches.notches import Notches, NotchState
+from ..notches.section import NotchPeak
 from ..notches.sites import Site
 from ..peaks.stress_state import MATTERS
 from ..tracking import Key
@@ -20,9 +21,12 @@ from .part_study import PartStudy
 _PICTURES = 3
 _AT_END = "The peak is at an end of the edge, where it is estimated on the safe side."
 _STIFFENED = (
-    "Its band includes {:.2g} % for the stiffness of other assumed fillets, which the 3D model lacks. "
+    "Its band includes {:.2g} % for the stiffness of assumed fillets, which the 3D model lacks. "
     "Draw them in CAD for a closer value."
 )
+_HIGH = "The fillet is large for its wall, so the value may be high by up to {:.2g} %. Draw it in CAD."
+# A plane section that reads high by less than this share gets no note.
+_USUALLY_HIGH = 0.08
 _UNREFINED = "It does not govern, so the mesh was not refined for it. A probe on it would narrow its band."
 
 
@@ -58,10 +62,7 @@ def list_notches(
         is_shown = study.to_view and len(listed) < _PICTURES
         if index in stresses.notches:
             found = state.peaks[index]
-            method, stiffened = "ring" if found.course is None else "plane_sections", found.stiffening
-            note = (
-                f"{_AT_END * found.is_at_end} {_STIFFENED.format(100 * stiffened) * bool(stiffened)}".strip()
-            )
+            method, note = "ring" if found.course is None else "plane_sections", _note_on(found)
             gradient = gradient_on_section(found.peak, site.radius, measure)
             section = picture_of_section(solution, found.peak, site.radius, measure) if is_shown else None
         else:
@@ -93,3 +94,13 @@ def _is_tail_of(higher: Site, site: Site, at: np.ndarray) -> bool:
     """Whether a wide hollow, such as a bore, peaks only where it runs into a small fillet."""
     is_near = np.linalg.norm(higher.points - at, axis=1).min() < 3 * higher.radius
     return bool(is_near and not site.key and site.radius > 3 * higher.radius)
+
+
+def _note_on(found: NotchPeak) -> str:
+    high = found.submodel.uplift / (found.peak.value - found.submodel.uplift or 1.0)
+    notes = {
+        _AT_END: found.is_at_end,
+        _STIFFENED.format(100 * found.stiffening): found.stiffening > 0,
+        _HIGH.format(100 * high): high > _USUALLY_HIGH,
+    }
+    return " ".join(note for note, holds in notes.items() if holds)

@@ -116,7 +116,7 @@ class _Series:
 
     def excess(self, band: Callable[[Sequence[Level]], float | None] = error_band) -> float:
         """The mesh's part of the band, over what the goal leaves for it."""
-        goal, extra = self.last.goal, self.last.extra_error
+        goal, extra = self.last.goal - self.last.uplift, self.last.extra_error - self.last.uplift
         room = goal - extra if extra < 0.8 * goal else goal
         return (band(self.levels) or 0.0) / max(room, 1e-300)
 

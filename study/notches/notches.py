@@ -13,7 +13,7 @@ from ...core.tables.loads import Load
 from ...core.tables.materials import Material
 from ...core.tables.probes import Probe
 from ...core.tables.supports import Support
-from ...fem import Solution, with_smoothed_jump
+from ...fem import Solution, Structure, with_smoothed_jump
 from ...geometry import Mesher
 from ...verify.strength.allowable import StrengthCriterion
 from ..case.tables import Corner
@@ -85,6 +85,8 @@ class Notches:
                 self.submodels[index] = submodel
         self.sharp = SharpCorners(cutter, self.edges)
         self.warnings: list[str] = []
+        self.structure: Callable[[], Structure | None] = lambda: None
+        """That of the solutions to come, if they are static. A weak reference, since it is large."""
         self._zones: Zones | None = None
         for index, site in enumerate(self.sites):
             if site.key not in ("", EVERY_CORNER):
@@ -107,7 +109,7 @@ class Notches:
         if state.stiffening:
             notes.append(
                 f"These fillets would raise the loads by about {100 * state.stiffening:.2g} %, since the "
-                "part is strained by a set amount. The 3D model lacks them, so the verdict allows for that."
+                "loads hang on the stiffness. The 3D model lacks them, so the verdict allows for that."
             )
         return notes
 
@@ -134,7 +136,9 @@ class Notches:
         solution, zones = with_doubt(with_smoothed_jump(solution)), self.zones_on(solution.mesh)
         guarded = with_unresolved_jump(solution, [site for site in self.sites if not site.key])
         measures = {i: criterion.measures[self._body(i, criterion)] for i in self.submodels}
-        overlay = NotchOverlay(solution, guarded.split_jump, zones, self.submodels, measures, accuracy)
+        overlay = NotchOverlay(
+            solution, guarded.split_jump, zones, self.submodels, measures, accuracy, self.structure
+        )
         return replace(guarded, overlay=overlay if self.submodels else None), overlay
 
     def _body(self, index: int, criterion: StrengthCriterion) -> int:

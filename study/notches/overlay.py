@@ -1,8 +1,8 @@
 """The submodels of one 3D solution, solved as they are needed, and laid over its stress for the probes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -11,8 +11,9 @@ from ...core.errors import ComputeError
 from ...core.machine.threads import in_parallel, serial_blas
 from ...core.stress import StressMeasure
 from ...core.submodelled import Submodelled
-from ...fem import Overlay, Solution
+from ...fem import Overlay, Solution, Structure
 from ..peaks.zones import Zones
+from .own_stiffness import with_own_stiffness
 from .rings import Ring
 from .section import NotchPeak
 from .stations import Stations
@@ -27,9 +28,11 @@ class NotchOverlay(Overlay):
         submodels: Mapping[int, Ring | Stations],
         measures: Mapping[int, StressMeasure],
         accuracy: float,
+        structure: Callable[[], Structure | None],
     ) -> None:
         self.solution, self._jump, self._zones = solution, split_jump, zones
         self.submodels, self._measures, self._accuracy = dict(submodels), measures, accuracy
+        self._structure = structure
         self._peaks: dict[tuple[int, StressMeasure], NotchPeak] = {}
 
     def peak(
@@ -42,9 +45,14 @@ class NotchOverlay(Overlay):
             def is_clear(points: np.ndarray) -> np.ndarray:
                 return self._zones.edge_nearness(points) >= 1
 
-            self._peaks[key] = self.submodels[index].peak(
-                self.solution, self._sizes, key[1], accuracy, is_clear
+            submodel = self.submodels[index]
+            peak_of = partial(
+                submodel.peak, sizes=self._sizes, measure=key[1], accuracy=accuracy, is_clear=is_clear
             )
+            if submodel.site.key:
+                self._peaks[key] = with_own_stiffness(submodel, self.solution, peak_of, self._structure())
+            else:
+                self._peaks[key] = peak_of(self.solution)
         return self._peaks[key]
 
     def solve(self, indices: Iterable[int], accuracy: float) -> None:

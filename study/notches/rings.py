@@ -130,10 +130,11 @@ class Ring:
         accuracy: float,
         is_clear: Callable[[np.ndarray], np.ndarray],
         rival: float = 0.0,
+        waves: Sequence[float] = (),
     ) -> NotchPeak:
         """All terms are solved on the coarsest section, and only those that matter on the finer ones.
 
-        Far below a `rival` stress, the coarsest will do.
+        Far below a `rival` stress, the coarsest will do. The terms of the `waves` are kept in any case.
         """
         section, frame, drive = self.section, self.frame, self.drive(solution, sizes)
 
@@ -151,7 +152,7 @@ class Ring:
         whole = section.model(0).round_ring(solution, frame, angles, np.arange(count), self.sector)
         rows = section.judged(whole.submodel, counts)
         allowed = max(_LEFT_OUT * accuracy, JUMP_FACTOR * drive.jump)
-        terms, first, left_out = _terms_that_matter(whole, rows, measure, allowed, drive.jump)
+        terms, first, left_out = _terms_that_matter(whole, rows, measure, allowed, drive.jump, waves)
 
         def finer(level: int) -> tuple[SectionField, np.ndarray]:
             model = section.model(level)
@@ -165,14 +166,19 @@ class Ring:
 
 
 def _terms_that_matter(
-    whole: SectionField, rows: np.ndarray, measure: StressMeasure, allowed: float, jump: float
+    whole: SectionField,
+    rows: np.ndarray,
+    measure: StressMeasure,
+    allowed: float,
+    jump: float,
+    waves: Sequence[float],
 ) -> tuple[np.ndarray, SectionPeak, float]:
     """Those that give the peak within the share `allowed`, that peak, and what the others may add to it."""
     every = section_peak(whole, rows, measure).value
     amplitudes = np.linalg.norm(whole.surface_stress[:, rows], axis=-1).max(axis=1)
     least = min(allowed * every, amplitudes.max())
     while True:
-        terms = np.flatnonzero(amplitudes >= least)
+        terms = np.flatnonzero((amplitudes >= least) | np.isin(whole.waves, waves))
         peak = section_peak(whole.of_terms(terms), rows, measure)
         if (left_out := abs(peak.value - every)) <= allowed * every or not least:
             # If the last terms still matter, those beyond them would too.

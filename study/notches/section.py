@@ -22,7 +22,7 @@ FINENESS = (1.25, 2.8, 5.6, 11.2)
 """Of each level's mesh."""
 
 # The section is cut off this many reaches away, and no nearer than so many radii.
-EXTENT, _EXTENT_IN_RADII = 4.0, 25.0
+EXTENT, EXTENT_IN_RADII = 4.0, 25.0
 # Of the accuracy, that a section's own mesh may use.
 _OWN_SHARE = 0.25
 # Level 0 is within about this share of the finer ones, on shoulders and grooves of r/d from 0.001 to 0.15.
@@ -41,7 +41,7 @@ class Cutter:
 
     def outline(self, site: Site, frame: Frame, reach: float) -> tuple[list[Loop], list[Curve], float]:
         """The loops, the notch's curves in them, and the radius that it got."""
-        extent = max(EXTENT * reach, _EXTENT_IN_RADII * site.radius)
+        extent = max(EXTENT * reach, EXTENT_IN_RADII * site.radius)
         creases, mesh = self.around.creases, self.around.mesh
         pairs = np.sort(mesh.triangle_face[creases.triangles[self.rounded_sides]], axis=1)
 
@@ -237,12 +237,22 @@ class NotchPeak:
     """Points along a corner that is no ring, and the worst stress tensor at each."""
     stiffening: float = 0.0
     """The share in its band for the assumed fillets that it lacks."""
+    rise: float = 0.0
+    """The share by which its own fillet's stiffness has raised its load."""
 
     def stiffened(self, share: float) -> "NotchPeak":
         band, doubt = self.submodel, share * self.peak.value
         # A mesh need not be far truer than the model, so the band may widen by a little more.
         band = replace(band, own_error=band.own_error + doubt, leeway=band.leeway + 1.3 * doubt)
-        return replace(self, submodel=band, stiffening=share)
+        return replace(self, submodel=band, stiffening=self.stiffening + share)
+
+    def high_by(self, share: float) -> "NotchPeak":
+        """With a band that reaches at least so far down."""
+        band = self.submodel
+        more = max(share * self.peak.value - band.uplift, 0.0)
+        return replace(
+            self, submodel=Submodelled(band.own_error + more, band.leeway + more, band.uplift + more)
+        )
 
     def spot(self, body: int) -> HotSpot:
         peak, at = self.peak, tuple(self.peak.at.tolist())

@@ -71,6 +71,7 @@ class StressState:
             goal=tracked.goal + submodel.leeway,
             energy_error=left,
             extra_error=submodel.own_error,
+            uplift=submodel.uplift,
             is_resolved_apart=not submodel.uplift,
         )
 

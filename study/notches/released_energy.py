@@ -1,0 +1,48 @@
+"""The strain energy that an assumed fillet takes off the sharp 3D model, estimated from its own stress."""
+
+import math
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...core.arrays import arc_lengths, unit
+from ...core.stress import von_mises
+from ...fem import Solution
+from ...verify.strength.corners import singular_power
+from .section import EXTENT_IN_RADII, NotchPeak
+from .sites import Site
+
+# In degrees. A fillet fills a narrower V with material that carries little.
+_MOST_TURN = 150.0
+# `released` is up to a third low in a deep V, where the fillet also thickens the neck.
+_RAISED = 1.5
+
+
+def released(site: Site, found: NotchPeak) -> float:
+    """Twice the energy, by Griffith's balance: a growing fillet releases that of the surface it sweeps.
+
+    Its stress is taken to fall with the radius as in the singular field, which holds to about half the wall.
+    """
+    field, half = found.peak.field, math.radians(min(site.angle - 180, _MOST_TURN)) / 2
+    model = field.submodel
+    rows = np.flatnonzero(model.mesh.on_notch[model.surface.point_side])
+    squares = von_mises(field.summed(field.surface_stress[:, rows], np.linspace(*field.span, 13))) ** 2
+    # The middle moves most, and the toes not at all.
+    speeds = (normals := model.surface.normals[rows]) @ unit(normals.mean(axis=0))
+    mean = np.average(squares.mean(axis=0), weights=speeds - speeds.min() + 1e-300)
+    if found.course is not None:
+        mean *= np.mean(von_mises(found.course[1]) ** 2) / (squares.max() + 1e-300)
+    volume = found.radius**2 * (math.tan(half) - half) * arc_lengths(site.points)[-1]
+    return float(volume * mean / model.solid.material.youngs_modulus / (1 - singular_power(site.angle)))
+
+
+def most_rise(site: Site, solution: Solution, found: NotchPeak) -> float:
+    """The share by which the fillet raises its own load, if all is rigid beyond the least section."""
+    mesh, near = solution.mesh, max(EXTENT_IN_RADII * found.radius, found.peak.field.submodel.reach)
+    corners = mesh.points[mesh.tets[:, :4]]
+    is_near = KDTree(site.points).query(corners.mean(axis=1), distance_upper_bound=near)[0] < near
+    squares = von_mises(solution.split_stress[solution.split_nodes.tets[is_near, 4:]]) ** 2
+    volumes = np.abs(np.linalg.det(corners[is_near, 1:] - corners[is_near, :1])) / 6
+    energy = volumes @ squares.mean(axis=1) / found.peak.field.submodel.solid.material.youngs_modulus
+    own = released(site, found)
+    return _RAISED * own / max(float(energy), 2 * own, 1e-300)

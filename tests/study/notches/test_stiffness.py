@@ -1,0 +1,128 @@
+"""What the 3D model lacks of an assumed radius: its stiffness."""
+
+import math
+
+import gmsh
+import pytest
+from notch_support import ENDS, STEEL, run
+
+
+def hub_web_and_rim():
+    occ, turn = gmsh.model.occ, math.radians(30)
+    rim, _ = occ.cut(
+        [(3, occ.addCylinder(0, 0, -6, 0, 0, 14, 38, angle=turn))],
+        [(3, occ.addCylinder(0, 0, -6, 0, 0, 14, 30))],
+    )
+    hub, web = (
+        occ.addCylinder(0, 0, -6, 0, 0, 14, 10, angle=turn),
+        occ.addCylinder(0, 0, 0, 0, 0, 2, 34, angle=turn),
+    )
+    occ.fuse([(3, hub)], [(3, web), *rim])
+
+
+def test_the_band_covers_the_stiffness_of_the_other_assumed_fillets_under_a_given_motion():
+    sides = [{"plane": "y", "at": "0 mm"}, {"plane": [-0.5, math.sqrt(0.75), 0], "at": "0 mm"}]
+    result = run(
+        {"material": STEEL, "strength": {"corner_radius": "1 mm", "required_safety_factor": 4.45}},
+        hub_web_and_rim,
+        regions={
+            "rim": {"cylinder": "z", "diameter": "76 mm"},
+            "hub": {"near": ["5 mm", "1 mm", "8 mm"]},
+            "sides": sides,
+        },
+        support=[
+            {"kind": "fixed", "on": "rim"},
+            {"kind": "displacement", "on": "hub", "z": "0.05 mm"},
+            {"kind": "roller", "on": "sides"},
+        ],
+    )
+    # From a model of the whole section with its fillets, in cubic triangles. The sharp web gives 3 % less.
+    exact, notch = 228.5, result.notches[0]
+    assert abs(notch.stress.value - exact) <= notch.stress.error <= 0.1 * exact
+    assert result.strength.at_least <= 1000 / exact and result.strength.verdict != "pass"
+    assert "stiffness of assumed fillets" in notch.note
+    assert any("would raise the loads" in note for note in result.notes)
+
+
+def waisted_shaft():
+    """A groove of 60 degrees from 30 to 6 mm."""
+    occ = gmsh.model.occ
+    cones = [occ.addCone(0, 0, 0, 0, 0, z, 3, 15) for z in (-7, 7)]
+    ends = [occ.addCylinder(0, 0, z, 0, 0, 23, 15) for z in (-30, 7)]
+    occ.fuse([(3, cones[0])], [(3, tag) for tag in (cones[1], *ends)])
+
+
+def test_a_ring_that_is_pulled_by_a_set_amount_draws_the_load_of_its_own_fillet():
+    result = run(
+        {"material": STEEL, "strength": {"corner_radius": "0.4 mm"}, "mesh": {"accuracy": "2 %"}},
+        waisted_shaft,
+        regions=ENDS,
+        support=[{"kind": "fixed", "on": "root"}, {"kind": "displacement", "on": "tip", "z": "0.01 mm"}],
+    )
+    # From a model of the whole section with its fillet, in quartic triangles. The sharp neck gives 9 % less.
+    exact, stress = 588.1, result.notches[0].stress
+    assert abs(stress.value - exact) <= stress.error <= 0.02 * exact
+
+
+def pin(radius, **tables):
+    """Short and thick, between a clamp and a guide."""
+    steps = [{"diameter": "20 mm", "length": "30 mm"}, {"diameter": "6 mm", "length": "24 mm"}]
+    steps[1] |= {"fillet_radius": "1 mm"} if radius == "drawn" else {}
+    strength = {} if radius == "drawn" else {"corner_radius": "1 mm"}
+    material = {**STEEL, "ultimate_strength": "1200 MPa", "density": "7850 kg/m^3"}
+    return run(
+        {"part": {"kind": "shaft", "steps": steps}, "material": material, "strength": strength, **tables}
+    )
+
+
+CLAMPED = {"kind": "fixed", "on": "root"}
+PUSH = {"name": "push", "kind": "force", "on": "tip", "value": ["300 N", "0 N", "0 N"]}
+PULL = {"name": "pull", "kind": "force", "on": "tip", "value": ["0 N", "0 N", "2 kN"]}
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        pytest.param({"support": [CLAMPED], "load": [PUSH]}, id="statics decides"),
+        pytest.param(
+            {"support": [CLAMPED, {"kind": "displacement", "on": "tip", "x": "0.1 mm"}]}, id="moved"
+        ),
+        pytest.param(
+            {
+                "support": [CLAMPED, {"kind": "elastic", "on": "tip", "stiffness": "20 kN/mm"}],
+                "load": [PUSH, {**PULL, "value": ["0 N", "0 N", "200 N"]}],
+                "fatigue": {"min_factor": -1, "steady": ["pull"]},
+            },
+            id="a spring shares a cycle",
+        ),
+    ],
+)
+def test_a_large_assumed_radius_gives_the_stress_of_the_drawn_one(tables):
+    drawn, assumed = (pin(radius, **tables) for radius in ("drawn", "assumed"))
+    # The default accuracy. Where the load hangs on the stiffness, the sharp pin gives 5 % less.
+    assert assumed.notches[0].stress.value == pytest.approx(drawn.notches[0].stress.value, rel=0.01)
+    if "fatigue" in tables:
+        factors = [each.fatigue.values["safety_factor"].value for each in (assumed, drawn)]
+        assert factors[0] == pytest.approx(factors[1], rel=0.01)
+
+
+def notched_bar():
+    """A notch of 60 degrees leaves 3 of 10 mm."""
+    occ = gmsh.model.occ
+    points = [occ.addPoint(x, 0, z) for x, z in ((10, -4), (3, 0), (10, 4))]
+    lines = [occ.addLine(a, b) for a, b in zip(points, points[1:] + points[:1], strict=True)]
+    wedge = occ.extrude([(2, occ.addPlaneSurface([occ.addCurveLoop(lines)]))], 0, 8, 0)[1]
+    occ.cut([(3, occ.addBox(0, 0, -30, 10, 8, 60))], [wedge])
+
+
+def test_the_band_of_a_plane_section_reaches_down_to_what_a_force_gives():
+    result = run(
+        {"material": STEEL, "strength": {"corner_radius": "0.4 mm"}, "support": [CLAMPED]},
+        notched_bar,
+        regions=ENDS,
+        load=[{**PUSH, "value": ["100 N", "0 N", "0 N"]}],
+    )
+    # With the fillet drawn, and refined in 3D to 0.7 %.
+    drawn, notch = 452.7, result.notches[0]
+    assert notch.stress.value - notch.stress.error <= drawn <= notch.stress.value
+    assert "may be high" in notch.note
