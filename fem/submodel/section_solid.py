@@ -201,8 +201,8 @@ class SectionSolid:
         nodes, rows = self.mesh.points[self.mesh.triangles], np.arange(len(points))
         elements, local = np.zeros(len(points), int), np.zeros((len(points), 2))
         # In a graded mesh many small elements can be nearer than the large one that holds a point.
-        for count in (8, 96):
-            near = self._centres.query(points[rows], np.arange(min(count, len(nodes))) + 1)[1]
+        for count in (min(8, len(nodes)), min(96, len(nodes))):
+            near = np.reshape(self._centres.query(points[rows], count)[1], (len(rows), count))
             inverses = np.linalg.inv(nodes[near, 1:3] - nodes[near, :1])
             tried = np.einsum("pei,peij->pej", points[rows, None] - nodes[near, 0], inverses)
             best = np.arange(len(rows)), barycentric(tried).min(axis=2).argmax(axis=1)
