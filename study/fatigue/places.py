@@ -168,6 +168,9 @@ class FatigueJudge:
         spot, terms, axis = place.spot, self.searched.terms, self.searched.axis
         settings, material = self.settings, self.part.materials[spot.body]
         diameter = axis and axis.diameters_at(self.part.mesh, spot.at[axis.index])[0]
+        if axis and diameter:
+            # An assumed fillet lies outside the mesh.
+            diameter = max(diameter, 2 * float(axis.radii(np.array([spot.at]))[0]))
         diameter = diameter or bar_diameter(self.part.bar, spot.at)
         if terms is None:
             return fatigue_check(settings, material, spot.tensor, place.error, diameter)
