@@ -23,7 +23,7 @@ def sampled_fields(
 ) -> np.ndarray:
     """(stations, solutions, p, 7): displacement, body force on a unit of mass, and temperature rise.
 
-    Where the section has material that the 3D mesh lacks, the displacement is continued by its gradient.
+    Where the section has material that the 3D mesh lacks, each is continued by its gradient.
     """
     mesh, places = solutions[0].mesh, frame.placed(points, s).reshape(-1, 3)
     found = locate(mesh, places, is_near=True)
@@ -36,9 +36,9 @@ def sampled_fields(
     for own, solution in zip(fields.swapaxes(0, 1), solutions, strict=True):
         own[..., :3] = (continued @ solution.displacement[nodes]).reshape(len(s), -1, 3) @ axes
         if (acceleration := solution.load.acceleration) is not None:
-            own[..., 3:6] = (shape @ acceleration[nodes]).reshape(len(s), -1, 3) @ axes
+            own[..., 3:6] = (continued @ acceleration[nodes]).reshape(len(s), -1, 3) @ axes
         if (temperature := solution.load.temperature) is not None:
-            own[..., 6] = (shape[:, 0] * temperature[nodes]).sum(axis=1).reshape(len(s), -1)
+            own[..., 6] = (continued[:, 0] * temperature[nodes]).sum(axis=1).reshape(len(s), -1)
     return fields
 
 

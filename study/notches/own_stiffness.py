@@ -61,7 +61,10 @@ def _answered(ring: Ring, solution: Solution, field: Any, structure: Structure) 
     def with_neighbours(is_chosen: np.ndarray) -> np.ndarray:
         return np.bincount(mesh.tets[is_chosen[mesh.tets].any(axis=1)].ravel(), minlength=len(is_chosen)) > 0
 
-    is_within = ring.distances(mesh.points) < ring.reach
+    # The reach counts from the fillet's toes, and the distances from its corner.
+    outline = field.submodel.mesh
+    toe = np.hypot(*outline.points[outline.sides[outline.on_notch, 0]].T).max()
+    is_within = ring.distances(mesh.points) < ring.reach + toe
     known = with_neighbours(with_neighbours(is_within))
     motion, in_core = np.zeros_like(mesh.points), np.zeros_like(known)
     motion[known], in_core[known] = field.correction_at(ring.frame.swept(mesh.points[known]))
