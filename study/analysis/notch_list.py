@@ -21,10 +21,10 @@ from .part_study import PartStudy
 _PICTURES = 3
 _AT_END = "The peak is at an end of the edge, where it is estimated on the safe side."
 _STIFFENED = (
-    "Its band includes {:.2g} % for the stiffness of assumed fillets, which the 3D model lacks. "
+    "Its band includes {:.0f} % for the stiffness of assumed fillets, which the 3D model lacks. "
     "Draw them in CAD for a closer value."
 )
-_HIGH = "The fillet is large for its wall, so the value may be high by up to {:.2g} %. Draw it in CAD."
+_HIGH = "The fillet is large for its wall, so the value may be high by up to {:.0f} %. Draw it in CAD."
 # A plane section that reads high by less than this share gets no note.
 _USUALLY_HIGH = 0.08
 _UNREFINED = "It does not govern, so the mesh was not refined for it. A probe on it would narrow its band."

@@ -108,7 +108,7 @@ class Notches:
             )
         if state.stiffening:
             notes.append(
-                f"These fillets would raise the loads by about {100 * state.stiffening:.2g} %, since the "
+                f"These fillets would raise the loads by about {100 * state.stiffening:.0f} %, since the "
                 "loads hang on the stiffness. The 3D model lacks them, so the verdict allows for that."
             )
         return notes

@@ -3,7 +3,7 @@
 Under a given motion the loads rise by that share, and between two paths for a load it can shift by as much.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from .stations import Stations
 
 # A lesser share is left out of the bands. Much of it never reaches a stress.
 _NOTICEABLE = 0.01
+# A fillet can raise another's load by more than its own. Fitted on shafts with two to twelve grooves.
+_ACROSS = 1.25
 
 
 def stiffening(
@@ -28,18 +30,23 @@ def stiffening(
     by_energy = {
         i: released(site, peaks[i]) / solution.energy / (1 + peaks[i].rise) for i, site in sites.items()
     }
-    shares = {i: max(share, peaks[i].rise) for i, share in by_energy.items()}
+    rises = {i: max(share, _ACROSS * peaks[i].rise) for i, share in by_energy.items()}
 
     def lacked_by(index: int) -> float:
         own, core = submodels[index], CORE * peaks[index].peak.field.submodel.reach
-        return sum(
-            shares[i] * float(np.mean(own.distances(sites[i].points) > core)) for i in sites if i != index
-        )
+        outside = {i: float(np.mean(own.distances(sites[i].points) > core)) for i in sites if i != index}
+        return _together((rises[i] * share for i, share in outside.items()), max(peaks[index].rise, 0.0))
 
-    whole = sum(by_energy.values())
+    whole = _together(by_energy.values())
     if whole and solution.load.temperature is None:
         # Forces do not grow with the stiffness.
         whole *= 1 - float(np.vdot(solution.load.forces, solution.displacement)) / solution.energy
-    whole = max(whole, sum(peaks[i].rise for i in sites))
+    whole = max(whole, _together(_ACROSS * max(peaks[i].rise, 0.0) for i in sites))
     lacked = {index: share for index in peaks if (share := lacked_by(index)) > _NOTICEABLE}
     return whole if whole > _NOTICEABLE else 0.0, lacked
+
+
+def _together(rises: Iterable[float], counted: float = 0.0) -> float:
+    """Of fillets in series, beyond a rise that is `counted`. It is their compliances that add up."""
+    lost = (1 + counted) * sum(rise / (1 + rise) for rise in rises)
+    return 1 / max(1 - lost, 0.2) - 1

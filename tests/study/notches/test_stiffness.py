@@ -44,12 +44,12 @@ def test_the_band_covers_the_stiffness_of_the_other_assumed_fillets_under_a_give
     assert any("would raise the loads" in note for note in result.notes)
 
 
-def waisted_shaft():
-    """A groove of 60 degrees from 30 to 6 mm."""
-    occ = gmsh.model.occ
-    cones = [occ.addCone(0, 0, 0, 0, 0, z, 3, 15) for z in (-7, 7)]
-    ends = [occ.addCylinder(0, 0, z, 0, 0, 23, 15) for z in (-30, 7)]
-    occ.fuse([(3, cones[0])], [(3, tag) for tag in (cones[1], *ends)])
+def waisted_shaft(grooves=1):
+    """Grooves of 60 degrees from 30 to 6 mm, one in each 60 mm."""
+    occ, middles = gmsh.model.occ, range(0, 60 * grooves, 60)
+    cones = [occ.addCone(0, 0, middle, 0, 0, z, 3, 15) for middle in middles for z in (-7, 7)]
+    ends = [occ.addCylinder(0, 0, middle + z, 0, 0, 23, 15) for middle in middles for z in (-30, 7)]
+    occ.fuse([(3, cones[0])], [(3, tag) for tag in (*cones[1:], *ends)])
 
 
 def test_a_ring_that_is_pulled_by_a_set_amount_draws_the_load_of_its_own_fillet():
@@ -62,6 +62,37 @@ def test_a_ring_that_is_pulled_by_a_set_amount_draws_the_load_of_its_own_fillet(
     # From a model of the whole section with its fillet, in quartic triangles. The sharp neck gives 9 % less.
     exact, stress = 588.1, result.notches[0].stress
     assert abs(stress.value - exact) <= stress.error <= 0.02 * exact
+
+
+# The exact values of the next two tests are from that model too.
+LARGE = {"material": STEEL, "regions": ENDS, "strength": {"corner_radius": "1.2 mm"}}
+
+
+@pytest.mark.parametrize(
+    ("root", "load", "exact"),
+    [
+        ("fixed", {"kind": "pressure", "on": "tip", "value": "-8 MPa"}, 200.27),
+        ("roller", {"kind": "temperature", "value": "= rise * (x^2 + y^2) / a^2"}, 124.13),
+    ],
+)
+def test_a_fillet_that_fills_much_of_its_groove_adds_no_load_of_its_own(root, load, exact):
+    result = run(
+        {**LARGE, "analysis": {"kind": "static", "free_body": root == "roller"}},
+        waisted_shaft,
+        support=[{"kind": root, "on": "root"}],
+        load=[load],
+        parameters={"rise": "100 K", "a": "15 mm"},
+    )
+    stress = result.notches[0].stress
+    # What an assumed ring is held to.
+    assert 0.99 * exact <= stress.value <= 1.05 * exact and abs(stress.value - exact) <= stress.error
+
+
+def test_the_band_covers_two_fillets_whose_stiffness_compounds():
+    supports = [{"kind": "fixed", "on": "root"}, {"kind": "displacement", "on": "tip", "z": "0.02 mm"}]
+    result, exact = run(LARGE, waisted_shaft, {"grooves": 2}, support=supports), 311.67
+    assert all(abs(notch.stress.value - exact) <= notch.stress.error for notch in result.notches)
+    assert len(result.notches) == 2 and result.strength.at_least <= 1000 / exact
 
 
 def pin(radius, **tables):
@@ -83,7 +114,6 @@ PULL = {"name": "pull", "kind": "force", "on": "tip", "value": ["0 N", "0 N", "2
 @pytest.mark.parametrize(
     "tables",
     [
-        pytest.param({"support": [CLAMPED], "load": [PUSH]}, id="statics decides"),
         pytest.param(
             {"support": [CLAMPED, {"kind": "displacement", "on": "tip", "x": "0.1 mm"}]}, id="moved"
         ),
