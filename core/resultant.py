@@ -16,6 +16,10 @@ class Resultant:
     centre: Vector | None = None
     """Of a support's region."""
 
+    def __add__(self, other: "Resultant") -> "Resultant":
+        force, moment = np.add([self.force, self.moment], [other.force, other.moment]).tolist()
+        return Resultant(tuple(force), tuple(moment), self.centre)
+
     @property
     def moment_about_centre(self) -> Vector | None:
         if self.centre is None:

@@ -67,7 +67,11 @@ from .stability.mirrors import with_face_regions as with_face_regions
 from .stability.second_order import SecondOrder as SecondOrder
 from .stability.shells import bent_shell as bent_shell
 from .structure import Structure as Structure
-from .submodel.submodel import CORE as CORE
+from .submodel.answer import Answer as Answer
+from .submodel.answer import Correction as Correction
 from .submodel.submodel import SectionField as SectionField
 from .submodel.submodel import Submodel as Submodel
+from .submodel.window import CORE as CORE
+from .submodel.window import FADED as FADED
+from .submodel.window import SectionNotch as SectionNotch
 from .warping import section_constants as section_constants

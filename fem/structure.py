@@ -13,7 +13,6 @@ from ..core.machine.threads import serial_blas, together
 from ..core.mesh.mesh import Mesh
 from ..core.mesh.seat import through_axis
 from ..core.resultant import Resultant
-from ..core.stress import von_mises
 from ..core.tables.loads import (
     BearingLoad,
     ForceLoad,
@@ -195,14 +194,6 @@ class Structure:
             return self.system.solve(forces, prescribed if prescribed.any() else None)
         return self._without_drift(self.system.solve(forces - self._rigid_inertia(forces), prescribed))
 
-    @serial_blas()
-    def answer_to(self, motion: np.ndarray, is_inner: np.ndarray) -> np.ndarray:
-        """What the part adds to a `motion` that some nodes would make if nothing held the rest.
-
-        The motion must be known on every element of these nodes. Its stress between them is of no account.
-        """
-        return self.deflect(is_inner[:, None] * self.system.internal_forces(motion)) - motion
-
     def without_free_motion(self, stiffness: Map) -> Map:
         """A further stiffness as a free part feels it, with no mean motion and its imbalance on inertia."""
 
@@ -243,7 +234,7 @@ class Structure:
             mesh=self.mesh,
             load=total,
             displacement=displacement,
-            stress=recovered.stress[self._governing_copies(recovered.stress)],
+            stress=self.recovery.split_nodes.governing(recovered.stress),
             split_nodes=self.recovery.split_nodes,
             split_stress=recovered.stress,
             split_jump=recovered.jump,
@@ -330,12 +321,6 @@ class Structure:
                 [self.mass_product(solid.per_element("density", "Mass"), each) for each in fields]
             )
         return np.tensordot(np.linalg.inv(np.tensordot(inertia, fields, ([1, 2], [1, 2]))), inertia, 1)
-
-    def _governing_copies(self, stress: np.ndarray) -> np.ndarray | slice:
-        nodes = self.recovery.split_nodes.nodes
-        if len(nodes) == len(self.mesh.points):
-            return slice(None)
-        return np.lexsort((von_mises(stress), nodes))[np.cumsum(np.bincount(nodes)) - 1]
 
     def _resultant(self, forces: np.ndarray, region: str | None = None) -> Resultant:
         force, moment = force_and_moment(self.mesh.points, forces)

@@ -162,12 +162,12 @@ class Mesher:
     def section_mesh(
         self,
         loops: Sequence[Loop],
-        notch: Sequence[Curve],
+        notches: Sequence[Sequence[Curve]],
         fine_points: np.ndarray,
         fineness: float,
         reach: float,
     ) -> SectionMesh:
-        return section_mesh(loops, notch, fine_points, fineness, reach, partial(self._call, "triangulated"))
+        return section_mesh(loops, notches, fine_points, fineness, reach, partial(self._call, "triangulated"))
 
     def polygon_mesh(self, rings: Sequence[np.ndarray], max_corners: int) -> tuple[np.ndarray, np.ndarray]:
         return polygon_mesh(rings, max_corners, partial(self._call, "triangulated"))

@@ -41,8 +41,8 @@ class PartGeometry:
         """For each face, its least concave radius at points with these outward normals; else infinite."""
         return np.full(len(samples), np.inf)
 
-    def triangulated(self, loops: list[np.ndarray], focus: Focus | None) -> tuple[np.ndarray, np.ndarray]:
-        return triangulated(start_gmsh(), loops, focus)
+    def triangulated(self, loops: list[np.ndarray], foci: Sequence[Focus]) -> tuple[np.ndarray, np.ndarray]:
+        return triangulated(start_gmsh(), loops, foci)
 
     def sections(self, origin: np.ndarray, normal: np.ndarray, positions: list[float]) -> list[CadSection]:
         points = [origin + position * normal for position in positions]

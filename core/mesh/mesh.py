@@ -88,6 +88,11 @@ class Mesh:
             np.concatenate([self.triangles[region.triangles].ravel(), region.edges.ravel(), region.nodes])
         )
 
+    def straight_volumes(self, elements: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """Those of the elements if their edges were straight."""
+        corners = self.points[self.tets[elements, :4]]
+        return np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])) / 6
+
     def element_sizes(self) -> np.ndarray:
         """The mean length of each element's edges."""
         corners = self.points[self.tets[:, :4]]

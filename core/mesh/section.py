@@ -53,4 +53,4 @@ class SectionMesh:
     is_added: np.ndarray
     """Whether a side is on a fillet that the CAD model lacks."""
     on_notch: np.ndarray
-    """Whether it is on the notch that the section is for."""
+    """Whether it is on a notch that the section is for."""

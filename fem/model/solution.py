@@ -1,13 +1,15 @@
 """The fields and the forces of one solved load case."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
 
 from ...core.mesh.mesh import Mesh
+from ...core.mesh.section import Frame
 from ...core.resultant import Resultant
+from ...core.stress import von_mises
 from ...core.submodelled import Submodelled
 from ...core.tables.materials import Material
 from .nodal_load import NodalLoad
@@ -35,6 +37,12 @@ class SplitNodes:
         split_nodes = tets.copy()
         split_nodes[further] = count + index
         return cls(split_nodes, np.concatenate([np.arange(count), keys % count]))
+
+    def governing(self, stress: np.ndarray) -> np.ndarray:
+        """Of each node's copies, the one with the greatest von Mises stress."""
+        if len(self.nodes) == self.nodes.max() + 1:
+            return stress
+        return stress[np.lexsort((von_mises(stress), self.nodes))[np.cumsum(np.bincount(self.nodes)) - 1]]
 
 
 class Overlay(Protocol):
@@ -123,3 +131,11 @@ class Solution:
     """(n,): where the displacement holds more than strain gives, as in a bolt that is tightened."""
     envelope: Envelope | None = None
     """If `split_stress` is that of an envelope. It then does not follow from `displacement`."""
+    answers: Mapping[Frame | None, np.ndarray] = field(default_factory=dict)
+    """What assumed fillets add to `displacement`: for each of their sections, and under None for all else."""
+
+    def displacement_for(self, frame: Frame | None = None) -> np.ndarray:
+        """That which the stress follows from, or which drives the section in a `frame`."""
+        if not self.answers:
+            return self.displacement
+        return self.displacement + self.answers.get(frame, self.answers[None])

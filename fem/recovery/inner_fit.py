@@ -41,7 +41,7 @@ def with_inner_fit(solution: Solution, nodes: np.ndarray, among: np.ndarray, mat
         solution.split_jump.copy(),
     )
     lame, shear = lame_constants(np.array(material.youngs_modulus), np.array(material.poisson_ratio))
-    is_kept = np.zeros(len(nodes), bool)
+    is_kept, displacement = np.zeros(len(nodes), bool), solution.displacement_for()
     for part in chunks(len(nodes), 512):
         centres = own[nodes[part]]
         distances, near = tree.query(points[centres], _NEIGHBOURS)
@@ -49,7 +49,7 @@ def with_inner_fit(solution: Solution, nodes: np.ndarray, among: np.ndarray, mat
         arms = (points[near] - points[centres, None]) / reach
         x, y, z = np.moveaxis(np.stack([arms**0, arms, arms * arms, arms * arms * arms], axis=-1), 2, 0)
         terms = x[..., _POWERS[:, 0]] * y[..., _POWERS[:, 1]] * z[..., _POWERS[:, 2]]
-        moves = solution.displacement[near] - solution.displacement[centres, None]
+        moves = displacement[near] - displacement[centres, None]
         normal = terms.swapaxes(1, 2) @ terms + 1e-10 * np.eye(len(_POWERS))
         gradient = np.linalg.solve(normal, terms.swapaxes(1, 2) @ moves)[:, 1:4] / reach
         strain = as_components(gradient + gradient.swapaxes(1, 2)) / 2

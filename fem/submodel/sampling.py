@@ -13,28 +13,42 @@ from ...core.mesh.section import Frame
 from ..model.solution import Solution
 from ..probes.locate import locate
 
+Weights = WeakKeyDictionary[Mesh, dict[int, tuple[np.ndarray, np.ndarray]]]
+
 _SEEDS = 0.9 * lattice(2, 3) + 0.1 / 3
 _RIVALS = 6
 _BOXES = WeakKeyDictionary[Mesh, tuple[np.ndarray, np.ndarray]]()
 
 
-def sampled_fields(
-    solutions: Sequence[Solution], frame: Frame, points: np.ndarray, s: np.ndarray
-) -> np.ndarray:
-    """(stations, solutions, p, 7): displacement, body force on a unit of mass, and temperature rise.
+def _nodal_weights(mesh: Mesh, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes (p, 10) that give a field at each place, and their weights (p, 1, 10).
 
-    Where the section has material that the 3D mesh lacks, each is continued by its gradient.
+    Where the section has material that the 3D mesh lacks, the field is continued by its gradient.
     """
-    mesh, places = solutions[0].mesh, frame.placed(points, s).reshape(-1, 3)
     found = locate(mesh, places, is_near=True)
     nodes, shape = mesh.tets[found.elements], shape_values(found.local)[:, None]
     miss = places - (shape @ mesh.points[nodes])[:, 0]
     outside = np.flatnonzero(np.abs(miss).max(axis=1) > 1e-12 * mesh.diagonal)
-    gradients, continued = shape_gradients(found.local[outside]), shape.copy()
-    continued[outside] += miss[outside, None] @ invert(gradients @ mesh.points[nodes[outside]])[0] @ gradients
+    gradients = shape_gradients(found.local[outside])
+    shape[outside] += miss[outside, None] @ invert(gradients @ mesh.points[nodes[outside]])[0] @ gradients
+    return nodes, shape
+
+
+def sampled_fields(
+    solutions: Sequence[Solution], frame: Frame, points: np.ndarray, s: np.ndarray, known: Weights | None
+) -> np.ndarray:
+    """(stations, solutions, p, 7): displacement, body force on a unit of mass, and temperature rise.
+
+    `known` keeps the weights, if the same points are to be read again.
+    """
+    mesh = solutions[0].mesh
+    by_count = {} if known is None else known.setdefault(mesh, {})
+    if len(s) not in by_count:
+        by_count[len(s)] = _nodal_weights(mesh, frame.placed(points, s).reshape(-1, 3))
+    nodes, continued = by_count[len(s)]
     fields, axes = np.zeros((len(s), len(solutions), len(points), 7)), frame.axes_at(s).swapaxes(1, 2)
     for own, solution in zip(fields.swapaxes(0, 1), solutions, strict=True):
-        own[..., :3] = (continued @ solution.displacement[nodes]).reshape(len(s), -1, 3) @ axes
+        own[..., :3] = (continued @ solution.displacement_for(frame)[nodes]).reshape(len(s), -1, 3) @ axes
         if (acceleration := solution.load.acceleration) is not None:
             own[..., 3:6] = (continued @ acceleration[nodes]).reshape(len(s), -1, 3) @ axes
         if (temperature := solution.load.temperature) is not None:

@@ -215,6 +215,15 @@ class SectionSolid:
             local = local.clip(-0.1, 1.1)
         return elements, local
 
+    def weights_at(self, points: np.ndarray) -> Any:
+        """Sparse, (p, nodes). Beyond the outline a field goes on by its gradient."""
+        elements, local = self.locate(points)
+        nodes, shape, gradients = self.mesh.triangles[elements], shape_values(local), shape_gradients(local)
+        miss = points[:, None] - shape[:, None] @ self.mesh.points[nodes]
+        shape += (miss @ np.linalg.solve(gradients @ self.mesh.points[nodes], gradients))[:, 0]
+        starts = 6 * np.arange(len(points) + 1)
+        return sp.csr_array((shape.ravel(), nodes.ravel(), starts), (len(points), len(self.mesh.points)))
+
 
 def _alike(waves: np.ndarray) -> list[np.ndarray]:
     """The indices of the rising `waves`, in groups that can share a factor."""

@@ -9,7 +9,7 @@ displacement would be too stiff, and one driven by traction too soft.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -25,11 +25,9 @@ from ..model.quadrature import quadrature
 from ..model.solid import symmetric_product
 from ..model.solution import Envelope, Solution
 from .envelope import SectionEnvelope
-from .sampling import sampled_fields, sampled_tractions
+from .sampling import Weights, sampled_fields, sampled_tractions
 from .section_solid import SectionSolid
-
-CORE, _FADED = 0.35, 0.8
-"""In reaches from the notch: the window is 1 within the first, and 0 beyond the second."""
+from .window import SectionNotch, Window
 
 # Strain along a quadratic side is most accurate at these two points (Barlow, 1976).
 _ALONG, _WEIGHTS = quadrature(1, 3)
@@ -41,23 +39,26 @@ _MIRRORED = np.array([1, 1, -1, 1, 1, -1, 1])
 
 class Submodel:
     """One mesh of a section. `holds` (faces, 3) tells whether each is held along its normal, along the
-    outline and along the sweep. `load_shares` multiply the tractions on each side."""
+    outline and along the sweep. `load_shares` multiply the tractions on each side.
+
+    If it `is_answered` by the part, supports beyond its reach are left to the part.
+    """
 
     def __init__(
         self,
         mesh: SectionMesh,
         curvature: float,
-        reach: float,
+        notches: Sequence[SectionNotch],
         material: Material,
         holds: np.ndarray,
         load_shares: np.ndarray,
+        is_answered: bool = False,
     ) -> None:
-        self.mesh, self.reach, self._load_shares = mesh, reach, load_shares
-        self.distance = KDTree(mesh.points[mesh.sides[mesh.on_notch].ravel()]).query(mesh.points)[0]
-        share = np.clip((_FADED - self.distance / reach) / (_FADED - CORE), 0, 1)
-        self._window = share**2 * (3 - 2 * share)
-        self._window[mesh.triangles[self.distance[mesh.triangles].max(axis=1) > reach]] = 0
+        self.mesh, self._notches, self._load_shares = mesh, notches, load_shares
+        self.window, self.reach = Window(mesh, notches), notches[0].reach
+        self._window, self._weights = self.window.values, Weights()
         held = holds[mesh.side_face] & ((mesh.side_face >= 0) & ~mesh.is_added)[:, None]
+        held[is_answered & (self.window.nearness[mesh.sides].min(axis=1) > 1)] = False
         held[mesh.side_face == CUT] = True
         self._is_held = np.asarray(held.any(axis=1))
         normals = np.pad(self._normals(np.array([[0.0], [1.0], [0.5]])), ((0, 0), (0, 0), (0, 1)))
@@ -79,11 +80,6 @@ class Submodel:
         """A mask of the elements whose stress holds. Beyond them there is only the correction's own."""
         return np.asarray(self._window[self.mesh.triangles].all(axis=1))
 
-    @property
-    def in_core(self) -> np.ndarray:
-        """A mask of the elements that touch it."""
-        return np.asarray((self._window[self.mesh.triangles] == 1).any(axis=1))
-
     def _normals(self, along: np.ndarray) -> np.ndarray:
         """(sides, q, 2), outward."""
         return unit(self._tangents(along))[..., ::-1] * [1, -1]
@@ -98,13 +94,15 @@ class Submodel:
         angles: int,
         terms: np.ndarray,
         sector: tuple[float, float] | None = None,
+        is_whole: bool = False,
     ) -> "SectionField":
         """The Fourier `terms` round the frame's axis, from the 3D solution at so many `angles`.
 
-        A `sector` between two planes of symmetry makes one period with its mirror image.
+        A `sector` between two planes of symmetry makes one period with its mirror image. The field's
+        `correction` holds in the core only if it `is_whole`.
         """
         if (envelope := solution.envelope) is None:
-            return self._round_ring([solution], frame, angles, terms, sector)[0]
+            return self._round_ring([solution], frame, angles, terms, sector, is_whole)[0]
         # Envelopes of the same solutions share the work, though they may want other terms.
         known, fields = envelope.sections.get((self, frame, angles), (terms[:0], ()))
         if not np.isin(terms, known).all():
@@ -120,17 +118,19 @@ class Submodel:
         angles: int,
         terms: np.ndarray,
         sector: tuple[float, float] | None,
+        is_whole: bool = False,
     ) -> list["SectionField"]:
         start, end = sector or (0.0, np.pi / frame.curvature)
         s = start + (np.arange(angles) + 0.5) * 2 * (end - start) / angles
         waves = terms * np.pi / (end - start)
         window = self._window[self.mesh.triangles]
-        is_loaded = any(
+        known = self._weights if is_whole else None
+        is_whole |= any(
             each.load.acceleration is not None or each.load.temperature is not None for each in solutions
         )
         # In the core the 3D displacement cancels out, unless a support there follows it.
         needed = np.zeros(len(self._window), bool)
-        needed[self.mesh.triangles[window.any(axis=1) & (is_loaded | (window < 1).any(axis=1))]] = True
+        needed[self.mesh.triangles[window.any(axis=1) & (is_whole | (window < 1).any(axis=1))]] = True
         series = (np.where(terms, 2, 1) / angles)[:, None] * np.exp(-1j * np.outer(waves, s))
 
         def by_terms(values: np.ndarray) -> np.ndarray:
@@ -139,7 +139,7 @@ class Submodel:
             return np.tensordot(series.real, values, 1) + 1j * np.tensordot(series.imag, values, 1)
 
         fields, tractions = self._sampled(
-            solutions, frame, needed, s[: angles // 2] if sector else s, by_terms
+            solutions, frame, needed, s[: angles // 2] if sector else s, by_terms, known
         )
         rate = 1j * waves[:, None, None, None]
         found = self._corrected(frame, waves, fields, rate * fields, rate**2 * fields, tractions, True)
@@ -175,7 +175,10 @@ class Submodel:
         """
         points, on_notch = self.mesh.points, self.mesh.points[self.mesh.sides[self.mesh.on_notch].ravel()]
         depth, width = np.hypot(*on_notch.T).min(), np.hypot(*on_notch.T).max()
-        beyond, known = (self.distance - 1.05 * depth) / width, np.zeros(len(points), bool)
+        beyond, known = (
+            (self.reach * self.window.nearness - 1.05 * depth) / width,
+            np.zeros(len(points), bool),
+        )
         known[self.mesh.triangles[self._window[self.mesh.triangles].any(axis=1)]] = True
         known &= beyond > 0
         x, y = points.T / width
@@ -190,15 +193,18 @@ class Submodel:
         needed: np.ndarray,
         s: np.ndarray,
         by_terms: Callable[[np.ndarray], np.ndarray] = lambda same: same,
+        known: Weights | None = None,
     ) -> tuple[np.ndarray, np.ndarray]:
         mesh, free = self.mesh, self._sides[~self._is_held[self._sides]]
         places, needed = mesh.points.copy(), needed.copy()
         needed[held := mesh.sides[self._sides[self._is_held[self._sides]]].ravel()] = True
         # A plane of symmetry runs on through the fillet that is added in its corner, where the 3D faces part.
-        root = min(places[mesh.sides[mesh.on_notch].ravel()], key=lambda point: point @ point)
-        is_in_fillet = (places[held] @ root > 0) & (np.hypot(*places[held].T) < 1.001 * np.hypot(*root))
-        places[held[is_in_fillet & mesh.is_added[mesh.on_notch].all()]] = 0
-        found = by_terms(sampled_fields(solutions, frame, places[needed], s))
+        for notch in (each for each in self._notches if mesh.is_added[each.sides(mesh)].all()):
+            arms = mesh.points - notch.corner
+            root = min(arms[mesh.sides[notch.sides(mesh)].ravel()], key=lambda arm: arm @ arm)
+            is_in_fillet = (arms[held] @ root > 0) & (np.hypot(*arms[held].T) < 1.001 * np.hypot(*root))
+            places[held[is_in_fillet]] = notch.corner
+        found = by_terms(sampled_fields(solutions, frame, places[needed], s, known))
         fields = np.zeros((*(shape := found.shape[:2]), len(mesh.points), 7), found.dtype)
         fields[:, :, needed] = found
         points = (shape_values(_ALONG) @ mesh.points[mesh.sides[free]]).reshape(-1, 2)
@@ -239,25 +245,12 @@ class Submodel:
         np.add.at(loads.swapaxes(0, 1), mesh.sides, np.einsum("qa,sq,tsqi->sati", shape, widths, tractions))
         defect = self._window[:, None] * (loads - solid.forces(u, rates[..., :3], second_rates[..., :3]))
         if is_ring:
-            defect = np.array([self._balanced(*term) for term in zip(waves.tolist(), defect, strict=True)])
+            terms = zip(defect, map(solid.rigid_motions, waves.tolist()), strict=True)
+            defect = np.array([self.window.balanced(*term, self._held) for term in terms])
         correction = solid.solve(waves, defect, is_ring)
         rate = rates[..., :3] + 1j * waves[:, None, None] * correction
         every = SectionField(self, frame, waves, u + correction, correction, rate, pressure, tractions)
         return [every.of_terms(np.arange(index, len(waves), count)) for index in range(count)]
-
-    def _balanced(self, wave: float, defect: np.ndarray) -> np.ndarray:
-        """One term without its resultants, which are taken off the forces where the window fades.
-
-        The whole defect is in equilibrium. What the window leaves of it is not, if it cuts through coarse
-        elements, and the rest would pass through the notch as a load that the part does not have.
-        """
-        motions = self.solid.rigid_motions(wave)
-        resisted = np.einsum("nij,anj->ani", self._held[self._window > 0], motions[:, self._window > 0])
-        motions = motions[np.abs(resisted).max(axis=(1, 2)) < 1e-6 * np.abs(motions).max(axis=(1, 2))]
-        spread = motions * ((1 - self._window) * np.linalg.norm(defect, axis=1))[:, None]
-        work = np.einsum("ani,bni->ab", motions.conj(), spread)
-        resultants = np.einsum("ani,ni->a", motions.conj(), defect)
-        return defect - np.tensordot(np.linalg.pinv(work, hermitian=True) @ resultants, spread, 1)
 
     @cached_property
     def surface(self) -> "Surface":
@@ -328,7 +321,7 @@ class SectionField:
     waves: np.ndarray
     displacement: np.ndarray
     correction: np.ndarray
-    """What the section adds to the 3D displacement, outside the core."""
+    """What the section adds to the 3D displacement."""
     rate: np.ndarray
     pressure: np.ndarray
     tractions: np.ndarray
@@ -339,16 +332,13 @@ class SectionField:
         names = ("waves", "displacement", "correction", "rate", "pressure", "tractions")
         return replace(self, **{name: getattr(self, name)[kept] for name in names})
 
-    def correction_at(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """(p, 3) in the part's axes, at swept `places`; and which of them lie in the core, where it is 0."""
-        model, (start, end) = self.submodel, self.span
-        elements, local = model.solid.locate(places[:, :2])
-        nodes, in_core = model.mesh.triangles[elements], model.in_core[elements]
-        terms = np.einsum("pa,tpai->tpi", shape_values(local), self.correction[:, nodes])
+    def correction_at(self, places: np.ndarray, weights: Any) -> np.ndarray:
+        """(p, 3) in the part's axes, at swept `places`, which have these `SectionSolid.weights_at`."""
+        terms, (start, end) = [weights @ each for each in self.correction], self.span
         turn = 2 * np.pi / self.frame.curvature
         s = places[:, 2] - turn * np.round((places[:, 2] - (start + end) / 2) / turn)
         own = np.real(np.einsum("pt,tpi->pi", np.exp(1j * np.outer(s, self.waves)), terms))
-        return np.einsum("pi,pij->pj", own * ~in_core[:, None], self.frame.axes_at(s)), in_core
+        return np.einsum("pi,pij->pj", own, self.frame.axes_at(s))
 
     def stress_in(self, elements: np.ndarray, local: np.ndarray) -> np.ndarray:
         stress = self.submodel.solid.stress(elements, local, self.displacement, self.rate)

@@ -25,4 +25,4 @@ def polygon_mesh(
     outline = next(simple_enough, None) or exact.simplify(wall / 20)
     size = min(math.sqrt(2.3 * exact.area / _ELEMENTS), max(wall / 2, exact.length / (8 * max_corners)))
     loops = shapely.get_rings(outline.segmentize(size))
-    return triangulate([shapely.get_coordinates(loop)[:-1] for loop in loops], None)
+    return triangulate([shapely.get_coordinates(loop)[:-1] for loop in loops], ())

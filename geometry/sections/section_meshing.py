@@ -1,4 +1,4 @@
-"""Meshes a profile with curved triangles that are finest on its notch."""
+"""Meshes a profile with curved triangles that are finest on its notches."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -14,7 +14,7 @@ from ...core.mesh.topology import find_rows, row_labels
 from .profile import Curve, Loop, turn_between
 from .triangulation import Focus
 
-Triangulate = Callable[[list[np.ndarray], Focus | None], tuple[np.ndarray, np.ndarray]]
+Triangulate = Callable[[list[np.ndarray], Sequence[Focus]], tuple[np.ndarray, np.ndarray]]
 
 # At a fineness of 1: the turn along a side on the notch and elsewhere, and the growth of size with distance.
 _NOTCH_TURN, _TURN, _GRADATION = np.radians(10), np.radians(35), 0.6
@@ -30,7 +30,7 @@ _SAMPLES = np.unique([*np.linspace(0, 1, 41), *(ends := np.geomspace(1e-5, 0.025
 
 def section_mesh(
     loops: Sequence[Loop],
-    notch: Sequence[Curve],
+    notches: Sequence[Sequence[Curve]],
     fine_points: np.ndarray,
     fineness: float,
     reach: float,
@@ -44,7 +44,8 @@ def section_mesh(
     import shapely
 
     curves = [curve for loop in loops for curve in loop]
-    sources = np.concatenate([fine_points, *_sources(loops, notch)])
+    notch = [curve for own in notches for curve in own]
+    sources = np.concatenate([fine_points, *_sources(loops, notches)])
     on_notch = np.concatenate([curve.points for curve in notch])
     faces = np.concatenate([np.stack([c.points[:-1], c.points[1:]], axis=1) for c in curves if c.face >= 0])
 
@@ -70,9 +71,11 @@ def section_mesh(
     if min(map(len, polygons)) < 3 or not all(shapely.LinearRing(each).is_simple for each in polygons):
         raise ComputeError("The section's outline crosses itself")
     owner = np.repeat(np.arange(len(curves)), counts)
-    rows = np.flatnonzero(np.array([curve in notch for curve in curves])[owner])
-    size = 2 * float(np.linalg.norm(middles[rows] - starts[rows], axis=1).max())
-    corners, triangles = triangulate(polygons, (rows, size, _GRADATION / fineness))
+    lengths = 2 * np.linalg.norm(middles - starts, axis=1)
+    foci = (np.flatnonzero(np.array([curve in own for curve in curves])[owner]) for own in notches)
+    corners, triangles = triangulate(
+        polygons, [(rows, float(lengths[rows].max()), _GRADATION / fineness) for rows in foci]
+    )
     following = np.concatenate([np.roll(np.arange(first, last), -1) for first, last in pairwise(borders)])
     sides = np.stack([np.arange(len(starts)), following], axis=1)
 
@@ -94,24 +97,23 @@ def section_mesh(
     return SectionMesh(points, triangles, sides, owner, *(np.take(each, owner) for each in labels))
 
 
-def _sources(loops: Sequence[Loop], notch: Sequence[Curve]) -> list[np.ndarray]:
+def _sources(loops: Sequence[Loop], notches: Sequence[Sequence[Curve]]) -> list[np.ndarray]:
     """Rows of x, y and the size there."""
-    on_notch = np.concatenate([curve.points for curve in notch])
+    lengths = {curve: sum(each.length for each in own) for own in notches for curve in own}
+    on_notch, least = np.concatenate([curve.points for curve in lengths]), 0.1 * notches[0][0].length
     sources = []
     for loop in loops:
         for before, curve in zip(loop[-1:] + loop[:-1], loop, strict=True):
             if turn_between(before, curve) < -_TURN / 4:
                 distance = np.linalg.norm(on_notch - curve.points[0], axis=1).min()
-                sources.append(
-                    np.array([[*curve.points[0], _IN_CORNER * max(distance, 0.1 * notch[0].length)]])
-                )
+                sources.append(np.array([[*curve.points[0], _IN_CORNER * max(distance, least)]]))
             if len(curve.points) > 2:
                 steps = np.diff(curve.points, axis=0)
                 turns = np.linalg.norm(np.diff(unit(steps), axis=0), axis=1) + 1e-12
                 radii = np.linalg.norm(steps[1:] + steps[:-1], axis=1) / 2 / turns
                 sizes = radii * _TURN
-                if curve in notch:
-                    sizes = np.minimum(radii * _NOTCH_TURN, sum(each.length for each in notch) / _ACROSS)
+                if curve in lengths:
+                    sizes = np.minimum(radii * _NOTCH_TURN, lengths[curve] / _ACROSS)
                 sources.append(np.column_stack([curve.points, np.pad(sizes, 1, mode="edge")]))
     return sources
 

@@ -1,5 +1,6 @@
 """Fills a polygon with triangles. Runs in the child."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ _OPTIONS = {
 }
 
 
-def triangulated(gmsh: Any, loops: list[np.ndarray], focus: Focus | None) -> tuple[np.ndarray, np.ndarray]:
+def triangulated(gmsh: Any, loops: list[np.ndarray], foci: Sequence[Focus]) -> tuple[np.ndarray, np.ndarray]:
     """Points, which start with those of the loops, and triangles. The first loop is the outer one."""
     model, geo, before = gmsh.model.getCurrent(), gmsh.model.geo, {}
     for name, value in _OPTIONS.items():
@@ -41,8 +42,10 @@ def triangulated(gmsh: Any, loops: list[np.ndarray], focus: Focus | None) -> tup
             borders.append(geo.addCurveLoop(lines))
         geo.addPlaneSurface(borders)
         geo.synchronize()
-        if focus is not None:
-            _grow_from(gmsh.model.mesh.field, *focus)
+        if foci:
+            field = gmsh.model.mesh.field
+            field.setNumbers(least := field.add("Min"), "FieldsList", [_grown(field, *each) for each in foci])
+            field.setAsBackgroundMesh(least)
         try:
             run_mesher(gmsh, 2)
         except RuntimeError as error:
@@ -62,9 +65,9 @@ def triangulated(gmsh: Any, loops: list[np.ndarray], focus: Focus | None) -> tup
             gmsh.option.setNumber(f"Mesh.{name}", value)
 
 
-def _grow_from(field: Any, rows: np.ndarray, size: float, growth: float) -> None:
+def _grown(field: Any, rows: np.ndarray, size: float, growth: float) -> int:
     """From the sides alone sizes would grow so fast that small ones get a fan of slivers."""
     distance, sizes = field.add("Distance"), field.add("MathEval")
     field.setNumbers(distance, "PointsList", (rows + 1).tolist())
     field.setString(sizes, "F", f"{size:.15f} + {growth:.6f} * F{distance}")
-    field.setAsBackgroundMesh(sizes)
+    return sizes

@@ -1,6 +1,5 @@
 """Steady loads on one part. Its load cases share each mesh and each solver set-up."""
 
-import weakref
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -73,7 +72,8 @@ def study_static(study: PartStudy) -> list[SolvedLoadCase]:
     ]
 
     def solve(structure: Structure) -> tuple[list[Searched], Indicators]:
-        zones, setup.notches.structure = setup.notches.zones_on(structure.mesh), weakref.ref(structure)
+        zones = setup.notches.zones_on(structure.mesh)
+        setup.notches.joined.structures[structure.mesh] = structure
         found: list[Searched] = []
         tracked: list[Tracked] = []
         further: list[Tracked] = []

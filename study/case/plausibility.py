@@ -66,12 +66,11 @@ def thick_stock(mesh: Mesh, materials: Sequence[Material], units: DisplayUnits) 
         if material.size or entry is None or (stated := entry.holds_up_to(material)) is None:
             continue
         is_own = np.array([each == material for each in materials])[mesh.tet_body]
-        corners = mesh.points[mesh.tets[is_own, :4]]
-        volume = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])).sum() / 6
+        volume = mesh.straight_volumes(is_own).sum()
         faces = flat_area_vectors(mesh.points[mesh.triangles[is_own[mesh.triangle_tet], :3]])
         # The diameter of the long bar that cools alike.
         size = 8 * volume / (np.linalg.norm(faces, axis=1).sum() + 1e-300)
-        size = min(size, np.ptp(corners, axis=(0, 1)).min())
+        size = min(size, np.ptp(mesh.points[mesh.tets[is_own, :4]], axis=(0, 1)).min())
         yields = next((listed[0] for most, listed in entry.by_size.items() if size <= most), 0.0)
         if size > stated and yields < (1 - _NOTABLE_FALL) * (material.yield_strength or 0.0):
             remedy = "Give its strengths at that size"

@@ -76,7 +76,7 @@ def with_centred_peaks(state: NotchState, patches: Sequence[Patch]) -> NotchStat
                 ]
                 points, nodal = mesh.points[mesh.tets[own]], solution.split_stress[split.tets[own]]
                 values = stresses.criterion.weighted(nodal, np.full(len(own), spot.body)).mean(axis=1)
-                volumes = np.abs(np.linalg.det(points[:, 1:4] - points[:, :1]))
+                volumes = mesh.straight_volumes(own)
                 if (weights := volumes * (values - _CREST * values.max(initial=0)).clip(0)).any():
                     return replace(spot, at=tuple(np.average(points.mean(axis=1), 0, weights).tolist()))
         return spot

@@ -183,6 +183,9 @@ class FatigueJudge:
             heights, margin = site.points[:, axis.index], site.radius * (1.0 if site.key else -0.02)
             stations += [float(heights.min()) - margin, float(heights.max()) + margin]
         is_ring = any(word in name for word in ("shoulder", "groove", "undercut"))
+        if envelope := place.state.searched.envelope:
+            # These have the reactions that assumed fillets draw.
+            terms = replace(terms, solutions=envelope.terms)
         section = shaft_section(terms, axis, stations, swing, is_ring, name.startswith("keyway"))
         return shaft_check(settings, material, section, place.error)
 

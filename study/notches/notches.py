@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ...core.tables.loads import Load
 from ...core.tables.materials import Material
 from ...core.tables.probes import Probe
 from ...core.tables.supports import Support
-from ...fem import Solution, Structure, with_smoothed_jump
+from ...fem import Solution, with_smoothed_jump
 from ...geometry import Mesher
 from ...verify.strength.allowable import StrengthCriterion
 from ..case.tables import Corner
@@ -22,6 +23,7 @@ from ..peaks.singular_edges import ContactEdge
 from ..peaks.stress_state import MATTERS, StressState, stress_state
 from ..peaks.zones import Zones
 from .fillet_loops import FINEST_ACCURACY, fillet_loop
+from .joined_rings import JoinedRings
 from .overlay import NotchOverlay
 from .rings import Ring, ring_at
 from .section import Cutter, NotchPeak
@@ -34,6 +36,8 @@ from .surroundings import Surroundings
 
 # In a submodel's nearness: a point so far off is well outside it, with the element that it lies in.
 _CLEAR = 2.0
+# Of the governing stress: rings are joined from this share, lest all be joined anew on a finer mesh.
+_IN_CASE = MATTERS / 3
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -85,13 +89,12 @@ class Notches:
                 self.submodels[index] = submodel
         self.sharp = SharpCorners(cutter, self.edges)
         self.warnings: list[str] = []
-        self.structure: Callable[[], Structure | None] = lambda: None
-        """That of the solutions to come, if they are static. A weak reference, since it is large."""
+        self.joined = JoinedRings(self.submodels)
         self._zones: Zones | None = None
         for index, site in enumerate(self.sites):
             if site.key not in ("", EVERY_CORNER):
                 try:
-                    self._check_fit(site, self.submodels[index].section.radius)
+                    self._check_fit(site, self.submodels[index].radius)
                 except ComputeError as error:
                     self._give_up(index, error)
 
@@ -133,11 +136,12 @@ class Notches:
         with_doubt: Callable[[Solution], Solution] = lambda same: same,
     ) -> tuple[Solution, NotchOverlay]:
         """Ready for probes. `accuracy` is the share of a notch's stress that their bands are to reach."""
+        solution = self.joined.answered(solution)
         solution, zones = with_doubt(with_smoothed_jump(solution)), self.zones_on(solution.mesh)
         guarded = with_unresolved_jump(solution, [site for site in self.sites if not site.key])
         measures = {i: criterion.measures[self._body(i, criterion)] for i in self.submodels}
         overlay = NotchOverlay(
-            solution, guarded.split_jump, zones, self.submodels, measures, accuracy, self.structure
+            solution, guarded.split_jump, zones, self.submodels, measures, accuracy, self.joined.rises
         )
         return replace(guarded, overlay=overlay if self.submodels else None), overlay
 
@@ -154,6 +158,7 @@ class Notches:
         with_corners: bool = True,
     ) -> NotchState:
         """A submodel is solved only if its notch could matter. `with_doubt` adds to the stress jump."""
+        again = partial(self.state_of, solution, criterion, element_error, accuracy, with_doubt, with_corners)
         overlaid, overlay = self.overlaid(solution, criterion, accuracy, with_doubt)
         plain = replace(overlaid, overlay=None)
         state = stress_state(plain, self.zones_on(solution.mesh), criterion, element_error)
@@ -165,10 +170,12 @@ class Notches:
         stresses, peaks = state.stresses, dict[int, NotchPeak]()
         order = sorted(bounds, key=lambda index: -bounds[index])
 
-        def may_matter(index: int) -> bool:
-            return bounds[index] > MATTERS * stresses.value_for(bodies[index])
+        def may_matter(index: int, share: float = MATTERS) -> bool:
+            return bounds[index] > share * stresses.value_for(bodies[index])
 
         for rank, index in enumerate(order):
+            if rank == 2 and self.joined.join(further=(i for i in order if may_matter(i, _IN_CASE))):
+                return again()
             if rank in (0, 2):
                 # The first two tell which of the others can matter.
                 overlay.solve(filter(may_matter, order[2:] if rank else order[:2]), criterion.accuracy)
@@ -179,20 +186,27 @@ class Notches:
                 peaks[index] = overlay.peak(index, accuracy=criterion.accuracy)
                 by_von_mises = overlay.peak(index, "von_mises", criterion.accuracy).spot(body)
             except ComputeError as error:
-                self._give_up(index, error)
-                return self.state_of(solution, criterion, element_error, accuracy, with_doubt, with_corners)
+                if self.joined.has(index):
+                    self.joined.part()
+                else:
+                    self._give_up(index, error)
+                return again()
             stresses = replace(
                 stresses,
                 notches={**stresses.notches, index: peaks[index].spot(body).times(criterion.weights[body])},
                 clear_von_mises=max(stresses.clear_von_mises, by_von_mises, key=lambda spot: spot.value),
             )
+        if self.joined.join(
+            sum(peaks[i].released for i in peaks if i in self.joined.rises) / (solution.energy or np.inf)
+        ):
+            return again()
         stiffer, lacked = stiffening(self.submodels, peaks, solution)
         overlay.stiffen(lacked)
         peaks = {index: overlay.peak(index) for index in peaks}
         spots = {i: peaks[i].spot(bodies[i]).times(criterion.weights[bodies[i]]) for i in peaks}
         stresses = replace(stresses, notches=spots)
         for index in (i for i, spot in stresses.notches.items() if spot.value > MATTERS * stresses.value):
-            self._check_fit(self.sites[index], self.submodels[index].section.radius)
+            self._check_fit(self.sites[index], self.submodels[index].radius)
         solid = (i for i, site in enumerate(self.sites) if i not in self.submodels and not site.key)
         smooth, floor = overlay.solution, min(stresses.value_for(own[0]) for own in criterion.groups)
         corners = (

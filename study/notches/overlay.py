@@ -1,8 +1,9 @@
 """The submodels of one 3D solution, solved as they are needed, and laid over its stress for the probes."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -11,9 +12,9 @@ from ...core.errors import ComputeError
 from ...core.machine.threads import in_parallel, serial_blas
 from ...core.stress import StressMeasure
 from ...core.submodelled import Submodelled
-from ...fem import Overlay, Solution, Structure
+from ...fem import Overlay, Solution
 from ..peaks.zones import Zones
-from .own_stiffness import with_own_stiffness
+from .released_energy import NOTICEABLE, most_rise, released
 from .rings import Ring
 from .section import NotchPeak
 from .stations import Stations
@@ -28,11 +29,12 @@ class NotchOverlay(Overlay):
         submodels: Mapping[int, Ring | Stations],
         measures: Mapping[int, StressMeasure],
         accuracy: float,
-        structure: Callable[[], Structure | None],
+        rises: dict[int, float],
     ) -> None:
+        """`rises` gets those of the rings: see `JoinedRings`."""
         self.solution, self._jump, self._zones = solution, split_jump, zones
         self.submodels, self._measures, self._accuracy = dict(submodels), measures, accuracy
-        self._structure = structure
+        self._rises = rises
         self._peaks: dict[tuple[int, StressMeasure], NotchPeak] = {}
 
     def peak(
@@ -46,14 +48,20 @@ class NotchOverlay(Overlay):
                 return self._zones.edge_nearness(points) >= 1
 
             submodel = self.submodels[index]
-            peak_of = partial(
-                submodel.peak, sizes=self._sizes, measure=key[1], accuracy=accuracy, is_clear=is_clear
-            )
-            if submodel.site.key:
-                self._peaks[key] = with_own_stiffness(submodel, self.solution, peak_of, self._structure())
-            else:
-                self._peaks[key] = peak_of(self.solution)
+            found = submodel.peak(self.solution, self._sizes, key[1], accuracy, is_clear)
+            self._peaks[key] = self._with_own_stiffness(index, found)
         return self._peaks[key]
+
+    def _with_own_stiffness(self, index: int, found: NotchPeak) -> NotchPeak:
+        """In its band. A ring alone draws no load by it; a plane section is held, and draws the most."""
+        submodel, rise = self.submodels[index], 0.0
+        if submodel.site.key and not (isinstance(submodel, Ring) and submodel.shared):
+            found = replace(found, released=released(submodel.site, found))
+            rise = most_rise(submodel.site, self.solution, found)
+        if isinstance(submodel, Stations):
+            return found.high_by(rise / (1 + rise))
+        self._rises[index] = max(self._rises.get(index, 0.0), rise)
+        return found.stiffened(rise) if rise >= NOTICEABLE else found
 
     def solve(self, indices: Iterable[int], accuracy: float) -> None:
         """Side by side. One that fails does so again when its `peak` is asked for."""
@@ -106,7 +114,7 @@ class NotchOverlay(Overlay):
             places = field.frame.swept(points[rows])
             if site.key:
                 # The sharp corner stands for the worst point of its fillet.
-                in_corner = np.hypot(places[:, 0], places[:, 1]) < 0.15 * site.radius
+                in_corner = self.submodels[index].distances(points[rows]) < 0.15 * site.radius
                 places[in_corner & on_surface[rows], :2] = field.submodel.surface.points[found.peak.row]
             stress[rows] = field.stress_at(places, on_surface[rows])
         return stress

@@ -12,6 +12,9 @@ from ...verify.strength.corners import singular_power
 from .section import EXTENT_IN_RADII, NotchPeak
 from .sites import Site
 
+NOTICEABLE = 0.008
+"""A load that can rise by no more than this share is left as it is."""
+
 # In degrees. A fillet fills a narrower V with material that carries little.
 _MOST_TURN = 150.0
 # `released` is up to a third low in a deep V, where the fillet also thickens the neck.
@@ -37,12 +40,11 @@ def released(site: Site, found: NotchPeak) -> float:
 
 
 def most_rise(site: Site, solution: Solution, found: NotchPeak) -> float:
-    """The share by which the fillet raises its own load, if all is rigid beyond the least section."""
+    """The share by which a fillet raises its own load, if all is rigid beyond its section."""
     mesh, near = solution.mesh, max(EXTENT_IN_RADII * found.radius, found.peak.field.submodel.reach)
-    corners = mesh.points[mesh.tets[:, :4]]
-    is_near = KDTree(site.points).query(corners.mean(axis=1), distance_upper_bound=near)[0] < near
+    centres = sum(mesh.points[corner] for corner in mesh.tets.T[:4]) / 4
+    is_near = KDTree(site.points).query(centres, distance_upper_bound=near)[0] < near
     squares = von_mises(solution.split_stress[solution.split_nodes.tets[is_near, 4:]]) ** 2
-    volumes = np.abs(np.linalg.det(corners[is_near, 1:] - corners[is_near, :1])) / 6
+    volumes = mesh.straight_volumes(is_near)
     energy = volumes @ squares.mean(axis=1) / found.peak.field.submodel.solid.material.youngs_modulus
-    own = released(site, found)
-    return _RAISED * own / max(float(energy), 2 * own, 1e-300)
+    return _RAISED * found.released / max(float(energy), 2 * found.released, 1e-300)

@@ -1,8 +1,8 @@
 """A notch whose neighbourhood is a body of revolution, solved by Fourier terms on its half section."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -17,7 +17,8 @@ from ...verify.convergence import JUMP_FACTOR
 from ..peaks.creases import wall_thickness
 from .drive import Drive, drive_of
 from .ring_breaks import LEAST_TERMS, ring_breaks, sector_of
-from .section import EXTENT, Cutter, NotchPeak, Section, SectionPeak, refined_peak, section_peak
+from .ring_section import RingSection
+from .section import EXTENT, Cutter, NotchPeak, SectionPeak, refined_peak, section_peak
 from .sites import Site
 
 _COVER = 0.3
@@ -40,10 +41,7 @@ def ring_at(cutter: Cutter, site: Site, others: Sequence[Site]) -> "Ring | None"
     """None where a keyway, a hole, a support, a load or a hot spot breaks the ring."""
     if site.axis is None:
         return None
-    normals = site.normals.mean(axis=1)
-    frame = site.ring_frame(site.points[0])
-    places = frame.swept(site.points)[:, :2]
-    middle = int(np.linalg.norm(places - places.mean(axis=0), axis=1).argmin())
+    normals, middle = site.normals.mean(axis=1), site.middle
     frame = site.ring_frame(site.points[middle])
     own, radius = frame.swept(site.points)[:, :2], 1 / frame.curvature
     wall = wall_thickness(cutter.around.mesh, site.points[middle], normals[middle])
@@ -83,11 +81,19 @@ class Ring:
     """Points of the other notches. Like `own`, in the frame's x and y."""
     sector: tuple[float, float] | None
     """The s of the two planes of symmetry that bound it, if the model is a part of the ring."""
+    shared: RingSection | None = None
+    """If it is solved with the part's answer: see `JoinedRings`."""
     _known: WeakKeyDictionary[Mesh, tuple[np.ndarray, np.ndarray]] = field(default_factory=WeakKeyDictionary)
 
     @cached_property
-    def section(self) -> Section:
-        return Section(self.cutter, self.site, self.frame, self.reach)
+    def _section(self) -> RingSection:
+        # Of a copy, since a cycle would keep its factors until the next collection.
+        return self.shared or RingSection([replace(self)])
+
+    @property
+    def radius(self) -> float:
+        """That it gets."""
+        return self._section.section.radius_of(self.site)
 
     def distances(self, points: np.ndarray) -> np.ndarray:
         """Infinite beyond twice the reach."""
@@ -117,8 +123,20 @@ class Ring:
     def covered(self, mesh: Mesh) -> np.ndarray:
         return self._at_nodes(mesh)[1]
 
+    def node_distances(self, mesh: Mesh) -> np.ndarray:
+        return self._at_nodes(mesh)[0]
+
+    def sampling(self, solution: Solution) -> tuple[int, int]:
+        """The number of angles at which the 3D solution is read, and that of the terms."""
+        period = 2 * (self.sector[1] - self.sector[0]) if self.sector else 2 * np.pi / self.frame.curvature
+        angles, traction = 2 * int(np.clip(2 * period / self.reach, LEAST_TERMS, 128)), solution.load.traction
+        if traction is not None and traction[self.covered(solution.mesh)[solution.mesh.triangles]].any():
+            return (angles := max(angles, 4 * LEAST_TERMS)), angles // 2
+        # What breaks the ring lies a reach away, so waves shorter than that have died out at the notch.
+        return angles, max(angles // 4, LEAST_TERMS)
+
     def drive(self, solution: Solution, sizes: np.ndarray) -> Drive:
-        distances = np.minimum(self._at_nodes(solution.mesh)[0], 2 * self.reach)
+        distances = np.minimum(self.node_distances(solution.mesh), 2 * self.reach)
         near = np.flatnonzero((distances < self.reach)[solution.mesh.tets].any(axis=1))
         return drive_of(solution, sizes, near, distances[solution.mesh.tets[near]], self.reach, _DRIVE)
 
@@ -130,39 +148,27 @@ class Ring:
         accuracy: float,
         is_clear: Callable[[np.ndarray], np.ndarray],
         rival: float = 0.0,
-        waves: Sequence[float] = (),
     ) -> NotchPeak:
         """All terms are solved on the coarsest section, and only those that matter on the finer ones.
 
-        Far below a `rival` stress, the coarsest will do. The terms of the `waves` are kept in any case.
+        Far below a `rival` stress, the coarsest will do.
         """
-        section, frame, drive = self.section, self.frame, self.drive(solution, sizes)
+        section, drive = self._section, self.drive(solution, sizes)
 
         def counts(points: np.ndarray) -> np.ndarray:
-            places = frame.placed(points, np.zeros(1))[0]
+            places = section.frame.placed(points, np.zeros(1))[0]
             return is_clear(places) & (self.nearness(places) < 1)
 
-        period = 2 * (self.sector[1] - self.sector[0]) if self.sector else 2 * np.pi / frame.curvature
-        angles = 2 * int(np.clip(2 * period / self.reach, LEAST_TERMS, 128))
-        # What breaks the ring lies a reach away, so waves shorter than that have died out at the notch.
-        count, traction = max(angles // 4, LEAST_TERMS), solution.load.traction
-        if traction is not None and traction[self.covered(solution.mesh)[solution.mesh.triangles]].any():
-            angles = max(angles, 4 * LEAST_TERMS)
-            count = angles // 2
-        whole = section.model(0).round_ring(solution, frame, angles, np.arange(count), self.sector)
-        rows = section.judged(whole.submodel, counts)
+        def solved(level: int, terms: np.ndarray | None = None) -> tuple[SectionField, np.ndarray]:
+            field = section.field(solution, level, terms)
+            return field, section.section.judged(field.submodel, self.site, counts)
+
         allowed = max(_LEFT_OUT * accuracy, JUMP_FACTOR * drive.jump)
-        terms, first, left_out = _terms_that_matter(whole, rows, measure, allowed, drive.jump, waves)
-
-        def finer(level: int) -> tuple[SectionField, np.ndarray]:
-            model = section.model(level)
-            return model.round_ring(solution, frame, angles, terms, self.sector), section.judged(
-                model, counts
-            )
-
+        terms, first, left_out = _terms_that_matter(*solved(0), measure, allowed, drive.jump)
+        finer = partial(solved, terms=terms)
         peak, own_error = refined_peak(first, finer, measure, max(accuracy, JUMP_FACTOR * drive.jump), rival)
         jump = drive.jump * peak.value + left_out / JUMP_FACTOR
-        return NotchPeak(peak, section.radius, Submodelled(own_error), jump, drive.elements)
+        return NotchPeak(peak, self.radius, Submodelled(own_error), jump, drive.elements)
 
 
 def _terms_that_matter(
@@ -171,14 +177,13 @@ def _terms_that_matter(
     measure: StressMeasure,
     allowed: float,
     jump: float,
-    waves: Sequence[float],
 ) -> tuple[np.ndarray, SectionPeak, float]:
     """Those that give the peak within the share `allowed`, that peak, and what the others may add to it."""
     every = section_peak(whole, rows, measure).value
     amplitudes = np.linalg.norm(whole.surface_stress[:, rows], axis=-1).max(axis=1)
     least = min(allowed * every, amplitudes.max())
     while True:
-        terms = np.flatnonzero((amplitudes >= least) | np.isin(whole.waves, waves))
+        terms = np.flatnonzero(amplitudes >= least)
         peak = section_peak(whole.of_terms(terms), rows, measure)
         if (left_out := abs(peak.value - every)) <= allowed * every or not least:
             # If the last terms still matter, those beyond them would too.

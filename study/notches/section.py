@@ -1,6 +1,6 @@
-"""The section of one notch with its true radius, on finer and finer meshes, and the peak that it shows."""
+"""A section with its notches' true radii, on finer and finer meshes, and the peak that it shows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from ...core.errors import ComputeError
 from ...core.mesh.section import Frame, SectionMesh
 from ...core.stress import ModifiedMohr, StressMeasure, stress_measure
 from ...core.submodelled import Submodelled
-from ...fem import CORE, SectionField, Submodel
+from ...fem import CORE, SectionField, SectionNotch, Submodel
 from ...geometry import Curve, Fillet, Loop, Mesher, rounded
 from ...verify.strength.governing import HotSpot
 from ..peaks.singular_edges import BESIDE_LOAD, BESIDE_SUPPORT
@@ -39,15 +39,21 @@ class Cutter:
     rounded_sides: np.ndarray
     may_cut: bool = True
 
-    def outline(self, site: Site, frame: Frame, reach: float) -> tuple[list[Loop], list[Curve], float]:
-        """The loops, the notch's curves in them, and the radius that it got."""
-        extent = max(EXTENT * reach, EXTENT_IN_RADII * site.radius)
+    def outline(self, frame: Frame, reaches: Mapping[Site, float]) -> tuple[list[Loop], dict[Site, "_Notch"]]:
+        """The first site lies at the frame's origin. Any others are rings about its axis."""
+        first, *others = reaches
+        corners = {first: np.zeros(2), **{site: frame.swept(site.points[site.middle])[:2] for site in others}}
+        extent = max(
+            np.abs(corners[site]).max() + max(EXTENT * reach, EXTENT_IN_RADII * site.radius)
+            for site, reach in reaches.items()
+        )
         creases, mesh = self.around.creases, self.around.mesh
         pairs = np.sort(mesh.triangle_face[creases.triangles[self.rounded_sides]], axis=1)
 
         def radius_at(corner: np.ndarray, *faces: int) -> float:
             own = self.rounded_sides[(pairs == sorted(faces)).all(axis=1)]
-            if not len(own) or np.linalg.norm(corner) > _rounded_within(site, reach):
+            is_near = (np.hypot(*(corner - corners[s])) <= _rounded_within(s, reaches[s]) for s in reaches)
+            if not len(own) or not any(is_near):
                 return 0.0
             gaps = mesh.points[creases.nodes[own, 2]] - frame.placed(corner[None], np.zeros(1))[0]
             return float(self.radii.values[own[np.linalg.norm(gaps, axis=1).argmin()]])
@@ -57,20 +63,40 @@ class Cutter:
             loop, found = rounded(loop, radius_at, self.around.mirrors)
             loops.append(loop)
             fillets += found
-        curves, radius = [curve for loop in loops for curve in loop], site.radius
-        if not site.key:
-            notch = [curve for curve in curves if curve.face in site.faces and not curve.is_added]
-            if site.axis is None:
-                # The section may cut a loop twice.
-                notch = [curve for curve in notch if np.hypot(*curve.points.T).max() < 3 * radius]
-        elif (own := min(fillets, key=lambda each: np.hypot(*each.corner), default=None)) is None:
-            notch = []
-        else:
-            radius, added = own.radius, (curve for curve in curves if curve.is_added)
-            notch = [c for c in added if np.allclose(np.hypot(*(c.points - own.centre).T), radius, rtol=0.01)]
-        if not notch:
-            raise ComputeError("The section misses its notch")
-        return loops, notch, radius
+        curves = [curve for loop in loops for curve in loop]
+        return loops, {
+            site: _notch_of(site, corners[site], reaches[site], curves, fillets) for site in reaches
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class _Notch(SectionNotch):
+    radius: float
+    """That it got."""
+
+
+def _notch_of(
+    site: Site, corner: np.ndarray, reach: float, curves: Sequence[Curve], fillets: Sequence[Fillet]
+) -> _Notch:
+    radius = site.radius
+    if not site.key:
+        rows = [i for i, curve in enumerate(curves) if curve.face in site.faces and not curve.is_added]
+        if site.axis is None:
+            # The section may cut a loop twice.
+            rows = [i for i in rows if np.hypot(*curves[i].points.T).max() < 3 * radius]
+    elif near := [
+        each for each in fillets if np.hypot(*(each.corner - corner)) <= _rounded_within(site, reach)
+    ]:
+        own = min(near, key=lambda each: np.hypot(*(each.corner - corner)))
+        radius, added = own.radius, (i for i, curve in enumerate(curves) if curve.is_added)
+        rows = [
+            i for i in added if np.allclose(np.hypot(*(curves[i].points - own.centre).T), radius, rtol=0.01)
+        ]
+    else:
+        rows = []
+    if not rows:
+        raise ComputeError("The section misses its notch")
+    return _Notch(np.array(rows), corner, reach, radius)
 
 
 def _rounded_within(site: Site, reach: float) -> float:
@@ -82,12 +108,25 @@ def _rounded_within(site: Site, reach: float) -> float:
 
 
 class Section:
-    def __init__(self, cutter: Cutter, site: Site, frame: Frame, reach: float) -> None:
-        self._cutter, self._site, self._curvature, self.reach = cutter, site, frame.curvature, reach
-        self._loops, self._notch, self.radius = cutter.outline(site, frame, reach)
-        self._holds, self._models = cutter.around.holds(frame), dict[int, Submodel]()
-        self._shape = np.concatenate([curve.points[[0, -1]] for loop in self._loops for curve in loop])
-        self._faces = [curve.face for loop in self._loops for curve in loop]
+    """See `Cutter.outline` and `Submodel`. Its `reach` and `radius` are those of its first site."""
+
+    def __init__(
+        self, cutter: Cutter, frame: Frame, reaches: Mapping[Site, float], is_answered: bool = False
+    ) -> None:
+        self._cutter, self._curvature, self._is_answered = cutter, frame.curvature, is_answered
+        self._loops, self._notches = cutter.outline(frame, reaches)
+        self._site, first = next(iter(self._notches.items()))
+        self.reach, self.radius = first.reach, first.radius
+        self._holds = cutter.around.holds(frame, np.array([each.corner for each in self._notches.values()]))
+        self._models, self._curves = dict[int, Submodel](), [curve for loop in self._loops for curve in loop]
+        self._shape = np.concatenate([curve.points[[0, -1]] for curve in self._curves])
+        self._faces = [curve.face for curve in self._curves]
+
+    def radius_of(self, site: Site) -> float:
+        return self._notches[site].radius
+
+    def _nearest(self, point: np.ndarray) -> _Notch:
+        return min(self._notches.values(), key=lambda each: np.hypot(*(point - each.corner)) / each.reach)
 
     def is_like(self, other: "Section") -> bool:
         """Whether one can stand for the other."""
@@ -100,14 +139,16 @@ class Section:
 
     def model(self, level: int) -> Submodel:
         if level not in self._models:
-            rims, on_notch = self._rims, KDTree(np.concatenate([curve.points for curve in self._notch]))
-            sizes = BESIDE_SUPPORT * self.radius + 0.2 * np.ravel(on_notch.query(rims[:, :2])[0])
-            fine_points = np.column_stack([rims[:, :2], sizes])
-            mesh = self._cutter.mesher.section_mesh(
-                self._loops, self._notch, fine_points, FINENESS[level], self.reach
-            )
+            rims, notches = self._rims[:, :2], list(self._notches.values())
+            curves = [[self._curves[i] for i in each.curves] for each in notches]
+            gaps = KDTree(np.concatenate([curve.points for own in curves for curve in own])).query(rims)[0]
+            sizes = BESIDE_SUPPORT * np.array([self._nearest(rim).radius for rim in rims]) + 0.2 * gaps
+            fine_points, reach = np.column_stack([rims, sizes]), max(each.reach for each in notches)
+            mesh = self._cutter.mesher.section_mesh(self._loops, curves, fine_points, FINENESS[level], reach)
             material, shares = self._cutter.around.materials[self._site.bodies[0]], self._load_shares(mesh)
-            self._models[level] = Submodel(mesh, self._curvature, self.reach, material, self._holds, shares)
+            self._models[level] = Submodel(
+                mesh, self._curvature, notches, material, self._holds, shares, self._is_answered
+            )
         return self._models[level]
 
     @cached_property
@@ -137,7 +178,7 @@ class Section:
                 flank = (
                     (mesh.side_face == curve.face)
                     & ~mesh.is_added
-                    & (gaps < CORE * self.reach + curve.length)
+                    & (gaps < CORE * self._nearest(curve.points[0]).reach + curve.length)
                 )
                 shares[flank] += strip / max(areas[flank].sum(), 1e-300)
         return shares
@@ -148,23 +189,26 @@ class Section:
         rims, mirrors = [], self._cutter.around.mirrors
         for loop in self._loops:
             for before, after in zip(loop[-1:] + loop[:-1], loop, strict=True):
-                is_near = np.hypot(*after.points[0]) < self.reach + 2 * self._site.radius
+                notch = self._nearest(after.points[0])
+                is_near = np.hypot(*(after.points[0] - notch.corner)) < notch.reach + 2 * notch.radius
                 if is_near and min(before.face, after.face) >= 0 and self._acts[before] != self._acts[after]:
                     is_held = any(self._holds[c.face].any() and not c.is_added for c in (before, after))
                     is_square = abs(before.tangent(before.length) @ after.tangent(0.0)) < 0.15
                     if not (is_square and {before.face, after.face} & mirrors):
                         rims.append(
-                            [*after.points[0], self.radius * (BESIDE_SUPPORT if is_held else BESIDE_LOAD)]
+                            [*after.points[0], notch.radius * (BESIDE_SUPPORT if is_held else BESIDE_LOAD)]
                         )
         return np.reshape(rims, (-1, 3))
 
-    def judged(self, model: Submodel, is_clear: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    def judged(self, model: Submodel, site: Site, is_clear: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """The rows of `model.surface` that count. `is_clear` rules on all but an added fillet."""
         surface, rims = model.surface, self._rims
         is_apart = (np.linalg.norm(surface.points[:, None] - rims[:, :2], axis=-1) > rims[:, 2]).all(axis=1)
-        is_added = (model.mesh.is_added & model.mesh.on_notch)[surface.point_side]
-        counts = np.where(is_added, is_apart, is_clear(surface.points))
-        return np.flatnonzero(counts if counts.any() else model.mesh.on_notch[surface.point_side])
+        is_own = self._notches[site].sides(model.mesh)[surface.point_side]
+        counts = np.where(
+            is_own & model.mesh.is_added[surface.point_side], is_apart, is_clear(surface.points)
+        )
+        return np.flatnonzero(counts if counts.any() else is_own)
 
 
 @dataclass(frozen=True, eq=False)
@@ -235,10 +279,10 @@ class NotchPeak:
     is_at_end: bool = False
     course: tuple[np.ndarray, np.ndarray] | None = None
     """Points along a corner that is no ring, and the worst stress tensor at each."""
+    released: float = 0.0
+    """By an assumed fillet that the part does not answer: see `released`."""
     stiffening: float = 0.0
     """The share in its band for the assumed fillets that it lacks."""
-    rise: float = 0.0
-    """The share by which its own fillet's stiffness has raised its load."""
 
     def stiffened(self, share: float) -> "NotchPeak":
         band, doubt = self.submodel, share * self.peak.value

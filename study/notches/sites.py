@@ -66,6 +66,12 @@ class Site:
         depth = 1 / np.sin(np.radians(max(360 - self.angle, 2.0)) / 2) - 1
         return self.radius * max(_LEAST_REACH, 1.2 / CORE * float(depth))
 
+    @property
+    def middle(self) -> int:
+        """The row of a ring's point that lies amid the others in its section."""
+        places = self.ring_frame(self.points[0]).swept(self.points)[:, :2]
+        return int(np.linalg.norm(places - places.mean(axis=0), axis=1).argmin())
+
     def ring_frame(self, point: np.ndarray) -> Frame:
         """Round its axis, through `point`."""
         assert self.axis is not None

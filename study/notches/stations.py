@@ -127,7 +127,7 @@ class Stations:
     def _section_at(self, station: _Station) -> Section:
         """Stations with the same outline share one, and with it its meshes and factors."""
         if station not in self._sections:
-            section = Section(self._cutter, self.site, station.frame, station.reach)
+            section = Section(self._cutter, station.frame, {self.site: station.reach})
             self._sections[station] = next(
                 (s for s in self._sections.values() if s.is_like(section)), section
             )
@@ -145,9 +145,9 @@ class Stations:
         return self._stand_ins[station]
 
     @property
-    def section(self) -> Section:
-        """The one with the least room for the radius."""
-        return min(map(self._section_at, self._stations), key=lambda each: each.radius)
+    def radius(self) -> float:
+        """That it gets where it has least room."""
+        return min(self._section_at(station).radius for station in self._stations)
 
     @property
     def least_reach(self) -> float:
@@ -191,7 +191,7 @@ class Stations:
         def solved(station: _Station, level: int) -> tuple[SectionField, np.ndarray]:
             model = (section := self._section_at(station)).model(level)
             field = model.at_station(solution, station.frame, min(station.reach / 3, 0.4 * self._lengths[-1]))
-            return field, section.judged(model, lambda points: np.zeros(len(points), bool))
+            return field, section.judged(model, self.site, lambda points: np.zeros(len(points), bool))
 
         more, stations, values = self._first_stations(solution), [], np.zeros(0)
         while more:

@@ -120,10 +120,11 @@ class Surroundings:
             [*found, self._loose, mesh.points[np.unique(mesh.tets[is_foreign[mesh.tet_body]])]]
         )
 
-    def holds(self, frame: Frame) -> np.ndarray:
-        """As `Submodel` takes them: of each face's triangle that is nearest to the frame's origin."""
-        faces = self.mesh.triangle_face
-        order = np.lexsort([np.linalg.norm(self.nodes - frame.origin, axis=-1).min(axis=1), faces])
+    def holds(self, frame: Frame, corners: np.ndarray) -> np.ndarray:
+        """As `Submodel` takes them: of each face's triangle that is nearest to some points of the section."""
+        faces, places = self.mesh.triangle_face, frame.placed(corners, np.zeros(1))[0]
+        gaps = np.min([np.linalg.norm(self.nodes - place, axis=-1).min(axis=1) for place in places], axis=0)
+        order = np.lexsort([gaps, faces])
         nearest = order[np.unique(faces[order], return_index=True)[1]]
         holds = np.zeros((faces.max() + 1, 3), bool)
         holds[faces[nearest]] = np.einsum("tnii->ti", self._local_holds(frame, nearest)[1]) / 6 > 0.5

@@ -19,7 +19,7 @@ def meshed():
     loop, _ = rounded(sharp, lambda *_: 0.3, frozenset())
     notch = [curve for curve in loop if curve.is_added and curve.points[0, 0] < 1]
     with mesher(part("box", length=1, width=1, height=1)) as open_mesher:
-        yield {each: open_mesher.section_mesh([loop], notch, NO_POINTS, each, 15.0) for each in (1.0, 4.0)}
+        yield {each: open_mesher.section_mesh([loop], [notch], NO_POINTS, each, 15.0) for each in (1.0, 4.0)}
 
 
 def sides_between(mesh, low, high):

@@ -6,6 +6,14 @@ import gmsh
 import pytest
 from notch_support import ENDS, STEEL, run
 
+from clutchfea.study.notches import joined_rings
+
+
+def assert_is_close(notch, exact):
+    # What an assumed ring is held to.
+    assert 0.99 * exact <= notch.stress.value <= 1.05 * exact
+    assert abs(notch.stress.value - exact) <= notch.stress.error and "stiffness" not in notch.note
+
 
 def hub_web_and_rim():
     occ, turn = gmsh.model.occ, math.radians(30)
@@ -20,7 +28,7 @@ def hub_web_and_rim():
     occ.fuse([(3, hub)], [(3, web), *rim])
 
 
-def test_the_band_covers_the_stiffness_of_the_other_assumed_fillets_under_a_given_motion():
+def test_a_web_under_a_given_motion_draws_the_load_of_its_four_fillets():
     sides = [{"plane": "y", "at": "0 mm"}, {"plane": [-0.5, math.sqrt(0.75), 0], "at": "0 mm"}]
     result = run(
         {"material": STEEL, "strength": {"corner_radius": "1 mm", "required_safety_factor": 4.45}},
@@ -37,11 +45,8 @@ def test_the_band_covers_the_stiffness_of_the_other_assumed_fillets_under_a_give
         ],
     )
     # From a model of the whole section with its fillets, in cubic triangles. The sharp web gives 3 % less.
-    exact, notch = 228.5, result.notches[0]
-    assert abs(notch.stress.value - exact) <= notch.stress.error <= 0.1 * exact
+    assert_is_close(result.notches[0], exact := 228.5)
     assert result.strength.at_least <= 1000 / exact and result.strength.verdict != "pass"
-    assert "stiffness of assumed fillets" in notch.note
-    assert any("would raise the loads" in note for note in result.notes)
 
 
 def waisted_shaft(grooves=1):
@@ -64,7 +69,7 @@ def test_a_ring_that_is_pulled_by_a_set_amount_draws_the_load_of_its_own_fillet(
     assert abs(stress.value - exact) <= stress.error <= 0.02 * exact
 
 
-# The exact values of the next two tests are from that model too.
+# The exact values of the next tests are from that model too.
 LARGE = {"material": STEEL, "regions": ENDS, "strength": {"corner_radius": "1.2 mm"}}
 
 
@@ -83,16 +88,66 @@ def test_a_fillet_that_fills_much_of_its_groove_adds_no_load_of_its_own(root, lo
         load=[load],
         parameters={"rise": "100 K", "a": "15 mm"},
     )
-    stress = result.notches[0].stress
-    # What an assumed ring is held to.
-    assert 0.99 * exact <= stress.value <= 1.05 * exact and abs(stress.value - exact) <= stress.error
+    assert_is_close(result.notches[0], exact)
 
 
-def test_the_band_covers_two_fillets_whose_stiffness_compounds():
-    supports = [{"kind": "fixed", "on": "root"}, {"kind": "displacement", "on": "tip", "z": "0.02 mm"}]
-    result, exact = run(LARGE, waisted_shaft, {"grooves": 2}, support=supports), 311.67
+PULLED = [{"kind": "fixed", "on": "root"}, {"kind": "displacement", "on": "tip", "z": "0.02 mm"}]
+
+
+def test_two_fillets_whose_stiffness_compounds_raise_every_stress_and_the_reactions():
+    cuts = {"between": 30, "beside": 2}
+    probes = [
+        {"name": name, "quantity": "stress_zz", "reduce": "mean", "section": {"plane": "z", "at": f"{z} mm"}}
+        for name, z in cuts.items()
+    ]
+    result = run(LARGE, waisted_shaft, {"grooves": 2}, support=PULLED, probe=probes, mesh={"accuracy": "2 %"})
+    assert len(result.notches) == 2
+    for notch in result.notches:
+        assert_is_close(notch, 311.67)
+    # By the peak that 8 MPa on the end gives above. The sharp shaft draws a quarter less.
+    force = 311.67 / 200.27 * 8 * math.pi * 15**2
+    pull, hold = (result.reactions[region].force[2] for region in ("tip", "root"))
+    # The accuracy that is asked for; and the solver's.
+    assert pull == pytest.approx(force, rel=0.02) and hold == pytest.approx(-pull, rel=1e-5)
+    for name, radius in (("between", 15), ("beside", 3 + 2 * 12 / 7)):
+        probe = result.probes[name]
+        assert abs(probe.value - force / (math.pi * radius**2)) <= max(probe.error, 0.02 * probe.value)
+
+
+def test_bands_cover_the_fillets_if_the_part_cannot_answer_them(monkeypatch):
+    monkeypatch.setattr(joined_rings, "_MOST_PASSES", 0)
+    result, exact = run(LARGE, waisted_shaft, {"grooves": 2}, support=PULLED), 311.67
     assert all(abs(notch.stress.value - exact) <= notch.stress.error for notch in result.notches)
     assert len(result.notches) == 2 and result.strength.at_least <= 1000 / exact
+    assert "stiffness of assumed fillets" in result.notches[0].note
+    assert any("would raise the loads" in note for note in result.notes)
+
+
+def close_grooves(is_middle_drawn):
+    """A quarter of a shaft, with V grooves so close that each lies where its neighbour's window fades."""
+    occ, outline = gmsh.model.occ, [(0, 0), (8, 0)]
+    for z, radius in ((10, 4), (16, 3.6), (22, 4)):
+        outline += [(8, z - 2.3), (radius, z), (8, z + 2.3)]
+    points = [occ.addPoint(x, 0, z) for x, z in (*outline, (8, 32), (0, 32))]
+    lines = [occ.addLine(a, b) for a, b in zip(points, points[1:] + points[:1], strict=True)]
+    if is_middle_drawn:
+        lines.insert(6, occ.fillet2D(lines[5], lines[6], 0.6))
+    occ.revolve([(2, occ.addPlaneSurface([occ.addCurveLoop(lines)]))], 0, 0, 0, 0, 0, 1, math.pi / 2)
+
+
+@pytest.mark.parametrize("is_middle_drawn", [False, True])
+def test_each_of_some_close_fillets_counts_once(is_middle_drawn):
+    sides = {"sides": [{"plane": "x", "at": "0 mm"}, {"plane": "y", "at": "0 mm"}]}
+    result = run(
+        {"material": STEEL, "strength": {"corner_radius": "0.6 mm"}, "regions": ENDS | sides},
+        close_grooves,
+        {"is_middle_drawn": is_middle_drawn},
+        support=[{"kind": "roller", "on": region} for region in ("root", "tip", "sides")],
+        load=[{"kind": "temperature", "value": "20 K"}],
+        mesh={"accuracy": "2 %"},
+    )
+    assert result.notches[0].is_assumed != is_middle_drawn
+    assert_is_close(result.notches[0], 211.51)
 
 
 def pin(radius, **tables):

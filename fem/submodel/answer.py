@@ -1,0 +1,74 @@
+"""What the whole part answers to its sections' corrections, where statics does not decide their loads."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.machine.threads import serial_blas
+from ...core.mesh.section import Frame
+from ..model.nodal_load import NodalLoad
+from ..model.solution import Solution
+from ..structure import Structure
+
+# Free nodes take this share of an imbalance, beside held ones.
+_ON_FREE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """That of one section, at the nodes of the 3D mesh."""
+
+    frame: Frame
+    motion: np.ndarray
+    """(n, 3): what they would make if nothing held the rest. Known on every element of an inner node."""
+    nearness: np.ndarray
+    """(n,): below 1 at the inner nodes."""
+
+
+class Answer:
+    """The part under the forces that give its inner nodes the corrections' strain."""
+
+    @serial_blas()
+    def __init__(self, structure: Structure, corrections: Sequence[Correction]) -> None:
+        self._structure, self._corrections = structure, corrections
+        self._forces = np.sum([_forces_of(structure, each) for each in corrections], axis=0)
+        change = structure.deflect(self._forces)
+        # A section adds its own correction itself.
+        self._changes = {None: change, **{each.frame: change - each.motion for each in corrections}}
+
+    def driving(self, solution: Solution) -> Solution:
+        """Only for the submodels."""
+        return replace(solution, answers=self._changes)
+
+    def added_to(self, solution: Solution) -> Solution:
+        """With its stress and its reactions too."""
+        load = {"": NodalLoad(self._forces)}
+        whole, *inner = (self._structure.solution(each, load, {"": 1.0}) for each in self._changes.values())
+        nodes = solution.split_nodes.nodes
+        owners = np.argmin([np.ones(len(nodes)), *(each.nearness[nodes] for each in self._corrections)], 0)
+        stress = solution.split_stress.copy()
+        for index, own in enumerate((whole, *inner)):
+            stress[owners == index] += own.split_stress[owners == index]
+        return replace(
+            self.driving(solution),
+            stress=solution.split_nodes.governing(stress),
+            split_stress=stress,
+            reactions={region: each + whole.reactions[region] for region, each in solution.reactions.items()},
+            reaction_forces=solution.reaction_forces + whole.reaction_forces,
+        )
+
+
+def _forces_of(structure: Structure, correction: Correction) -> np.ndarray:
+    """They balance but for the mesh's error, which goes to the supports among the inner nodes, if any."""
+    nodes, constraints = np.flatnonzero(correction.nearness < 1), structure.constraints
+    own, arms = structure.system.internal_forces(correction.motion)[nodes], structure.mesh.points[nodes]
+    arms = (arms - arms.mean(axis=0)) / np.ptp(arms, axis=0).max()
+    rigid = np.concatenate([np.eye(3)[:, None] + 0 * arms, np.cross(np.eye(3)[:, None], arms)])
+    spread, is_inner = _ON_FREE * rigid, correction.nearness[constraints.nodes] < 1
+    held = np.searchsorted(nodes, constraints.nodes[is_inner])
+    spread[:, held] += np.einsum("nij,anj->ani", constraints.projectors[is_inner], rigid[:, held])
+    shares = np.linalg.solve(np.tensordot(rigid, spread, ((1, 2), (1, 2))), np.tensordot(rigid, own, 2))
+    forces = np.zeros_like(correction.motion)
+    forces[nodes] = own - np.tensordot(shares, spread, 1)
+    return forces
