@@ -1,26 +1,86 @@
 """The half section of one ring, or of several about one axis, under the Fourier terms of a 3D solution."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from threading import Lock
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ...core.mesh.mesh import Mesh
+from ...core.mesh.section import Frame
 from ...fem import CORE, Correction, SectionField, Solution
-from .section import Section
+from .ring_breaks import LEAST_TERMS
+from .section import Cutter, Section
+from .sites import Site
 
-if TYPE_CHECKING:
-    from .rings import Ring
+_COVER = 0.3
+"""In reaches: the submodel's stress stands for that of the 3D mesh this far from the notch."""
+
+
+@dataclass(frozen=True, eq=False)
+class RingPlace:
+    """Where a ring lies, and how far round it the part is one section."""
+
+    cutter: Cutter
+    site: Site
+    frame: Frame
+    reach: float
+    own: KDTree
+    rivals: KDTree
+    """Points of the other notches. Like `own`, in the frame's x and y."""
+    sector: tuple[float, float] | None
+    """The s of the two planes of symmetry that bound it, if the model is a part of the ring."""
+    _known: WeakKeyDictionary[Mesh, tuple[np.ndarray, np.ndarray]] = field(default_factory=WeakKeyDictionary)
+
+    def distances(self, points: np.ndarray) -> np.ndarray:
+        """Infinite beyond twice the reach."""
+        found, heights = np.full(len(points), np.inf), (points - self.frame.origin) @ self.frame.axes[1]
+        near = (heights > self.own.mins[1] - 2 * self.reach) & (heights < self.own.maxes[1] + 2 * self.reach)
+        found[near] = self.own.query(
+            self.frame.swept(points[near])[:, :2], distance_upper_bound=2 * self.reach
+        )[0]
+        return found
+
+    def _at_nodes(self, mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+        """Each node's distance, and whether it is covered."""
+        if mesh not in self._known:
+            distances = self.distances(mesh.points)
+            self._known[mesh] = distances, self.nearness(mesh.points, distances) < 1
+        return self._known[mesh]
+
+    def nearness(self, points: np.ndarray, distances: np.ndarray | None = None) -> np.ndarray:
+        """Below 1 where the submodel's stress counts: near this notch, and nearer than to any other."""
+        distances = self.distances(points) if distances is None else distances
+        found = np.minimum(distances / (_COVER * self.reach), 3.0)
+        near = found < 1
+        to_rivals = self.rivals.query(self.frame.swept(points[near])[:, :2])[0]
+        found[near] = np.maximum(found[near], np.minimum(distances[near] / (to_rivals + 1e-300), 3.0))
+        return found
+
+    def covered(self, mesh: Mesh) -> np.ndarray:
+        return self._at_nodes(mesh)[1]
+
+    def node_distances(self, mesh: Mesh) -> np.ndarray:
+        return self._at_nodes(mesh)[0]
+
+    def sampling(self, solution: Solution) -> tuple[int, int]:
+        """The number of angles at which the 3D solution is read, and that of the terms."""
+        period = 2 * (self.sector[1] - self.sector[0]) if self.sector else 2 * np.pi / self.frame.curvature
+        angles, traction = 2 * int(np.clip(2 * period / self.reach, LEAST_TERMS, 128)), solution.load.traction
+        if traction is not None and traction[self.covered(solution.mesh)[solution.mesh.triangles]].any():
+            return (angles := max(angles, 4 * LEAST_TERMS)), angles // 2
+        # What breaks the ring lies a reach away, so waves shorter than that have died out at the notch.
+        return angles, max(angles // 4, LEAST_TERMS)
 
 
 class RingSection:
     """Its rings share its solutions. `is_answered` is as `Submodel` takes it."""
 
-    def __init__(self, rings: Sequence["Ring"], is_answered: bool = False) -> None:
+    def __init__(self, rings: Sequence[RingPlace], is_answered: bool = False) -> None:
         places = rings[0].frame.swept(np.array([each.frame.origin for each in rings]))[:, :2]
         # The section is cut off as far from its first ring on every side.
         order = np.abs(places - (places.min(axis=0) + places.max(axis=0)) / 2).max(axis=1).argsort()

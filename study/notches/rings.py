@@ -1,28 +1,22 @@
 """A notch whose neighbourhood is a body of revolution, solved by Fourier terms on its half section."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...core.mesh.mesh import Mesh
-from ...core.mesh.section import Frame
 from ...core.stress import StressMeasure
 from ...core.submodelled import Submodelled
 from ...fem import SectionField, Solution
 from ...verify.convergence import JUMP_FACTOR
 from ..peaks.creases import wall_thickness
 from .drive import Drive, drive_of
-from .ring_breaks import LEAST_TERMS, ring_breaks, sector_of
-from .ring_section import RingSection
+from .ring_breaks import ring_breaks, sector_of
+from .ring_section import RingPlace, RingSection
 from .section import EXTENT, Cutter, NotchPeak, SectionPeak, refined_peak, section_peak
 from .sites import Site
-
-_COVER = 0.3
-"""In reaches: the submodel's stress stands for that of the 3D mesh this far from the notch."""
 
 # The reach is at most so many radii of the ring, and so many walls.
 _REACH_IN_RING, _REACH_IN_WALLS = 1.5, 6.0
@@ -71,19 +65,9 @@ def ring_at(cutter: Cutter, site: Site, others: Sequence[Site]) -> "Ring | None"
 
 
 @dataclass(frozen=True, eq=False)
-class Ring:
-    cutter: Cutter
-    site: Site
-    frame: Frame
-    reach: float
-    own: KDTree
-    rivals: KDTree
-    """Points of the other notches. Like `own`, in the frame's x and y."""
-    sector: tuple[float, float] | None
-    """The s of the two planes of symmetry that bound it, if the model is a part of the ring."""
+class Ring(RingPlace):
     shared: RingSection | None = None
     """If it is solved with the part's answer: see `JoinedRings`."""
-    _known: WeakKeyDictionary[Mesh, tuple[np.ndarray, np.ndarray]] = field(default_factory=WeakKeyDictionary)
 
     @cached_property
     def _section(self) -> RingSection:
@@ -94,46 +78,6 @@ class Ring:
     def radius(self) -> float:
         """That it gets."""
         return self._section.section.radius_of(self.site)
-
-    def distances(self, points: np.ndarray) -> np.ndarray:
-        """Infinite beyond twice the reach."""
-        found, heights = np.full(len(points), np.inf), (points - self.frame.origin) @ self.frame.axes[1]
-        near = (heights > self.own.mins[1] - 2 * self.reach) & (heights < self.own.maxes[1] + 2 * self.reach)
-        found[near] = self.own.query(
-            self.frame.swept(points[near])[:, :2], distance_upper_bound=2 * self.reach
-        )[0]
-        return found
-
-    def _at_nodes(self, mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
-        """Each node's distance, and whether it is covered."""
-        if mesh not in self._known:
-            distances = self.distances(mesh.points)
-            self._known[mesh] = distances, self.nearness(mesh.points, distances) < 1
-        return self._known[mesh]
-
-    def nearness(self, points: np.ndarray, distances: np.ndarray | None = None) -> np.ndarray:
-        """Below 1 where the submodel's stress counts: near this notch, and nearer than to any other."""
-        distances = self.distances(points) if distances is None else distances
-        found = np.minimum(distances / (_COVER * self.reach), 3.0)
-        near = found < 1
-        to_rivals = self.rivals.query(self.frame.swept(points[near])[:, :2])[0]
-        found[near] = np.maximum(found[near], np.minimum(distances[near] / (to_rivals + 1e-300), 3.0))
-        return found
-
-    def covered(self, mesh: Mesh) -> np.ndarray:
-        return self._at_nodes(mesh)[1]
-
-    def node_distances(self, mesh: Mesh) -> np.ndarray:
-        return self._at_nodes(mesh)[0]
-
-    def sampling(self, solution: Solution) -> tuple[int, int]:
-        """The number of angles at which the 3D solution is read, and that of the terms."""
-        period = 2 * (self.sector[1] - self.sector[0]) if self.sector else 2 * np.pi / self.frame.curvature
-        angles, traction = 2 * int(np.clip(2 * period / self.reach, LEAST_TERMS, 128)), solution.load.traction
-        if traction is not None and traction[self.covered(solution.mesh)[solution.mesh.triangles]].any():
-            return (angles := max(angles, 4 * LEAST_TERMS)), angles // 2
-        # What breaks the ring lies a reach away, so waves shorter than that have died out at the notch.
-        return angles, max(angles // 4, LEAST_TERMS)
 
     def drive(self, solution: Solution, sizes: np.ndarray) -> Drive:
         distances = np.minimum(self.node_distances(solution.mesh), 2 * self.reach)
