@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from speed_models import prepare
-from speed_programs import Settings, run_ours
+from peers.models import prepare
+from peers.programs import Settings, run_ours
 
 from clutchfea.core.machine.threads import thread_count
 from clutchfea.fem.engines.kernels import compiled_kernels

@@ -17,9 +17,9 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import psutil
-from speed_models import PARTS, SIZES, Model, prepare
-from speed_programs import PEERS, Program, Row, Settings, best_of, run_ours, run_peer
-from speed_tables import markdown
+from peers.models import PARTS, SIZES, Model, prepare
+from peers.programs import PEERS, Program, Row, Settings, best_of, run_ours, run_peer
+from peers.tables import markdown
 
 from clutchfea.core.errors import ClutchfeaError
 from clutchfea.core.machine.threads import thread_count

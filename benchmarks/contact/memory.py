@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-from speed_process import Run, timed
+from peers.process import Run, timed
 
 import clutchfea
 from clutchfea.core.machine.threads import thread_count

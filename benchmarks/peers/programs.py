@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
-import speed_calculix as calculix
-from speed_models import PARTS, SIZES, Model
-from speed_process import timed
+
+from . import calculix
+from .models import PARTS, SIZES, Model
+from .process import timed
 
 OURS = "clutchfea"
 
@@ -117,7 +118,7 @@ def run_peer(model: Model, job: str, peer: Program, settings: Settings, ours: np
 def _script(family: str, model: Model, *arguments: str) -> list[str]:
     return [
         sys.executable,
-        str(Path(__file__).with_name(f"speed_{family}.py")),
+        str(Path(__file__).with_name(f"run_{family}.py")),
         str(model.folder),
         *arguments,
     ]

@@ -1,4 +1,4 @@
-"""One timed run of NGSolve, on the same elements and quadrature: `speed_ngsolve.py FOLDER METHOD THREADS`.
+"""One timed run of NGSolve, on the same elements and quadrature: `run_ngsolve.py FOLDER METHOD THREADS`.
 
 The methods are `bddc`, `direct` and `scripted`. The last is no setting of NGSolve but a two-level
 preconditioner put together from its parts, as an expert would.

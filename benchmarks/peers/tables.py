@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from speed_programs import OURS, PEERS, Row
+from .programs import OURS, PEERS, Row
 
 _SCRIPTED = PEERS["ngsolve-scripted"].title
 

@@ -1,4 +1,4 @@
-"""One timed run of clutchfea, from mesh to stresses: `speed_clutchfea.py FOLDER JOB`.
+"""One timed run of clutchfea, from mesh to stresses: `run_clutchfea.py FOLDER JOB`.
 
 JOB is static, meshing, modes, or the engine for a static solve.
 """

@@ -1,4 +1,4 @@
-"""One timed run of plain scikit-fem, with its own form and default solver: `speed_skfem.py FOLDER`."""
+"""One timed run of plain scikit-fem, with its own form and default solver: `run_skfem.py FOLDER`."""
 
 import gc
 import sys

@@ -1,0 +1,1 @@
+"""The models, programs and tables of speed.py."""
