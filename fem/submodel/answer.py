@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.machine.threads import serial_blas
 from ...core.mesh.section import Frame
-from ..model.nodal_load import NodalLoad
+from ..model.nodal_load import NodalLoad, total_load
 from ..model.solution import Solution
 from ..structure import Structure
 
@@ -36,20 +36,25 @@ class Answer:
         change = structure.deflect(self._forces)
         # A section adds its own correction itself.
         self._changes = {None: change, **{each.frame: change - each.motion for each in corrections}}
+        seated = structure.with_bearing_tractions(NodalLoad(self._forces), change)
+        self._on_seats = NodalLoad(0 * change, traction=seated.traction)
 
     def driving(self, solution: Solution) -> Solution:
         """Only for the submodels."""
-        return replace(solution, answers=self._changes)
+        load = total_load(solution.mesh, [(1.0, solution.load), (1.0, self._on_seats)])
+        return replace(solution, load=load, answers=self._changes)
 
+    @serial_blas()
     def added_to(self, solution: Solution) -> Solution:
         """With its stress and its reactions too."""
-        load = {"": NodalLoad(self._forces)}
-        whole, *inner = (self._structure.solution(each, load, {"": 1.0}) for each in self._changes.values())
-        nodes = solution.split_nodes.nodes
+        structure, nodes = self._structure, solution.split_nodes.nodes
+        whole = structure.solution(self._changes[None], {"": NodalLoad(self._forces)}, {"": 1.0})
         owners = np.argmin([np.ones(len(nodes)), *(each.nearness[nodes] for each in self._corrections)], 0)
-        stress = solution.split_stress.copy()
-        for index, own in enumerate((whole, *inner)):
-            stress[owners == index] += own.split_stress[owners == index]
+        stress = solution.split_stress + whole.split_stress
+        # Near a ring the stress stays that of a sharp corner, so that a section carries its whole load.
+        for index, each in enumerate(self._corrections, 1):
+            own = structure.recovery.recover(self._changes[each.frame], self._on_seats).stress
+            stress[owners == index] = (solution.split_stress + own)[owners == index]
         return replace(
             self.driving(solution),
             stress=solution.split_nodes.governing(stress),

@@ -91,6 +91,20 @@ def test_a_fillet_that_fills_much_of_its_groove_adds_no_load_of_its_own(root, lo
     assert_is_close(result.notches[0], exact)
 
 
+def test_the_size_factor_is_that_of_the_fillet_and_not_of_the_sharp_neck():
+    result = run(
+        {**LARGE, "material": {**STEEL, "ultimate_strength": "1200 MPa"}, "fatigue": {"rotating": "z"}},
+        waisted_shaft,
+        support=[{"kind": "fixed", "on": "root"}],
+        load=[{"kind": "moment", "on": "tip", "value": ["5 N*m", 0, 0]}],
+        mesh={"refine": False},
+    )
+    diameter = 2 * (3 + 1.2 / math.sin(math.atan2(7, 12)) - 1.2)
+    steps = {step.symbol: step.result.value for step in result.notches[0].fatigue.steps}
+    # Shigley's. The sharp neck would give 2 % more.
+    assert steps["k_b"] == pytest.approx(1.24 * diameter**-0.107, rel=0.003)
+
+
 PULLED = [{"kind": "fixed", "on": "root"}, {"kind": "displacement", "on": "tip", "z": "0.02 mm"}]
 
 
