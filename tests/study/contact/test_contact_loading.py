@@ -161,6 +161,7 @@ def test_a_motion_that_is_taken_back_leaves_no_stress_and_is_judged():
     result = clutchfea.run(case)
     # It had a uniform 210 MPa. One mesh counts as up to a tenth higher.
     assert result.governing.value == 0 and result.strength.at_least == pytest.approx(2000 / 210, rel=0.1)
+    assert result.strength.section_factor == pytest.approx(2000 / 210, rel=0.01)
 
 
 def test_a_strut_is_screened_in_a_step_that_a_later_one_eases():
