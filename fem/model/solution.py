@@ -134,6 +134,9 @@ class Solution:
     answers: Mapping[Frame | None, np.ndarray] = field(default_factory=dict)
     """What assumed fillets add to `displacement`: for each of their sections, and under None for all else."""
 
+    sharp_stress: np.ndarray | None = None
+    """If `split_stress` is relieved by fillets that the mesh lacks: that with sharp corners instead."""
+
     def displacement_for(self, frame: Frame | None = None) -> np.ndarray:
         """That which the stress follows from, or which drives the section in a `frame`."""
         if not self.answers:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...core.stress import von_mises
 from ...core.submodelled import Submodelled
 from ...core.tables.probes import LINEARISED, Z_AXIS, Axis, Place
 from ...core.tables.schema import Vector
@@ -45,6 +46,11 @@ def read(
 def _reduced(solution: Solution, sampler: Sampler, place: Place | Cut) -> Reading:
     reduction = sampler.reduction
     linear_part = sampler.linear_part(solution.displacement, solution.split_stress)
+    is_across = isinstance(place, Cut) or place.section is not None or reduction in LINEARISED[:3]
+    if is_across and solution.sharp_stress is not None:
+        # A cut through an assumed fillet lacks the share of the load that the fillet carries.
+        sharp = sampler.linear_part(solution.displacement, solution.sharp_stress)
+        linear_part = max(linear_part, sharp, key=lambda each: abs(sampler.value(each)))
     at, elements = None, sampler.cells.elements
     if isinstance(place, Place) and place.at is not None:
         at, elements = place.at, _around(solution, elements)
@@ -75,7 +81,20 @@ def stress_in(solution: Solution, found: Located) -> np.ndarray:
 
 
 def linearise(solution: Solution, starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each line's membrane stress (p, 6), and bending stress at its start. NaN if it leaves the part."""
+    """Each line's membrane stress (p, 6), and bending stress at its start. NaN if it leaves the part.
+
+    A line that ends under an assumed fillet lacks the fillet's share, so that of sharp corners counts too.
+    """
+    found = _linearised(solution, starts, ends)
+    if solution.sharp_stress is None:
+        return found
+    sharp = _linearised(replace(solution, split_stress=solution.sharp_stress), starts, ends)
+    own, other = (np.maximum(*(von_mises(m + sign * b) for sign in (1, -1))) for m, b in (found, sharp))
+    membrane, bending = np.where((other > own)[:, None], sharp, found)
+    return membrane, bending
+
+
+def _linearised(solution: Solution, starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     # Gauss points crowd towards the ends, where a notch's stress is steep.
     along, weights = np.polynomial.legendre.leggauss(24)
     along, weights = (along + 1) / 2, weights / 2

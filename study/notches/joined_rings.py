@@ -114,12 +114,14 @@ def _overlap(a: Ring, b: Ring) -> bool:
     )
 
 
+@serial_blas()
 def _settled(structure: Structure, solution: Solution, sections: Sequence[RingSection]) -> Answer:
     """A fixed point iteration on the corrections, with Aitken's relaxation (Irons and Tuck, 1969)."""
 
+    terms = dict(zip(sections, in_parallel(lambda each: each.drawing_terms(solution), sections), strict=True))
+
     def corrected(driving: Solution) -> tuple[list[Correction], np.ndarray]:
-        with serial_blas():
-            found = in_parallel(lambda section: section.correction(driving), sections)
+        found = in_parallel(lambda section: section.correction(driving, terms[section]), sections)
         return [each for each, _ in found], np.concatenate([stress for _, stress in found])
 
     corrections, stress = corrected(solution)

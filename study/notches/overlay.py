@@ -10,14 +10,17 @@ from scipy.spatial import KDTree
 
 from ...core.errors import ComputeError
 from ...core.machine.threads import in_parallel, serial_blas
-from ...core.stress import StressMeasure
+from ...core.stress import StressMeasure, von_mises
 from ...core.submodelled import Submodelled
 from ...fem import Overlay, Solution
 from ..peaks.zones import Zones
-from .released_energy import NOTICEABLE, most_rise, released
+from .released_energy import NOTICEABLE, most_rise, released, rise_in_wall
 from .rings import Ring
-from .section import NotchPeak
+from .section import EXTENT_IN_RADII, NotchPeak
 from .stations import Stations
+
+# What fillets change in the 3D stress comes from their coarsest section, which gives it within this share.
+_OF_RELIEF = 0.05
 
 
 class NotchOverlay(Overlay):
@@ -54,13 +57,16 @@ class NotchOverlay(Overlay):
 
     def _with_own_stiffness(self, index: int, found: NotchPeak) -> NotchPeak:
         """In its band. A ring alone draws no load by it; a plane section is held, and draws the most."""
-        submodel, rise = self.submodels[index], 0.0
-        if submodel.site.key and not (isinstance(submodel, Ring) and submodel.shared):
-            found = replace(found, released=released(submodel.site, found))
-            rise = most_rise(submodel.site, self.solution, found)
-        if isinstance(submodel, Stations):
-            return found.high_by(rise / (1 + rise))
-        self._rises[index] = max(self._rises.get(index, 0.0), rise)
+        submodel, solution, rise = self.submodels[index], self.solution, 0.0
+        if (site := submodel.site).key and not (isinstance(submodel, Ring) and submodel.shared):
+            found, reach = replace(found, released=released(site, found)), found.peak.field.submodel.reach
+            if isinstance(submodel, Stations):
+                rise = most_rise(site, solution, found, max(EXTENT_IN_RADII * found.radius, reach))
+                return found.high_by(rise / (1 + rise))
+            rise = most_rise(site, solution, found, reach)
+            self._rises[index] = max(self._rises.get(index) or rise_in_wall(site, solution.mesh), rise)
+        elif isinstance(submodel, Ring):
+            self._rises.setdefault(index, 0.0)
         return found.stiffened(rise) if rise >= NOTICEABLE else found
 
     def solve(self, indices: Iterable[int], accuracy: float) -> None:
@@ -152,4 +158,9 @@ class NotchOverlay(Overlay):
                 kept &= ~is_covered
                 found.append(peak)
         band = max((peak.submodel for peak in found), key=lambda each: each.own_error, default=None)
+        if band is None and (sharp := self.solution.sharp_stress) is not None:
+            nodes = self.solution.split_nodes.tets[elements]
+            doubt = _OF_RELIEF * von_mises(self.solution.split_stress[nodes] - sharp[nodes]).mean()
+            if doubt > _OF_RELIEF**2 * von_mises(sharp[nodes]).mean():
+                band = Submodelled(float(doubt), 1.3 * float(doubt))
         return np.unique(np.concatenate([elements[kept], *(peak.elements for peak in found)])), band

@@ -6,10 +6,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...core.arrays import arc_lengths, unit
+from ...core.mesh.mesh import Mesh
 from ...core.stress import von_mises
 from ...fem import Solution
 from ...verify.strength.corners import singular_power
-from .section import EXTENT_IN_RADII, NotchPeak
+from ..peaks.creases import wall_thickness
+from .section import NotchPeak
 from .sites import Site
 
 NOTICEABLE = 0.008
@@ -19,6 +21,9 @@ NOTICEABLE = 0.008
 _MOST_TURN = 150.0
 # `released` is up to a third low in a deep V, where the fillet also thickens the neck.
 _RAISED = 1.5
+# A square corner's fillet stiffens about half its radius of a wall, and a wall gives along 1.5 times its
+# thickness at the least.
+_IN_WALL = 1 / 3
 
 
 def released(site: Site, found: NotchPeak) -> float:
@@ -39,9 +44,17 @@ def released(site: Site, found: NotchPeak) -> float:
     return float(volume * mean / model.solid.material.youngs_modulus / (1 - singular_power(site.angle)))
 
 
-def most_rise(site: Site, solution: Solution, found: NotchPeak) -> float:
-    """The share by which a fillet raises its own load, if all is rigid beyond its section."""
-    mesh, near = solution.mesh, max(EXTENT_IN_RADII * found.radius, found.peak.field.submodel.reach)
+def rise_in_wall(site: Site, mesh: Mesh) -> float:
+    """About the most that a fillet raises the load through its own wall, however slight that load is."""
+    row = len(site.points) // 2
+    inward = site.points[row] + site.radius / 2 * site.ways[row]
+    wall = min(wall_thickness(mesh, *each) for each in zip(inward, site.normals[row], strict=True))
+    return _IN_WALL * min((site.angle - 180) / 90, 1.0) * min(site.radius / wall, 1.0)
+
+
+def most_rise(site: Site, solution: Solution, found: NotchPeak, near: float) -> float:
+    """The share by which a fillet raises its own load, if all is rigid but what lies so `near` to it."""
+    mesh = solution.mesh
     centres = sum(mesh.points[corner] for corner in mesh.tets.T[:4]) / 4
     is_near = KDTree(site.points).query(centres, distance_upper_bound=near)[0] < near
     squares = von_mises(solution.split_stress[solution.split_nodes.tets[is_near, 4:]]) ** 2

@@ -20,6 +20,11 @@ from .sites import Site
 _COVER = 0.3
 """In reaches: the submodel's stress stands for that of the 3D mesh this far from the notch."""
 
+# Of the greatest term. A lesser one moves the peak by under a percent, even if its load rises by a sixth.
+_LARGE = 0.05
+# Few rings need a finer mesh than these first ones, so each then has its own.
+_SHARED_LEVELS = 2
+
 
 @dataclass(frozen=True, eq=False)
 class RingPlace:
@@ -101,29 +106,40 @@ class RingSection:
     def _sampling(self, solution: Solution) -> list[int]:
         return np.max([each.sampling(solution) for each in self.rings], axis=0).tolist()
 
-    def field(self, solution: Solution, level: int, terms: np.ndarray | None = None) -> SectionField:
+    def field(
+        self, solution: Solution, site: Site, level: int, terms: np.ndarray | None = None
+    ) -> SectionField:
         """All terms, if none are named."""
         angles, count = self._sampling(solution)
         terms = np.arange(count) if terms is None else terms
+        is_alone = len(self.rings) == 1
+        only = site if level >= _SHARED_LEVELS and not is_alone else None
         with self._lock:
-            solved = self._solved.setdefault(solution, {}) if len(self.rings) > 1 else {}
+            solved = {} if is_alone or only else self._solved.setdefault(solution, {})
             if level not in solved or not np.isin(terms, solved[level][0]).all():
-                every = np.union1d(terms, solved.get(level, (terms,))[0])
-                field = self.section.model(level).round_ring(
-                    solution, self.frame, angles, every, self._sector
+                every, model = (
+                    np.union1d(terms, solved.get(level, (terms,))[0]),
+                    self.section.model(level, only),
                 )
-                solved[level] = every, field
+                solved[level] = every, model.round_ring(solution, self.frame, angles, every, self._sector)
             every, field = solved[level]
         return field.of_terms(np.searchsorted(every, terms))
 
-    def correction(self, solution: Solution) -> tuple[Correction, np.ndarray]:
-        """By the terms with a resultant, on the coarsest mesh; and the stresses that they give its surface.
+    def drawing_terms(self, solution: Solution) -> np.ndarray:
+        """Those whose load may hang on a fillet's stiffness: all with a resultant, and any large one."""
+        field = self._whole(solution, np.arange(self._sampling(solution)[1]))
+        amplitudes = np.linalg.norm(field.surface_stress, axis=-1).max(axis=1)
+        return np.flatnonzero(
+            (amplitudes > _LARGE * amplitudes.max()) | (field.waves < 1.01 * self.frame.curvature)
+        )
 
-        The other terms are held where the section is cut off.
-        """
-        turn = np.ptp(self._sector) * self.frame.curvature if self._sector else np.pi
-        terms, angles = np.arange(1 + (turn > 0.99 * np.pi)), self._sampling(solution)[0]
-        field = self.section.model(0).round_ring(solution, self.frame, angles, terms, self._sector, True)
+    def _whole(self, solution: Solution, terms: np.ndarray) -> SectionField:
+        angles = self._sampling(solution)[0]
+        return self.section.model(0).round_ring(solution, self.frame, angles, terms, self._sector, True)
+
+    def correction(self, solution: Solution, terms: np.ndarray) -> tuple[Correction, np.ndarray]:
+        """On the coarsest mesh; and the stresses on its surface."""
+        field = self._whole(solution, terms)
         if (mesh := solution.mesh) not in self._nodes:
             self._nodes[mesh] = self._nodes_near(mesh)
         known, nearness, places, weights = self._nodes[mesh]

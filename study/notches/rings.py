@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from ...core.stress import StressMeasure
 from ...core.submodelled import Submodelled
-from ...fem import SectionField, Solution
+from ...fem import FADED, SectionField, Solution
 from ...verify.convergence import JUMP_FACTOR
 from ..peaks.creases import wall_thickness
 from .drive import Drive, drive_of
@@ -22,6 +22,7 @@ from .sites import Site
 _REACH_IN_RING, _REACH_IN_WALLS = 1.5, 6.0
 # With a lesser reach, the 3D elements would have to be small all round the ring.
 _LEAST_IN_RING = 0.1
+_PAST_FADING = FADED + 0.1
 # See `drive_of`. Fitted on benchmarks/corners.py.
 _DRIVE = 0.2
 # The terms that are left out may move the peak by this share of the accuracy.
@@ -50,6 +51,14 @@ def ring_at(cutter: Cutter, site: Site, others: Sequence[Site]) -> "Ring | None"
     reach = float(distances.min(initial=most))
     if reach < min(max(site.least_reach, _LEAST_IN_RING * radius), 0.99 * most):
         return None
+    if site.key:
+        # The window counts from the fillet's toes, and must fade before it meets a break.
+        setback = site.radius * np.tan(np.radians(min(site.angle - 180, 170)) / 2)
+        toes = frame.swept(frame.origin + setback * site.ways[middle])[:, :2]
+        clear = np.linalg.norm(breaks[:, None, :2] - toes, axis=-1).min(initial=np.inf) / _PAST_FADING
+        if clear < min(site.reach_to_corner, reach):
+            return None
+        reach = min(reach, float(clear))
     # The section should miss the keyways and holes that lie further off.
     start, turn = sector or (0.0, 2 * np.pi)
     angles = start + (np.arange(2, 22) + 0.37) / 24 * turn
@@ -104,7 +113,7 @@ class Ring(RingPlace):
             return is_clear(places) & (self.nearness(places) < 1)
 
         def solved(level: int, terms: np.ndarray | None = None) -> tuple[SectionField, np.ndarray]:
-            field = section.field(solution, level, terms)
+            field = section.field(solution, self.site, level, terms)
             return field, section.section.judged(field.submodel, self.site, counts)
 
         allowed = max(_LEFT_OUT * accuracy, JUMP_FACTOR * drive.jump)

@@ -118,7 +118,10 @@ class Section:
         self._site, first = next(iter(self._notches.items()))
         self.reach, self.radius = first.reach, first.radius
         self._holds = cutter.around.holds(frame, np.array([each.corner for each in self._notches.values()]))
-        self._models, self._curves = dict[int, Submodel](), [curve for loop in self._loops for curve in loop]
+        self._models, self._curves = (
+            dict[tuple[int, Site | None], Submodel](),
+            [curve for loop in self._loops for curve in loop],
+        )
         self._shape = np.concatenate([curve.points[[0, -1]] for curve in self._curves])
         self._faces = [curve.face for curve in self._curves]
 
@@ -137,19 +140,23 @@ class Section:
             and np.array_equal(self._holds[self._faces], other._holds[other._faces])
         )
 
-    def model(self, level: int) -> Submodel:
-        if level not in self._models:
+    def model(self, level: int, only: Site | None = None) -> Submodel:
+        """As fine at each notch, or `only` at one."""
+        if (level, only) not in self._models:
             rims, notches = self._rims[:, :2], list(self._notches.values())
-            curves = [[self._curves[i] for i in each.curves] for each in notches]
+            curves = [
+                [self._curves[i] for i in each.curves]
+                for each in ([self._notches[only]] if only else notches)
+            ]
             gaps = KDTree(np.concatenate([curve.points for own in curves for curve in own])).query(rims)[0]
             sizes = BESIDE_SUPPORT * np.array([self._nearest(rim).radius for rim in rims]) + 0.2 * gaps
             fine_points, reach = np.column_stack([rims, sizes]), max(each.reach for each in notches)
             mesh = self._cutter.mesher.section_mesh(self._loops, curves, fine_points, FINENESS[level], reach)
             material, shares = self._cutter.around.materials[self._site.bodies[0]], self._load_shares(mesh)
-            self._models[level] = Submodel(
+            self._models[level, only] = Submodel(
                 mesh, self._curvature, notches, material, self._holds, shares, self._is_answered
             )
-        return self._models[level]
+        return self._models[level, only]
 
     @cached_property
     def _acts(self) -> dict[Curve, int]:

@@ -59,12 +59,26 @@ class Site:
     """Whether a drawn one is far flatter in places than its radius."""
     angle: float = 180.0
     """Its greatest, through the material; in the whole part, if a plane of symmetry halves it."""
+    is_halved: bool = False
 
     @property
     def least_reach(self) -> float:
-        """Of a submodel. Its core must hold a corner, which lies deeper in its fillet if it is sharper."""
+        """Of a submodel."""
+        return max(_LEAST_REACH * self.radius, self.reach_to_corner)
+
+    @property
+    def reach_to_corner(self) -> float:
+        """The least whose core holds a corner, which lies deeper in its fillet if it is sharper."""
         depth = 1 / np.sin(np.radians(max(360 - self.angle, 2.0)) / 2) - 1
-        return self.radius * max(_LEAST_REACH, 1.2 / CORE * float(depth))
+        return self.radius * 1.2 / CORE * float(depth)
+
+    @property
+    def ways(self) -> np.ndarray:
+        """(n, 2, 3): from a corner along each of its faces."""
+        normals = -self.normals if self.is_halved else self.normals
+        return unit(
+            normals[:, ::-1] - normals * (normals[:, :1] * normals[:, 1:]).sum(axis=-1, keepdims=True)
+        )
 
     @property
     def middle(self) -> int:
@@ -152,6 +166,7 @@ def _corner_site(around: Surroundings, run: list[tuple[int, bool]], radii: Radii
         key=str(radii.keys[sides[0]]),
         sides=sides,
         angle=float((creases.angle[sides] * np.where(creases.angle[sides] < 180, 2, 1)).max()),
+        is_halved=bool(creases.angle[sides].max() < 180),
     )
 
 

@@ -35,7 +35,8 @@ def on_site(mesh: Mesh, site: Site) -> tuple[np.ndarray, np.ndarray]:
 def greatest_stress(solution: Solution, site: Site, measure: StressMeasure) -> float:
     """That a notch can have, however coarse the mesh is: a crack's grows with the root of the size."""
     triangles, hidden = on_site(solution.mesh, site)
-    stress = solution.split_stress[split_triangles(solution)[triangles]]
+    stress = solution.split_stress if solution.sharp_stress is None else solution.sharp_stress
+    stress = stress[split_triangles(solution)[triangles]]
     return float((stress_measure(stress, measure).max(axis=1) * (1.2 + hidden)).max(initial=0.0))
 
 

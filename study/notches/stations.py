@@ -242,10 +242,7 @@ class Stations:
         site = self.site
         along = np.arange(0, self._lengths[-1], max(self._wall / 4, self._lengths[-1] / 4000))
         # A sharp edge's own stress goes by its elements' size, so the flanks are read a little way off it.
-        normals = site.normals[np.searchsorted(self._lengths, along)]
-        ways = unit(
-            normals[:, ::-1] - normals * (normals[:, :1] * normals[:, 1:]).sum(axis=-1, keepdims=True)
-        )
+        ways = site.ways[np.searchsorted(self._lengths, along)]
         stress = stress_at(solution, self._points_at(along)[:, None] + _OFF_THE_EDGE * self._wall * ways)
         values = von_mises(np.nan_to_num(stress)).reshape(-1, 2).max(axis=1)
         places = np.array([station.along for station in self._stations])

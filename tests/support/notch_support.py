@@ -19,3 +19,9 @@ def run(tables, build=None, arguments=None, **more):
             **more,
         }
     return clutchfea.run(clutchfea.Case({**tables, **more}, allow_code=True), allow_code=True)
+
+
+def assert_is_close(notch, exact):
+    # What an assumed ring is held to.
+    assert 0.99 * exact <= notch.stress.value <= 1.05 * exact
+    assert abs(notch.stress.value - exact) <= notch.stress.error and "stiffness" not in notch.note

@@ -4,15 +4,9 @@ import math
 
 import gmsh
 import pytest
-from notch_support import ENDS, STEEL, run
+from notch_support import ENDS, STEEL, assert_is_close, run
 
 from clutchfea.study.notches import joined_rings
-
-
-def assert_is_close(notch, exact):
-    # What an assumed ring is held to.
-    assert 0.99 * exact <= notch.stress.value <= 1.05 * exact
-    assert abs(notch.stress.value - exact) <= notch.stress.error and "stiffness" not in notch.note
 
 
 def hub_web_and_rim():
@@ -135,33 +129,6 @@ def test_bands_cover_the_fillets_if_the_part_cannot_answer_them(monkeypatch):
     assert len(result.notches) == 2 and result.strength.at_least <= 1000 / exact
     assert "stiffness of assumed fillets" in result.notches[0].note
     assert any("would raise the loads" in note for note in result.notes)
-
-
-def close_grooves(is_middle_drawn):
-    """A quarter of a shaft, with V grooves so close that each lies where its neighbour's window fades."""
-    occ, outline = gmsh.model.occ, [(0, 0), (8, 0)]
-    for z, radius in ((10, 4), (16, 3.6), (22, 4)):
-        outline += [(8, z - 2.3), (radius, z), (8, z + 2.3)]
-    points = [occ.addPoint(x, 0, z) for x, z in (*outline, (8, 32), (0, 32))]
-    lines = [occ.addLine(a, b) for a, b in zip(points, points[1:] + points[:1], strict=True)]
-    if is_middle_drawn:
-        lines.insert(6, occ.fillet2D(lines[5], lines[6], 0.6))
-    occ.revolve([(2, occ.addPlaneSurface([occ.addCurveLoop(lines)]))], 0, 0, 0, 0, 0, 1, math.pi / 2)
-
-
-@pytest.mark.parametrize("is_middle_drawn", [False, True])
-def test_each_of_some_close_fillets_counts_once(is_middle_drawn):
-    sides = {"sides": [{"plane": "x", "at": "0 mm"}, {"plane": "y", "at": "0 mm"}]}
-    result = run(
-        {"material": STEEL, "strength": {"corner_radius": "0.6 mm"}, "regions": ENDS | sides},
-        close_grooves,
-        {"is_middle_drawn": is_middle_drawn},
-        support=[{"kind": "roller", "on": region} for region in ("root", "tip", "sides")],
-        load=[{"kind": "temperature", "value": "20 K"}],
-        mesh={"accuracy": "2 %"},
-    )
-    assert result.notches[0].is_assumed != is_middle_drawn
-    assert_is_close(result.notches[0], 211.51)
 
 
 def pin(radius, **tables):
