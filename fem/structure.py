@@ -185,9 +185,14 @@ class Structure:
             self._nodal_loads[load] = self._discretise(label, load)
         return self._nodal_loads[load]
 
-    def deflect(self, forces: np.ndarray, support_factor: float = 0.0) -> np.ndarray:
-        """Under nodal forces. A free part's inertia takes their imbalance, and its mean motion is 0."""
-        prescribed = support_factor * self.constraints.prescribed
+    def deflect(
+        self, forces: np.ndarray, support_factor: float = 0.0, moved: np.ndarray | float = 0.0
+    ) -> np.ndarray:
+        """Under nodal forces. A free part's inertia takes their imbalance, and its mean motion is 0.
+
+        Held nodes are further `moved`, in the directions that are held.
+        """
+        prescribed = support_factor * self.constraints.prescribed + moved
         if not forces.any() and not prescribed.any():
             return np.zeros_like(forces)
         if not self.free_motions.words:

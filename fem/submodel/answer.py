@@ -10,6 +10,7 @@ from ...core.mesh.section import Frame
 from ..model.nodal_load import NodalLoad, total_load
 from ..model.solution import Solution
 from ..structure import Structure
+from .window import CORE
 
 # An imbalance is mostly what a fillet bears on a support, so it goes to the held nodes within about so many
 # reaches. Free nodes take this share beside them.
@@ -35,7 +36,9 @@ class Answer:
         self._structure, self._corrections = structure, corrections
         self._own = [_balanced(structure, c, structure.system.internal_forces(c.motion)) for c in corrections]
         self._forces = np.sum(self._own, axis=0)
-        change = structure.deflect(self._forces)
+        # A support holds the strip under a fillet only in the 3D model.
+        moved = sum(each.motion * (each.nearness < CORE)[:, None] for each in corrections)
+        change = structure.deflect(self._forces, moved=moved)
         # A section adds its own correction itself.
         self._changes = {None: change, **{each.frame: change - each.motion for each in corrections}}
         seated = structure.with_bearing_tractions(NodalLoad(self._forces), change)

@@ -37,7 +37,7 @@ class JoinedRings:
         self._answered = WeakKeyDictionary[Solution, Solution]()
         self.structures = WeakValueDictionary[Mesh, Structure]()
         """Those of a static analysis. Without them no ring is joined."""
-        self.rises: dict[int, float] = {}
+        self.rises = {i: 1.0 for i, each in submodels.items() if _lifts_off_support(each)}
         """Of each ring that has been solved alone: the share by which a load may be low for its fillet."""
 
     def has(self, index: int) -> bool:
@@ -98,6 +98,14 @@ class JoinedRings:
             answer = _settled(self.structures[solution.mesh], solution, self._sections)
             self._answered[solution] = answer.added_to(solution)
         return self._answered[solution]
+
+
+def _lifts_off_support(ring: Ring | Stations) -> bool:
+    """Whether its fillet takes a strip from a held flank, which can shift much load however small it is."""
+    if not isinstance(ring, Ring) or not ring.site.key or ring.site.is_halved:
+        return False
+    around = ring.cutter.around
+    return bool(around.is_held[around.creases.triangles[ring.site.sides]].any())
 
 
 def _overlap(a: Ring, b: Ring) -> bool:

@@ -81,12 +81,18 @@ def _hold_of(support: Support, normals: np.ndarray) -> np.ndarray | int:
 
 
 def _sharp_corners(surface: Surface, has_radius: np.ndarray) -> Iterator[SingularEdge]:
-    """A corner is still the part's own if one of its faces is held, or if a plane of symmetry halves it."""
+    """A corner is still the part's own if its faces are held, or if a plane of symmetry halves it.
+
+    Nothing strains one between two clamps, unless a fillet parts them. One between two mirrors is no corner.
+    """
     mesh, creases = surface.mesh, surface.creases
     faces, hold = mesh.triangle_face[creases.triangles], surface.hold[creases.triangles]
-    is_open = (hold == FREE).any(axis=1) & (faces[:, 0] != faces[:, 1])
-    on_mirror = ((hold == SLIDING) & _flat_faces(surface)[faces]).any(axis=1)
-    is_halved = on_mirror & (creases.angle > 90 + creases.kink / 2) & (creases.angle < 180 - creases.kink / 4)
+    is_mirror = (hold == SLIDING) & _flat_faces(surface)[faces]
+    is_open = (
+        ((hold != CLAMPED).any(axis=1) | has_radius) & ~is_mirror.all(axis=1) & (faces[:, 0] != faces[:, 1])
+    )
+    is_halved = (creases.angle > 90 + creases.kink / 2) & (creases.angle < 180 - creases.kink / 4)
+    is_halved &= is_mirror.any(axis=1) & (hold == FREE).any(axis=1)
     for is_corner in (creases.angle > 180 + creases.kink, is_halved):
         kinds = (np.flatnonzero(is_open & is_corner & each) for each in (has_radius, ~has_radius))
         for chain in (chain for sides in kinds for chain in chains_of(creases, sides)):

@@ -8,6 +8,7 @@ from itertools import chain
 
 import gmsh
 import pytest
+import whole_section
 from notch_support import ENDS, STEEL, assert_is_close, run
 
 SIDES = {"sides": [{"plane": "x", "at": "0 mm"}, {"plane": "y", "at": "0 mm"}]}
@@ -27,6 +28,7 @@ SHAPES = {
         1.4,
         0.25,
     ),
+    "collar": ([(0, 0), (5, 0), (5, 17), (9, 17), (9, 30), (0, 30)], [2], 1, 0.25),
     "neck": ([(0, 0), (5, 0), (5, 2.2), (16, 2.2), (16, 40), (0, 40)], [2], 2, 0.25),
 }
 
@@ -145,3 +147,36 @@ def test_a_probe_under_a_fillet_reads_the_relief_and_a_section_the_whole_load():
     # The sharp neck has 118 MPa there.
     assert abs(axis.value - 73.2) <= axis.error <= 0.1 * axis.value
     assert abs(neck.value - result.reactions["tip"].force[2] / (math.pi * 5**2 / 4)) <= neck.error
+
+
+COLLAR = {"shoulder": {"plane": "z", "at": "17 mm"}, "journal": {"cylinder": "z", "diameter": "10 mm"}}
+ON_SHOULDER = [MIRRORED, {"kind": "roller", "on": "shoulder"}]
+PULL = [{"kind": "pressure", "on": "tip", "value": "-50 MPa"}]
+
+
+def test_a_support_does_not_hold_the_strip_under_a_fillet():
+    support = [*ON_SHOULDER, {"kind": "roller", "on": "root"}]
+    result = solved("collar", regions=COLLAR, support=support, load=PULL)
+    # The accuracy that is asked for. The sharp collar leaves its stud 42 % less.
+    assert result.reactions["root"].force[2] == pytest.approx(-907.9 / 4, rel=0.02)
+
+
+def test_a_corner_between_two_supports_is_still_a_notch():
+    tables = {
+        "part": {"kind": "shaft", "steps": [{"diameter": d, "length": "20 mm"} for d in ("26 mm", "20 mm")]},
+        "material": STEEL,
+        "regions": {"face": {"plane": "z", "at": "20 mm"}, "seat": {"cylinder": "z", "diameter": "20 mm"}},
+        "support": [
+            {"kind": "cylindrical", "on": "seat", "radial": True},
+            {"kind": "roller", "on": "face"},
+            {"kind": "fixed", "on": "tip"},
+        ],
+        "load": [{"kind": "torque", "on": "root", "axis": "z", "value": "200 N*m"}],
+    }
+    # Neither support resists a twist.
+    exact = (
+        whole_section.solve(whole_section.shoulder(26, 20, 1))["torsion"].von_mises * 200e3 / (math.pi * 500)
+    )
+    assert_is_close(run(tables, strength={"corner_radius": "1 mm"}).notches[0], exact)
+    sharp = run(tables).strength
+    assert sharp.safety_factor is None and sharp.at_least < 1000 / exact
