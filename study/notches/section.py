@@ -27,6 +27,9 @@ EXTENT, EXTENT_IN_RADII = 4.0, 25.0
 _OWN_SHARE = 0.25
 # Level 0 is within about this share of the finer ones, on shoulders and grooves of r/d from 0.001 to 0.15.
 _FIRST_ERROR = 0.007
+# A drawn fillet's zone goes by the radius that its chords show, down to this share for a quarter circle. The
+# stress beside a clamp is steep, so an added fillet takes the least.
+_BY_CHORD = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,7 +206,10 @@ class Section:
                     is_square = abs(before.tangent(before.length) @ after.tangent(0.0)) < 0.15
                     if not (is_square and {before.face, after.face} & mirrors):
                         rims.append(
-                            [*after.points[0], notch.radius * (BESIDE_SUPPORT if is_held else BESIDE_LOAD)]
+                            [
+                                *after.points[0],
+                                notch.radius * (_BY_CHORD * BESIDE_SUPPORT if is_held else BESIDE_LOAD),
+                            ]
                         )
         return np.reshape(rims, (-1, 3))
 

@@ -172,6 +172,19 @@ def test_a_large_assumed_radius_gives_the_stress_of_the_drawn_one(tables):
         assert factors[0] == pytest.approx(factors[1], rel=0.01)
 
 
+@pytest.mark.slow
+def test_a_fillet_beside_a_clamp_sets_no_more_aside_than_the_drawn_one():
+    tables = {
+        "regions": {"seat": {"cylinder": "z", "diameter": "6 mm"}},
+        "support": [{"kind": "fixed", "on": "seat"}],
+        "load": [{"kind": "moment", "on": "root", "value": ["5 N*m", 0, 0]}],
+        "mesh": {"accuracy": "2 %"},
+    }
+    drawn, assumed = (pin(radius, **tables).notches[0].stress for radius in ("drawn", "assumed"))
+    # What an assumed ring is held to.
+    assert 0.99 * drawn.value <= assumed.value <= 1.05 * drawn.value
+
+
 def notched_bar():
     """A notch of 60 degrees leaves 3 of 10 mm."""
     occ = gmsh.model.occ
