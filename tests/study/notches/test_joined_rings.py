@@ -60,7 +60,9 @@ def assert_agrees_with_drawn(shape, **tables):
     return assumed, drawn
 
 
-@pytest.mark.parametrize("is_drawn", [False, True], ids=["assumed", "the middle one drawn"])
+@pytest.mark.parametrize(
+    "is_drawn", [False, pytest.param(True, marks=pytest.mark.slow)], ids=["assumed", "the middle one drawn"]
+)
 def test_each_of_some_close_fillets_counts_once(is_drawn):
     # Each V groove lies where its neighbour's window fades.
     result = solved(
@@ -92,6 +94,7 @@ def test_the_plain_face_of_a_lip_gets_the_load_that_its_fillet_draws_between_two
     assert result.reactions["rim"].force[2] == pytest.approx(1943.1 / 4, rel=0.04)
 
 
+@pytest.mark.slow
 def test_springs_beside_a_large_fillets_toe_stay_out_of_its_section():
     tables = {
         "regions": LIP,

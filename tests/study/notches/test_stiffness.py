@@ -22,6 +22,7 @@ def hub_web_and_rim():
     occ.fuse([(3, hub)], [(3, web), *rim])
 
 
+@pytest.mark.slow
 def test_a_web_under_a_given_motion_draws_the_load_of_its_four_fillets():
     sides = [{"plane": "y", "at": "0 mm"}, {"plane": [-0.5, math.sqrt(0.75), 0], "at": "0 mm"}]
     result = run(
